@@ -1,0 +1,5 @@
+import sys
+
+from beckon.cli import main
+
+sys.exit(main())

@@ -1,0 +1,62 @@
+"""Reading text as people save it, and writing files whole or not at all."""
+
+import codecs
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from beckon.errors import BeckonError
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # begins like UTF-16's mark, so it is tried first
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def detect_encoding(head: bytes) -> str:
+    """The encoding of a text that begins with `head`; Windows-1252 if it is no form of Unicode."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if head.startswith(mark):
+            return encoding
+    if head[1::2].count(0) > len(head) / 4:
+        return "utf-16-le"
+    if head[0::2].count(0) > len(head) / 4:
+        return "utf-16-be"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def read_text(path: Path) -> str:
+    """The whole of a small text file, in whichever encoding it was saved."""
+    try:
+        data = path.read_bytes()
+        return data.decode(detect_encoding(data))
+    except OSError as error:
+        raise BeckonError(f"{path}: {error.strerror}. Check the path.") from error
+    except UnicodeDecodeError as error:
+        raise BeckonError(f"{path}: byte {error.start} is not text. Save the file as UTF-8.") from error
+
+
+@contextmanager
+def staged(target: Path) -> Iterator[Path]:
+    """Yield a path to write a file or a folder at; it becomes `target` only if the block succeeds."""
+    scratch = None
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        scratch = Path(tempfile.mkdtemp(prefix=f".{target.name}.", dir=target.parent))
+        yield scratch / target.name
+        os.replace(scratch / target.name, target)
+    except OSError as error:
+        raise BeckonError(f"{target}: cannot write there ({error.strerror}). Choose another path.") from error
+    finally:
+        if scratch:
+            shutil.rmtree(scratch, ignore_errors=True)

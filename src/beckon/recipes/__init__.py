@@ -1,0 +1,1 @@
+"""Rebuild the starter models: `python -m beckon.recipes.KIND`."""

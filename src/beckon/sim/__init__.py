@@ -1,0 +1,1 @@
+"""Simulated residents, classes and a robot."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from beckon.imu.resampling import REWIND_S, Frames, Resampler
-from beckon.imu.samples import Array, Chunk
+from beckon.imu.resampling import Frames, Resampler
+from beckon.imu.samples import REWIND_S, Array, Chunk
 
 _ABSENT_AFTER_S = 2.0  # a sensor silent for this long is not waited for
 _LONGEST_LEAD_S = 30.0  # how far another sensor may run ahead of the lead before its frames are dropped

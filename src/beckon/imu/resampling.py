@@ -10,9 +10,8 @@ from numba import njit
 from numpy.typing import NDArray
 
 from beckon.errors import BeckonError
-from beckon.imu.samples import GROUPS, Array, Samples
+from beckon.imu.samples import GROUPS, REWIND_S, Array, Samples
 
-REWIND_S = 1.0  # time that steps back further has started again; less is a device repeating itself
 
 _SAME_INSTANT_S = 1e-6
 _LARGEST_VALUE = 1e4  # in SI units, beyond any sensor's range

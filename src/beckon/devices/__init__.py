@@ -1,0 +1,1 @@
+"""Wearables: for each a pure parser of its bytes, and apart from it the transport."""

@@ -1,0 +1,147 @@
+"""Sensor Logger's exports: a CSV per sensor (in a zip or a folder), or one JSON list."""
+
+import csv
+import io
+import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+
+from beckon.devices.sensor_logger import phone_scale, watch_scale
+from beckon.errors import BeckonError
+from beckon.imu import Samples
+from beckon.imu.units import MAG_UNITS
+from beckon.recordings.members import Member
+from beckon.recordings.options import Reading
+from beckon.recordings.streams import Stream, join
+from beckon.recordings.tables.headers import words
+from beckon.recordings.tables.layout import Layout, find_layout
+from beckon.recordings.tables.reader import Plan, head_of, planned_stream
+from beckon.recordings.tables.text import Table
+
+# What the x, y and z of each of a phone's files measure. Its Accelerometer holds no gravity.
+_PHONE_FILES = {
+    "totalacceleration": "acc",
+    "accelerometer": "lin",
+    "gravity": "gravity",
+    "gyroscope": "gyro",
+    "magnetometer": "mag",
+    "orientation": "quat",
+}
+
+
+def is_export(members: Sequence[Member]) -> bool:
+    return any(_has_column(member, "seconds elapsed") and _name(member) in _PHONE_FILES for member in members) or any(
+        _is_watch(member) for member in members
+    )
+
+
+def _name(member: Member) -> str:
+    return words(member.stem).replace(" ", "").rstrip("0123456789")
+
+
+def _has_column(member: Member, name: str) -> bool:
+    head = words(member.head()[:2048].replace(b"\0", b"").decode("latin-1"))
+    return name.replace(" ", "") in head.replace(" ", "")
+
+
+def _is_watch(member: Member) -> bool:
+    return _has_column(member, "rotation rate x") and _has_column(member, "gravity x") and _name(member) != "headphone"
+
+
+def export_streams(members: Sequence[Member], reading: Reading) -> list[Stream]:
+    streams, phone = [], {}
+    for member in members:
+        if _is_watch(member):
+            streams += _watch(member, reading)
+        elif (quantity := _PHONE_FILES.get(_name(member))) and (layout := find_layout(member, None, quantity)):
+            if layout.table.head:
+                phone[quantity] = layout
+    return streams + (_phone(phone, members, reading) if phone else [])
+
+
+def _watch(member: Member, reading: Reading) -> list[Stream]:
+    layout = find_layout(member, None)
+    if not layout or not layout.table.head:
+        return []
+    vectors = {"lin" if quantity == "accel" else quantity: vector for quantity, vector in layout.vectors.items()}
+    scale = watch_scale(float(np.nanmedian(np.linalg.norm(head_of(layout, vectors["gravity"]), axis=1))))
+    plan: Plan = {q: (v.indices, scale if q in ("lin", "gravity") else 1.0) for q, v in vectors.items() if q != "mag"}
+    return [planned_stream(layout, plan, "wrist", reading)]
+
+
+def _phone(layouts: dict[str, Layout], members: Sequence[Member], reading: Reading) -> list[Stream]:
+    sign = _phone_scale(members, reading)
+    scales = {"acc": sign, "lin": sign, "gravity": sign, "mag": MAG_UNITS["ut"]}
+    if "acc" in layouts or "lin" not in layouts:
+        layouts.pop("gravity", None)
+    streams = {}
+    for quantity, layout in layouts.items():
+        plan = {
+            "acc" if quantity == "gravity" else quantity: (layout.vectors[quantity].indices, scales.get(quantity, 1))
+        }
+        streams[quantity] = planned_stream(layout, plan, "phone", reading)
+    if "gravity" in streams:
+        both = join([streams.pop("lin"), streams.pop("gravity")], reading.warn)
+        streams["acc"] = both.map(_add_gravity, ("acc", "lin"))
+    return list(streams.values())
+
+
+def _add_gravity(samples: Samples) -> Samples:
+    return replace(samples, acc=samples.groups["acc"] + samples.groups["lin"])
+
+
+def _phone_scale(members: Sequence[Member], reading: Reading) -> float:
+    facts: dict[str, str] = {}
+    for member in members:
+        table = (
+            Table.find(member, lambda cells: "platform" in map(words, cells)) if _name(member) == "metadata" else None
+        )
+        if table and table.head:
+            facts = {words(name): value.lower() for name, value in zip(table.header, table.head[0], strict=False)}
+    if platform := reading.options.platform or facts.get("platform"):
+        return phone_scale(platform, standardised=facts.get("standardisation") == "true")
+    if not any(_name(member) == "totalacceleration" for member in members):  # which only Android writes
+        reading.warn(
+            f"{members[0].where}: without Metadata.csv the signs of acceleration are read as Android's. "
+            "For an iPhone give --platform ios."
+        )
+    return 1.0
+
+
+def is_json(member: Member) -> bool:
+    return member.head()[:64].lstrip(b"\xef\xbb\xbf \t\r\n").startswith((b"[{", b"[\n", b"[\r", b"[ "))
+
+
+def unpack_json(member: Member) -> list[Member]:
+    """Stream the JSON export into a temporary CSV per sensor, which lasts as long as its member."""
+    import ijson
+
+    scratch = tempfile.TemporaryDirectory(prefix="beckon-")
+    files: dict[str, tuple[IO[str], csv.DictWriter[str]]] = {}
+    try:
+        with member.open() as stream:
+            stream.seek(3 if member.head().startswith(b"\xef\xbb\xbf") else 0)
+            for row in ijson.items(stream, "item"):
+                name = words(str(row.pop("sensor", ""))).replace(" ", "") if isinstance(row, dict) else ""
+                if name in (*_PHONE_FILES, "wristmotion", "metadata"):
+                    if name not in files:
+                        text = (Path(scratch.name) / name).open("w", encoding="utf-8", newline="")
+                        files[name] = text, csv.DictWriter(text, list(row), extrasaction="ignore")
+                        files[name][1].writeheader()
+                    files[name][1].writerow(row)
+    except ijson.JSONError as error:
+        reason = str(error).splitlines()[0]
+        raise BeckonError(f"{member.where}: broken JSON ({reason}). Export it again, or as a zip of CSVs.") from error
+    finally:
+        for text, _ in files.values():
+            text.close()
+    return [Member(f"{member.where}, {name}", name, partial(_open_unpacked, scratch, name)) for name in files]
+
+
+def _open_unpacked(scratch: "tempfile.TemporaryDirectory[str]", name: str) -> io.BufferedReader:
+    return (Path(scratch.name) / name).open("rb")

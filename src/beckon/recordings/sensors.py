@@ -1,0 +1,102 @@
+"""Which sensors a recording holds, and where on the body each was worn."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from beckon.errors import BeckonError
+from beckon.imu import GROUPS, PLACEMENTS
+from beckon.recordings import sensor_logger, witmotion
+from beckon.recordings.members import Member
+from beckon.recordings.options import Reading
+from beckon.recordings.streams import Stream, join
+from beckon.recordings.tables.headers import words
+from beckon.recordings.tables.layout import COLUMNS_HINT, find_layout
+from beckon.recordings.tables.reader import table_streams
+
+# Apps that write a file per quantity put it last in the name, before any rate and version.
+QUANTITY_IN_NAME = re.compile(r"(?<![a-z])(linear|total|acc|gyr|magnet|gravity|quat|orientation|raw data).*", re.I)
+
+_OTHER_NAMES = {"pelvis": "waist", "hip": "waist", "belt": "waist", "chest": "torso", "sternum": "torso"}
+
+
+def placement_named(name: str) -> str | None:
+    """The placement that a name is, however it is typed."""
+    plain = words(name).replace(" ", "_")
+    return plain if plain in PLACEMENTS else None
+
+
+def _placement_within(name: str) -> str | None:
+    known = {**{placement.replace("_", " "): placement for placement in PLACEMENTS}, **_OTHER_NAMES}
+    found = list(re.finditer(rf"\b({'|'.join(known)})\b", words(name)))
+    return known[found[-1][1]] if found else None
+
+
+def file_streams(members: Sequence[Member], reading: Reading) -> list[Stream]:
+    members = [
+        part
+        for member in members
+        for part in (sensor_logger.unpack_json(member) if sensor_logger.is_json(member) else [member])
+    ]
+    if not reading.options.columns and sensor_logger.is_export(members):
+        return sensor_logger.export_streams(members, reading)
+    streams = []
+    for member in members:
+        if witmotion.is_log(member):
+            streams.append(witmotion.log_stream(member, reading))
+        elif layout := find_layout(member, reading.options.columns):
+            sensor = QUANTITY_IN_NAME.sub("", member.stem).strip(" _-") or "sensor"
+            streams += [stream for stream in table_streams(layout, sensor, reading) if stream.groups]
+        elif len(members) == 1 or placement_named(member.stem):
+            first = member.head()[:80].decode("utf-8", "replace").strip().splitlines()[:1]
+            found = f"It begins '{first[0]}'" if first and first[0].isprintable() else "It is empty, or not text"
+            raise BeckonError(f"{member.where}: no header names columns of motion. {found}. {COLUMNS_HINT}")
+        else:
+            reading.warn(f"{member.where}: holds no columns of motion, and is not read.")
+    return streams
+
+
+def join_sensors(streams: Sequence[Stream], reading: Reading) -> dict[str, Stream]:
+    by_sensor: dict[str, list[Stream]] = {}
+    for stream in sorted(streams, key=lambda stream: list(GROUPS).index(stream.groups[0])):
+        parts = by_sensor.setdefault(stream.sensor, [])
+        if twin := next((part for part in parts if set(part.groups) & set(stream.groups)), None):
+            raise BeckonError(f"{twin.where} and {stream.where} hold the same channels of one sensor. Keep one.")
+        parts.append(stream)
+    return {name: join(by_sensor[name], reading.warn) for name in sorted(by_sensor)}
+
+
+def place(
+    path: Path, sensors: Mapping[str, Stream], needed: Sequence[str] | None, reading: Reading
+) -> dict[str, Stream]:
+    """The sensors by placement. With nothing `needed`, one that cannot be placed keeps its own name."""
+    given = dict(reading.options.placements)
+    if "" in given and len(sensors) == 1:
+        given[next(iter(sensors))] = given.pop("")
+    for name, placement in given.items():
+        if name not in sensors:
+            raise BeckonError(f"{path}: write --placement NAME={placement}, with one of: {', '.join(sensors)}.")
+        if placement not in PLACEMENTS:
+            raise BeckonError(f"--placement: there is no '{placement}'. Choose from: {', '.join(PLACEMENTS)}.")
+    certain = {name: given.get(name) or placement_named(name) for name in sensors}
+    hinted = {name: _placement_within(name) for name in sensors}
+    taken = [*certain.values(), *(hinted[name] for name in sensors if not certain[name])]
+    placements = {name: certain[name] or (hinted[name] if taken.count(hinted[name]) == 1 else None) for name in sensors}
+    if needed and len(sensors) == 1:
+        ((name, placement),) = placements.items()
+        if placement not in needed and not certain[name]:
+            placements[name] = needed[0]
+    if len({placements[name] or name for name in sensors}) < len(sensors):
+        raise BeckonError(f"{path}: two of {', '.join(sensors)} have one placement. Change one with --placement.")
+    if needed is None:
+        return {placements[name] or name: stream for name, stream in sensors.items()}
+    placed = {placement: sensors[name] for name, placement in placements.items() if placement and placement in needed}
+    unplaced = [name for name in sensors if not placements[name]]
+    if not placed:
+        raise BeckonError(
+            f"{path}: this needs a sensor on the {' or '.join(needed)}, and the recording has "
+            f"{', '.join(sensors)}. Say where one was worn with --placement {next(iter(sensors))}={needed[0]}."
+        )
+    if unplaced:
+        reading.warn(f"{path}: {', '.join(unplaced)} not used. --placement NAME=PLACEMENT says where one was worn.")
+    return placed

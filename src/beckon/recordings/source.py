@@ -1,0 +1,124 @@
+"""An open recording, whatever its format."""
+
+import sys
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from beckon.errors import BeckonError
+from beckon.imu import Array, Samples
+from beckon.recognition import Span
+from beckon.recordings.bags import bag_parts, bag_streams
+from beckon.recordings.labels import read_labels, read_wrist_position
+from beckon.recordings.members import Member, is_data_file, members_of, stem_of
+from beckon.recordings.options import Reading, ReadOptions, Warn
+from beckon.recordings.sensors import file_streams, join_sensors, place
+from beckon.recordings.streams import Stream, interleave
+
+_LABELS, _WRIST_POSITION = "labels", "wrist_position"
+DEFAULT_OPTIONS = ReadOptions()
+
+
+def warn_on_stderr(text: str) -> None:
+    print(f"warning: {text}", file=sys.stderr)
+
+
+@contextmanager
+def _refusing_damage(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except FileNotFoundError as error:
+        raise BeckonError(f"{error.filename or path}: no such file or folder. Check the path.") from error
+    except (OSError, zipfile.BadZipFile, zlib.error, NotImplementedError) as error:
+        raise BeckonError(f"{path}: cannot be read ({error}). Copy or export it again.") from error
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    sensors: Mapping[str, Stream]  # by placement, or for a group by person
+    _beside: Mapping[str, Member]
+    _reading: Reading
+
+    def numbered_chunks(self) -> Iterator[tuple[int, dict[str, Samples]]]:
+        """Chunks of bounded size with the number of their take. Warnings come as the end is reached."""
+        with _refusing_damage(self.path):
+            yield from interleave(self.sensors)
+
+    def chunks(self) -> Iterator[dict[str, Samples]]:
+        """Time runs forward within a chunk, and starts again between takes."""
+        return (chunk for _, chunk in self.numbered_chunks())
+
+    def labels(self) -> list[Span]:
+        with _refusing_damage(self.path):
+            return read_labels(self._beside[_LABELS], self._reading) if _LABELS in self._beside else []
+
+    def wrist_position(self) -> Array | None:
+        member = self._beside.get(_WRIST_POSITION)
+        with _refusing_damage(self.path):
+            return read_wrist_position(member, self._reading) if member else None
+
+
+def open_recording(
+    path: Path,
+    placements: Sequence[str] | None = None,
+    options: ReadOptions = DEFAULT_OPTIONS,
+    warn: Warn = warn_on_stderr,
+) -> Source:
+    """Open the sensors at `placements`, or all of them. A lone unnamed sensor takes the first placement."""
+    reading = Reading(options, _once(warn))
+    with _refusing_damage(path):
+        if bag_parts(path):
+            files = sorted(path.iterdir()) if path.is_dir() else []
+            members = [m for file in files if stem_of(file.name).lower() == _LABELS for m in members_of(file)]
+            streams = bag_streams(path, reading)
+        else:
+            members = members_of(path)
+            streams = file_streams([m for m in members if m.stem.lower() not in (_LABELS, _WRIST_POSITION)], reading)
+    if not streams:
+        raise BeckonError(
+            f"{path}: holds no motion data. Give one recording: a folder with a file such as wrist.csv, "
+            "an export file or a bag."
+        )
+    sensors = place(path, join_sensors(streams, reading), placements, reading)
+    return Source(path, sensors, {member.stem.lower(): member for member in members}, reading)
+
+
+def people_of(path: Path) -> dict[str, Path]:
+    """The recordings of a group, by person."""
+    with _refusing_damage(path):
+        entries = sorted(path.iterdir()) if path.is_dir() or not path.exists() else []
+    people = {
+        entry.name if entry.is_dir() else stem_of(entry.name): entry
+        for entry in entries
+        if not entry.name.startswith((".", "__")) and (entry.is_dir() or is_data_file(entry.name))
+    }
+    people.pop(_LABELS, None)
+    if len(people) < 2:
+        raise BeckonError(f"{path}: not a group recording. Give a folder with one recording for each person.")
+    return people
+
+
+def open_group(
+    path: Path, placements: Sequence[str], options: ReadOptions = DEFAULT_OPTIONS, warn: Warn = warn_on_stderr
+) -> Source:
+    """Each person's sensor at the first of `placements` that they have, by the person's name."""
+    sensors = {}
+    for person, recording in people_of(path).items():
+        own = open_recording(recording, placements, options, warn).sensors
+        sensors[person] = next(own[placement] for placement in placements if placement in own)
+    return Source(path, sensors, {}, Reading(options, warn))
+
+
+def _once(warn: Warn) -> Warn:
+    said = set()
+
+    def warn_once(text: str) -> None:
+        if text not in said:
+            said.add(text)
+            warn(text)
+
+    return warn_once

@@ -1,0 +1,1 @@
+"""Any table of text whose headers give axes and units."""

@@ -1,0 +1,154 @@
+"""Repair of a file's times: wild stamps, rows out of order, rounded times, and takes joined in one file."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from beckon.errors import BeckonError
+from beckon.imu import Array, Samples
+from beckon.imu.samples import REWIND_S
+from beckon.recordings.options import HIGHEST_RATE_HZ, LONGEST_SPAN_S, Warn
+from beckon.recordings.streams import HOLE_S, Piece, Stream, Tally
+
+_HELD_BACK_S = 2 * REWIND_S  # the end of a block waits for the next, which may reorder or repeat its times
+_MOST_HELD_ROWS = 200_000
+
+_REMARKS = {
+    "bad": "dropped {} rows with an empty or unreadable value",
+    "wild": "dropped {} rows whose time is far from their neighbours'",
+    "unordered": "sorted {} rows that were out of order",
+    "repeated": "spread {} repeated times evenly",
+    "restarts": "time starts again {} time(s), so it is read as separate takes",
+}
+
+
+def repaired(
+    where: str, sensor: str, groups: tuple[str, ...], blocks: Callable[[Tally], Iterator[Samples]], warn: Warn
+) -> Stream:
+    """A stream with sound times from blocks as they stand in the file. Every repair is counted aloud."""
+    tally = Tally()
+    return Stream(where, sensor, groups, lambda: _Repair(where, groups[0], tally, warn).run(blocks), tally)
+
+
+def typical_step(t: Array) -> float:
+    """Seconds from row to row, undisturbed by holes and by times that repeat; NaN if time never advances."""
+    changes = np.flatnonzero(np.diff(t) != 0) + 1
+    rows = np.diff(changes, prepend=0)
+    steps = t[changes] - t[changes - 1]
+    usual = (steps > 0) & (steps <= 10 * np.median(steps[steps > 0])) if (steps > 0).any() else steps > 0
+    return float(steps[usual].sum() / rows[usual].sum()) if usual.any() else np.nan
+
+
+class _Repair:
+    def __init__(self, where: str, main_group: str, tally: Tally, warn: Warn) -> None:
+        self._where, self._main_group, self._tally, self._warn = where, main_group, tally, warn
+        self._counts: Counter[str] = Counter()
+        self._take, self._last, self._step, self._longest_hole = 0, np.nan, np.nan, 0.0
+
+    def run(self, blocks: Callable[[Tally], Iterator[Samples]]) -> Iterator[Piece]:
+        vars(self._tally).update(vars(Tally()))
+        held = Samples(np.empty(0))
+        for block in blocks(self._tally):
+            usable = np.isfinite(block.t) & np.isfinite(block.groups[self._main_group]).all(axis=1)
+            self._counts["bad"] += int((~usable).sum())
+            held = Samples.concatenate([held, block[usable]])
+            if len(held) < 100:
+                continue
+            *finished, held = self._takes(self._without_wild(held, undecided=2))
+            for take in finished:
+                yield from self._settle(take, last_of_take=True)
+            keep = self._rows_to_hold(held.t)
+            yield from self._settle(held[:-keep], last_of_take=False)
+            held = held[-keep:]
+        for take in self._takes(self._without_wild(held, undecided=0)):
+            yield from self._settle(take, last_of_take=True)
+        self._report()
+
+    def _without_wild(self, samples: Samples, undecided: int) -> Samples:
+        if len(samples) < 5:
+            return samples
+        if np.isnan(self._step):
+            self._learn_step(samples.t)
+        neighbours = np.lib.stride_tricks.sliding_window_view(np.pad(samples.t, 2, "reflect"), 5)
+        wild = np.abs(samples.t - np.median(neighbours, axis=1)) > max(1.5 * REWIND_S, 10 * self._step)
+        wild[len(wild) - undecided :] = False
+        self._counts["wild"] += int(wild.sum())
+        return samples[~wild]
+
+    def _learn_step(self, t: Array) -> None:
+        steps = np.diff(t)
+        if (steps < 0).sum() > 3 * (steps > 0).sum():
+            raise BeckonError(f"{self._where}: time runs backward. Sort the rows by time, oldest first.")
+        self._step = typical_step(t)
+        if np.isnan(self._step):
+            raise BeckonError(f"{self._where}: time does not advance. Give the sample rate with --sample-rate.")
+        if self._step < 1 / HIGHEST_RATE_HZ:
+            raise BeckonError(
+                f"{self._where}: {1 / self._step:,.0f} samples a second is above the limit of {HIGHEST_RATE_HZ:,}. "
+                "Check --time-unit, or give --sample-rate."
+            )
+
+    def _takes(self, samples: Samples) -> list[Samples]:
+        starts = [0, *(np.flatnonzero(np.diff(samples.t) < -REWIND_S) + 1), len(samples)]
+        self._counts["restarts"] += len(starts) - 2
+        return [samples[starts[i] : starts[i + 1]] for i in range(len(starts) - 1)]
+
+    def _rows_to_hold(self, t: Array) -> int:
+        settled = np.flatnonzero(np.maximum.accumulate(t) < t[-3:].min() - _HELD_BACK_S)
+        keep = len(t) - len(settled)
+        if keep > _MOST_HELD_ROWS:
+            raise BeckonError(f"{self._where}: time stops at {t[-1]:g} s. Give the sample rate with --sample-rate.")
+        return keep
+
+    def _settle(self, samples: Samples, last_of_take: bool) -> Iterator[Piece]:
+        if len(samples):
+            if disorder := int((np.diff(samples.t) < 0).sum()):
+                self._counts["unordered"] += disorder
+                samples = samples[np.argsort(samples.t, kind="stable")]
+            if not np.diff(samples.t).all():
+                samples = self._spread(samples)
+            late = samples.t <= self._last
+            self._counts["wild"] += int(late.sum())
+            if not late.all():
+                self._count(samples.t[~late])
+                yield self._take, samples[~late]
+        if last_of_take:
+            self._take, self._last = self._take + 1, np.nan
+
+    def _spread(self, samples: Samples) -> Samples:
+        """Rows with one time share the interval up to the next time."""
+        times, first, rows = np.unique(samples.t, return_index=True, return_counts=True)
+        self._counts["repeated"] += len(samples) - len(times)
+        step = self._step if self._step > 0 else 1 / HIGHEST_RATE_HZ
+        room = np.diff(times, append=np.inf)
+        pace = np.where(room <= 1.5 * rows * step, room / rows, step)
+        place = np.arange(len(samples)) - np.repeat(first, rows)
+        return replace(samples, t=samples.t + place * np.repeat(pace, rows))
+
+    def _count(self, t: Array) -> None:
+        steps = np.diff(t) if np.isnan(self._last) else np.diff(t, prepend=self._last)
+        holes, tally = steps[steps > HOLE_S], self._tally
+        tally.samples += len(t)
+        tally.duration_s += float(steps.sum())
+        tally.holes += len(holes)
+        tally.holes_s += float(holes.sum())
+        self._last, self._longest_hole = t[-1], holes.max(initial=self._longest_hole)
+        if tally.duration_s > LONGEST_SPAN_S:
+            raise BeckonError(
+                f"{self._where}: time reaches {t[-1]:g} s, beyond the limit of {LONGEST_SPAN_S // 86_400} days. "
+                "Check --time-unit, or split the file there."
+            )
+
+    def _report(self) -> None:
+        tally = self._tally
+        if not tally.samples:
+            raise BeckonError(f"{self._where}: no row holds a sample. Check that the export is not empty.")
+        for name, remark in _REMARKS.items():
+            if self._counts[name]:
+                self._warn(f"{self._where}: {remark.format(self._counts[name])}.")
+        if tally.lost:
+            self._warn(f"{self._where}: the sensor lost {tally.lost} of {tally.lost + tally.samples} packets.")
+        if tally.holes:
+            self._warn(f"{self._where}: {tally.holes} hole(s) in time, the longest {self._longest_hole:.1f} s.")

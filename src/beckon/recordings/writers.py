@@ -1,0 +1,109 @@
+"""Writing a recording folder or an MCAP bag. What `write` has returned from survives a kill."""
+
+import csv
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from beckon.errors import BeckonError
+from beckon.imu import GROUPS, Array, Chunk
+from beckon.imu.messages import IMU_TYPE, fill_imu, imu_topic
+from beckon.recognition import Span
+
+
+def refuse_to_overwrite(path: Path) -> None:
+    if path.exists() and not (path.is_dir() and not any(path.iterdir())):
+        raise BeckonError(f"{path}: exists already. Choose a new name.")
+
+
+class FolderWriter(AbstractContextManager["FolderWriter"]):
+    """Sensors are named by placement, or by person/placement for a group."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._files: dict[str, tuple[IO[str], list[str]]] = {}
+
+    def write(self, chunk: Chunk) -> None:
+        for name, samples in chunk.items():
+            if name not in self._files:
+                path = self._path / f"{name}.csv"
+                path.parent.mkdir(parents=True, exist_ok=True)
+                self._files[name] = path.open("w", encoding="utf-8"), list(samples.groups)
+                print("t", *(c for group in samples.groups for c in GROUPS[group]), sep=",", file=self._files[name][0])
+            text, groups = self._files[name]
+            values = samples.stack(groups)
+            np.savetxt(text, np.column_stack([samples.t, values]), ["%.6f", *["%.9g"] * values.shape[1]], ",")
+            text.flush()
+
+    def write_beside(self, labels: Sequence[Span], wrist_position: Array | None) -> None:
+        if labels:
+            with (self._path / "labels.csv").open("w", encoding="utf-8", newline="") as text:
+                csv.writer(text).writerows([Span._fields, *labels])
+        if wrist_position is not None:
+            np.savetxt(self._path / "wrist_position.csv", wrist_position, "%.6f", ",", header="t,x,y,z", comments="")
+
+    def __exit__(self, *_: object) -> None:
+        for text, _groups in self._files.values():
+            text.close()
+
+
+class BagWriter(AbstractContextManager["BagWriter"]):
+    """Each sensor becomes sensor_msgs/Imu on /NAME/imu/data_raw or its kin; any other message can be added."""
+
+    def __init__(self, path: Path) -> None:
+        from mcap.writer import Writer
+        from rosbags.typesys import Stores, get_typestore
+
+        self._types = get_typestore(Stores.LATEST)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        self._file = path.open("wb")
+        self._writer = Writer(self._file, use_chunking=False)  # a chunk would be lost with the process
+        self._writer.start(profile="ros2", library="beckon")
+        self._schemas: dict[str, int] = {}
+        self._channels: dict[str, int] = {}
+        self._topics: dict[str, str] = {}
+        self._newest = self._offset = 0.0
+        self._imu: Any = self._types.deserialize_cdr(b"\0\1\0\0" + bytes(8) + b"\1" + bytes(303), IMU_TYPE)
+        for field in ("orientation", "angular_velocity", "linear_acceleration"):
+            setattr(self._imu, f"{field}_covariance", np.zeros(9))
+
+    def define(self, definitions: Mapping[str, str]) -> None:
+        """Make message types known, from their .msg text."""
+        from rosbags.typesys import get_types_from_msg
+
+        new = {name: text for name, text in definitions.items() if name not in self._types.types}
+        self._types.register({k: v for name, text in new.items() for k, v in get_types_from_msg(text, name).items()})
+
+    def write(self, chunk: Chunk) -> None:
+        rows = sorted((t, name, row) for name, samples in chunk.items() for row, t in enumerate(samples.t.tolist()))
+        if rows and rows[0][0] + self._offset < self._newest - 1:  # the log's time runs on when the stamps start again
+            self._offset = self._newest - rows[0][0]
+        for t, name, row in rows:
+            topic = self._topics.setdefault(name, f"/{name}/{imu_topic(chunk[name])}")
+            self._imu.header.frame_id = name.replace("/", "_")
+            fill_imu(self._imu, chunk[name], row)
+            self._newest = max(t + self._offset, 0.0)
+            self.add(topic, IMU_TYPE, bytes(self._types.serialize_cdr(self._imu, IMU_TYPE)))
+        self._file.flush()
+
+    def add(self, topic: str, type_name: str, data: bytes) -> None:
+        """Log a serialised message at the time of the newest sample."""
+        if type_name not in self._schemas:
+            definition, _ = self._types.generate_msgdef(type_name, ros_version=2)
+            self._schemas[type_name] = self._writer.register_schema(type_name, "ros2msg", definition.encode())
+        if topic not in self._channels:
+            metadata = {"offered_qos_profiles": ""}
+            self._channels[topic] = self._writer.register_channel(topic, "cdr", self._schemas[type_name], metadata)
+        logged_ns = round(self._newest * 1e9)
+        self._writer.add_message(self._channels[topic], logged_ns, data, logged_ns)
+
+    def __exit__(self, *_: object) -> None:
+        with self._file:
+            self._writer.finish()  # type: ignore[no-untyped-call]
+
+
+def open_writer(path: Path) -> FolderWriter | BagWriter:
+    return BagWriter(path) if path.suffix.lower() == ".mcap" else FolderWriter(path)

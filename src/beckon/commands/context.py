@@ -1,0 +1,85 @@
+"""Zhu and Sheng's upper HMM: the hidden state is the command meant, and the observation is the one recognised."""
+
+from collections import deque
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from beckon.imu import Array
+
+HISTORY = 200  # commands kept for the Viterbi path
+_PRIOR_COUNT = 1.0  # every order of commands stays possible
+_FADING = 0.99  # a habit is about the last hundred uses of a command, so that it can change
+
+
+def count_transitions(sequences: Iterable[Sequence[int]], commands: int) -> Array:
+    """[previous, next]: how often one command followed another."""
+    counts = np.zeros((commands, commands))
+    for sequence in sequences:
+        for previous, following in pairwise(sequence):
+            counts[previous, following] += 1
+    return counts
+
+
+def confusion_matrix(meant: NDArray[Any], recognised: NDArray[Any], weights: Array, commands: int) -> Array:
+    """[meant, recognised], each row summing to one. One imagined, mostly right, trial keeps it free of zeros."""
+    counts = 0.9 * np.eye(commands) + 0.1 / commands
+    np.add.at(counts, (meant, recognised), weights)
+    rows: Array = counts / counts.sum(axis=1, keepdims=True)
+    return rows
+
+
+def viterbi(transitions: Array, likelihoods: Sequence[Array]) -> list[int]:
+    """The most likely states, from a uniform start."""
+    if not len(likelihoods):
+        return []
+    steps, evidence = np.log(transitions), np.log(np.maximum(likelihoods, 1e-300))
+    best, pointers = evidence[0], []
+    for row in evidence[1:]:
+        routes = best[:, None] + steps
+        pointers.append(routes.argmax(axis=0))
+        best = routes.max(axis=0) + row
+    path = [int(best.argmax())]
+    for pointer in reversed(pointers):
+        path.append(int(pointer[path[-1]]))
+    return path[::-1]
+
+
+class CommandContext:
+    """One resident's habits: transition counts from training, which their own commands go on to update."""
+
+    def __init__(self, counts: Array) -> None:
+        self._taught = counts
+        self.reset()
+
+    def reset(self) -> None:
+        self._counts = self._taught.astype(np.float64)
+        self._belief: Array | None = None
+        self._likelihoods: deque[Array] = deque(maxlen=HISTORY)
+
+    @property
+    def transitions(self) -> Array:
+        counts = self._counts + _PRIOR_COUNT
+        rows: Array = counts / counts.sum(axis=1, keepdims=True)
+        return rows
+
+    def filter(self, likelihood: Array) -> Array:
+        """Forward filtering: what is meant now, given this observation and the accepted ones before it."""
+        joint = likelihood if self._belief is None else likelihood * (self._belief @ self.transitions)
+        belief: Array = joint / joint.sum()
+        return belief
+
+    def accept(self, likelihood: Array) -> None:
+        belief = self.filter(likelihood)
+        if self._belief is not None:
+            self._counts *= (_FADING**self._belief)[:, None]
+            self._counts += np.outer(self._belief, belief)
+        self._belief = belief
+        self._likelihoods.append(likelihood)
+
+    def corrected(self) -> list[int]:
+        """The recent commands in hindsight, where a later one can put an earlier one right."""
+        return viterbi(self.transitions, list(self._likelihoods))

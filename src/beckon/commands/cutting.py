@@ -1,0 +1,124 @@
+"""Where a gesture may lie: between two pauses, or in one stroke of a movement that repeats without a pause.
+
+A gesture can hold still midway, so a pause ends several cuts, one from each earlier pause. The classifier chooses.
+Each decision looks only backward, so that a stream and a whole recording are cut alike.
+"""
+
+from typing import NamedTuple
+
+from numba import njit
+
+from beckon.imu import Array
+
+# Lengths are in frames at 25 Hz.
+LAG = 4  # a gate's level trails the signal by this much
+PAUSE = 5  # quiet for this long ends a movement
+_LEAD_IN = 3  # quiet for this long may precede one
+_LONGEST_HOLD = 35  # quiet for longer is not part of any gesture
+_PEAK_MEMORY = 50  # quiet is relative to the peak of this much past
+_LIKENESS = 0.6  # correlation between two strokes that makes them a repetition
+_GYRO_WEIGHT = 6.0  # (m/s²)² per (rad/s)²: about their ratio in arm movement
+
+
+class Limits(NamedTuple):
+    floor: float  # a level below this is quiet
+    ratio: float  # and so is one below this share of the recent peak, whatever the wearer's tremor or sway
+    peak: float  # a cut must reach this level
+    shortest: int  # frames
+    longest: int
+
+    @property
+    def history(self) -> int:
+        """How many frames `find_cuts` looks back."""
+        return 2 * self.longest + _PEAK_MEMORY + 4 * PAUSE
+
+
+class Cut(NamedTuple):
+    start: int
+    end: int  # exclusive
+    at: int  # the frame that decided it
+
+
+def find_cuts(signal: Array, level: Array, first: int, limits: Limits) -> list[Cut]:
+    """The cuts that frames `first` and later decide, the longest first. `limits.history` frames must precede."""
+    return [Cut(*cut) for cut in _scan(signal, level, first, *limits)]
+
+
+@njit(cache=True)
+def _scan(
+    signal: Array, level: Array, first: int, floor: float, ratio: float, peak: float, shortest: int, longest: int
+) -> list[tuple[int, int, int]]:
+    cuts = [(0, 0, 0) for _ in range(0)]
+    for now in range(first, len(level)):
+        quiet = 0
+        while quiet <= PAUSE and level[now - quiet] < _quiet_below(level, now - quiet, floor, ratio):
+            quiet += 1
+        if quiet == PAUSE:
+            end, count = now - PAUSE + 1, len(cuts)
+            highest, still = 0.0, 0
+            for frame in range(end - 1, end - longest - _LEAD_IN, -1):
+                highest = max(highest, level[frame])
+                still = still + 1 if level[frame] < max(floor, ratio * highest) else 0
+                if still == _LEAD_IN and end - frame - still >= shortest and highest >= peak:
+                    cuts.insert(count, (frame + still - LAG - 1, end - LAG + 2, now))
+                if still > _LONGEST_HOLD:
+                    break
+        valley = now - PAUSE
+        if _is_lowest(level, valley, PAUSE, PAUSE) and _highest(level, valley, shortest) >= peak:
+            moving = _frames_since_pause(level, valley, _quiet_below(level, valley, floor, ratio), longest)
+            period = _period(signal, valley - LAG + 1, shortest, moving)
+            if period and _is_lowest(level, valley, int(0.6 * period), 0):
+                cuts.append((valley - LAG + 1 - period, valley - LAG + 1, now))
+    return cuts
+
+
+@njit(cache=True)
+def _highest(level: Array, frame: int, back: int) -> float:
+    highest = 0.0
+    for other in range(frame - back, frame + 1):
+        highest = max(highest, level[other])
+    return highest
+
+
+@njit(cache=True)
+def _quiet_below(level: Array, frame: int, floor: float, ratio: float) -> float:
+    return max(floor, ratio * _highest(level, frame, _PEAK_MEMORY))
+
+
+@njit(cache=True)
+def _is_lowest(level: Array, frame: int, back: int, ahead: int) -> bool:
+    lowest = level[frame] < level[frame - 1]
+    for other in range(frame - back, frame + ahead + 1):
+        lowest = lowest and level[frame] <= level[other]
+    return bool(lowest)
+
+
+@njit(cache=True)
+def _frames_since_pause(level: Array, frame: int, quiet_below: float, limit: int) -> int:
+    still = 0
+    for back in range(limit):
+        still = still + 1 if level[frame - back] < quiet_below else 0
+        if still == PAUSE:
+            return back
+    return limit
+
+
+@njit(cache=True)
+def _period(signal: Array, end: int, shortest: int, longest: int) -> int:
+    """The length at which the last stretch before `end` best repeats the one before it, or 0 if none does."""
+    best, best_likeness = 0, 0.0
+    for period in range(shortest, longest):
+        mismatch = variance = 0.0
+        for c in range(signal.shape[1]):
+            total = squares = differences = 0.0
+            for frame in range(end - period, end, 2):
+                a, b = signal[frame, c], signal[frame - period, c]
+                total, squares, differences = total + a + b, squares + a * a + b * b, differences + (a - b) ** 2
+            weight = 1.0 if c < 3 else _GYRO_WEIGHT
+            mismatch += weight * differences
+            variance += weight * (squares - total * total / (2 * ((period + 1) // 2)))
+        likeness = 1 - mismatch / variance if variance > 1e-6 else 0.0
+        margin = 0.1 if best_likeness > _LIKENESS and period > 1.4 * best else 0.0  # a multiple fits as well
+        if likeness > best_likeness + margin:
+            best, best_likeness = period, likeness
+    return best if best_likeness > _LIKENESS else 0

@@ -1,0 +1,69 @@
+"""A fitted model of everyday wrist movement, which stands in for a background recording.
+
+It is a mixture of low-rank Gaussians over a movement's length, starting tilt, acceleration without gravity and
+angular velocity. Gravity is put back by following the turns, so that a draw is physically whole in any channels.
+"""
+
+import numpy as np
+
+from beckon.commands.augmentation import slip
+from beckon.commands.channels import AS_TAUGHT, MIRRORED, TURNED_ROUND, Channels
+from beckon.commands.movements import FRAMES, Movements, stretch, to_sensor, unit
+from beckon.imu import GRAVITY
+from beckon.models import Model, load_model, starter_path
+
+EVERYDAY_PATH = starter_path("commands", "everyday")
+
+_CLUSTERS, _RANK, _FRAMES = 64, 20, 32
+# These weigh the quantities alike in the fit.
+_LOG_LENGTH_SCALE, _TILT_SCALE = 6.0, 0.5
+_CHANNEL_SCALES = np.array([1 / 3] * 3 + [1.0] * 3)
+
+_LOG_VIGOUR = (0.2, 0.3)  # mean and spread: a low-rank draw is tamer than life
+_ANY_STRAP_RAD = (0.6, 0.2, 0.2)
+
+
+def fit_everyday(movements: Movements, trained_on: str) -> Model:
+    """From movements with gravity and a gyroscope."""
+    from sklearn.cluster import KMeans
+
+    gravity = movements.gravity()
+    moving = np.concatenate([movements.acc - gravity, movements.gyro], axis=2) * _CHANNEL_SCALES
+    shapes = (stretch(np.eye(FRAMES), _FRAMES) @ moving).reshape(len(movements), -1)
+    rows = np.column_stack([np.log(movements.seconds) * _LOG_LENGTH_SCALE, gravity[:, 0] * _TILT_SCALE, shapes])
+    cluster = KMeans(_CLUSTERS, n_init=1, random_state=0).fit_predict(rows)
+    # A small cluster would give its few recordings away, and is left out.
+    members = [rows[cluster == c] for c in range(_CLUSTERS) if (cluster == c).sum() >= 2 * _RANK]
+    factors = []
+    for group in members:
+        _, sizes, directions = np.linalg.svd(group - group.mean(axis=0), full_matrices=False)
+        factors.append((sizes[:, None] * directions)[:_RANK] / np.sqrt(len(group)))
+    arrays = {
+        "counts": np.array([len(group) for group in members]),
+        "means": np.array([group.mean(axis=0) for group in members], np.float16),
+        "factors": np.array(factors, np.float16),
+    }
+    return Model("everyday movement", "mixture", [], {"wrist": movements.channels.groups}, trained_on, arrays=arrays)
+
+
+def draw_everyday(count: int, channels: Channels, rng: np.random.Generator) -> Movements:
+    """Made-up everyday movements, on either wrist and with the watch either way round."""
+    arrays = load_model(EVERYDAY_PATH).arrays
+    shares = np.sqrt(arrays["counts"])  # the rare, large movements are the ones that resemble gestures
+    drawn = zip(arrays["means"], arrays["factors"], rng.multinomial(count, shares / shares.sum()), strict=True)
+    rows = np.concatenate([mean + rng.normal(size=(n, len(factors))) @ factors for mean, factors, n in drawn])
+    values = stretch(np.eye(_FRAMES), FRAMES) @ rows[:, 4:].reshape(count, _FRAMES, 6) / _CHANNEL_SCALES
+    values *= np.exp(rng.normal(*_LOG_VIGOUR, (count, 1, 1)))
+    seconds = np.clip(np.exp(rows[:, 0] / _LOG_LENGTH_SCALE), 0.4, 10.0)
+    if channels.gravity:
+        turns = Movements(values, seconds, channels).orientations()
+        values[..., :3] += to_sensor(turns, GRAVITY * unit(rows[:, 1:4]))
+    movements = Movements(values[..., : 3 * len(channels.groups)], seconds, channels)
+    return worn_anyhow(slip(movements, _ANY_STRAP_RAD, rng), rng)
+
+
+def worn_anyhow(movements: Movements, rng: np.random.Generator) -> Movements:
+    """On a random wrist and a random way round, so that how a device was worn says nothing."""
+    side = np.array([AS_TAUGHT, MIRRORED])[rng.integers(2, size=len(movements))]
+    way = np.array([AS_TAUGHT, TURNED_ROUND])[rng.integers(2, size=len(movements))]
+    return movements.signed(side * way)

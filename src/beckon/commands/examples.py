@@ -1,0 +1,190 @@
+"""What a classifier learns from: the spotter's own cuts of the training runs, their variants, and everyday movement."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from beckon.commands.augmentation import vary
+from beckon.commands.channels import RATE_HZ, Channels
+from beckon.commands.corpus import Gesture, Run
+from beckon.commands.everyday import draw_everyday, worn_anyhow
+from beckon.commands.movements import Movements
+from beckon.commands.repetitions import Piece, movement_level
+from beckon.commands.spotting import Cutter
+from beckon.imu import Array
+from beckon.imu.resampling import Frames
+
+Rows = NDArray[Any]  # indices, or a mask
+
+GESTURE, LOOK_ALIKE, EVERYDAY = range(3)  # where an example came from
+
+_FOLDS = 4
+_SAME, _DIFFERENT = 0.8, 0.6  # shares of movement that a cut has in common with a gesture; between them it is left out
+_ROWS_PER_GESTURE = 500  # with variants
+_LOOK_ALIKE_ROWS, _MOST_VARIANTS = 4000, 12
+_DRAWN_ROWS, _BACKGROUND_ROWS = 4000, 12000
+_DRAWN_WEIGHT = 0.25  # a made-up movement is weaker evidence than a recorded one
+
+
+@dataclass(frozen=True, eq=False)
+class Examples:
+    movements: Movements
+    target: Rows  # an index into the labels; `gestures` itself for no gesture
+    source: Rows  # GESTURE, LOOK_ALIKE or EVERYDAY
+    fold: Rows  # a person if there are several, else a repetition; an example and its variants share one
+    weight: Array  # how many real movements each stands for
+    gestures: int
+
+    def __len__(self) -> int:
+        return len(self.target)
+
+    def __getitem__(self, rows: Rows) -> Examples:
+        columns = (self.target[rows], self.source[rows], self.fold[rows], self.weight[rows])
+        return Examples(self.movements[rows], *columns, self.gestures)
+
+    @property
+    def taught(self) -> Rows:
+        """Which come from the teaching recordings."""
+        taught: Rows = self.source != EVERYDAY
+        return taught
+
+    def balanced(self, per_gesture: int, others: int, rng: np.random.Generator) -> Examples:
+        """Class balancing: as many of each gesture as the rarest has, up to `per_gesture`, and `others` of the rest."""
+        classes = [np.flatnonzero(self.target == target) for target in range(self.gestures)]
+        quota = min(per_gesture, *map(len, classes))
+        groups = [(rows, quota) for rows in classes]
+        groups += [(np.flatnonzero(self.source == source), others // 2) for source in (LOOK_ALIKE, EVERYDAY)]
+        weight, kept = self.weight.copy(), []
+        for rows, count in groups:
+            kept.append(rng.permutation(rows)[:count])
+            weight[rows] *= len(rows) / max(len(kept[-1]), 1)
+        return replace(self, weight=weight)[np.concatenate(kept)]
+
+    def splits(self) -> Iterator[tuple[Rows, Rows]]:
+        """Training and held-out rows. A gesture that only one fold has is never held out."""
+        for fold in np.unique(self.fold):
+            held = (self.fold == fold) & np.isin(self.target, self.target[self.fold != fold])
+            if held.any():
+                yield np.flatnonzero(~held), np.flatnonzero(held)
+
+    def out_of_fold(self, fit_and_score: Callable[[Rows, Rows], Array]) -> Array:
+        """Each example's scores from a classifier fitted without its fold; NaN where there can be none."""
+        scores = np.full((len(self), self.gestures + 1), np.nan)
+        for training, held in self.splits():
+            scores[held] = fit_and_score(training, held)
+        return scores
+
+
+class _Cutting(NamedTuple):
+    signal: Array
+    target: int
+    fold: int
+    weight: float = 1.0
+
+
+def gather(runs: Sequence[Run], labels: Sequence[str], cutter: Cutter, rng: np.random.Generator) -> Examples:
+    none, channels = len(labels), cutter.channels
+    taught = list(_cuttings([run for run in runs if not run.background], labels, cutter))
+    blocks = []
+    for target in range(none + 1):
+        own = [cutting for cutting in taught if cutting.target == target]
+        if own:
+            most = min(_LOOK_ALIKE_ROWS, _MOST_VARIANTS * len(own)) if target == none else _ROWS_PER_GESTURE
+            blocks.append(
+                _with_variants(_block(own, LOOK_ALIKE if target == none else GESTURE, none, channels), most, rng)
+            )
+    background = [
+        _Cutting(run.signal[a:b], none, run.person % _FOLDS)
+        for run in runs
+        if run.background
+        for a, b in cut_run(run, cutter)
+    ]
+    if background:
+        chosen = rng.permutation(len(background))[:_BACKGROUND_ROWS]
+        block = _block([background[i] for i in chosen], EVERYDAY, none, channels)
+        weight = block.weight * len(background) / len(chosen)
+        blocks.append(replace(block, movements=worn_anyhow(block.movements, rng), weight=weight))
+    same = np.ones(_DRAWN_ROWS, int)
+    drawn = draw_everyday(_DRAWN_ROWS, channels, rng)
+    blocks.append(Examples(drawn, none * same, EVERYDAY * same, same.cumsum() % _FOLDS, _DRAWN_WEIGHT * same, none))
+    columns = ([getattr(block, name) for block in blocks] for name in ("target", "source", "fold", "weight"))
+    target_, source, fold, weight = map(np.concatenate, columns)
+    return Examples(Movements.join([block.movements for block in blocks]), target_, source, fold, weight, none)
+
+
+def cut_run(run: Run, cutter: Cutter) -> list[Piece]:
+    """The stretches that live spotting would offer."""
+    t = np.arange(len(run.signal)) / RATE_HZ
+    cutter.reset()
+    candidates = cutter.feed(Frames(t, t, run.signal, fresh=True, rewound=False)) + cutter.flush()
+    return [(round(candidate.start * RATE_HZ), round(candidate.end * RATE_HZ) + 1) for candidate in candidates]
+
+
+def _cuttings(runs: Sequence[Run], labels: Sequence[str], cutter: Cutter) -> Iterator[_Cutting]:
+    by_person = len({run.person for run in runs if run.gestures}) > 1
+    seen: Counter[str] = Counter()
+    for run in runs:
+        cuts = cut_run(run, cutter)
+        total = np.concatenate([[0.0], (movement_level(run.signal) + 1e-6).cumsum()])
+        shared = np.array([[_overlap(total, cut, gesture) for cut in cuts] for gesture in run.gestures])
+        shared = shared.reshape(len(run.gestures), len(cuts))
+        for gesture, following, overlaps in zip(run.gestures, [*run.gestures[1:], None], shared, strict=False):
+            pieces = [gesture[:2], *(cuts[i] for i in np.flatnonzero(overlaps >= _SAME))]
+            if following and _unbroken(gesture, following):  # live, a stroke may be cut at any phase
+                shifts = [(gesture.end - gesture.start) * sixth // 6 for sixth in range(1, 6)]
+                pieces += [(gesture.start + s, min(gesture.end + s, following.end)) for s in shifts]
+            fold = (run.person if by_person else seen[gesture.label]) % _FOLDS
+            seen[gesture.label] += 1
+            yield from (
+                _Cutting(run.signal[a:b], labels.index(gesture.label), fold, 1 / len(pieces)) for a, b in pieces
+            )
+        for number, (a, b) in enumerate(cuts):
+            if shared[:, number].max(initial=0) < _DIFFERENT and not _doubtful(run, a, b):
+                yield _Cutting(run.signal[a:b], len(labels), (run.person if by_person else number // 4) % _FOLDS)
+
+
+def _overlap(total: Array, cut: Piece, gesture: Gesture) -> float:
+    """Intersection over union, weighed by movement, so that a label's quiet margins do not count."""
+    (a, b), (c, d) = cut, gesture[:2]
+    return float(max(total[min(b, d)] - total[max(a, c)], 0.0) / (total[max(b, d)] - total[min(a, c)]))
+
+
+def _unbroken(gesture: Gesture, following: Gesture) -> bool:
+    return following.label == gesture.label and following.start - gesture.end <= 1
+
+
+def _doubtful(run: Run, start: int, end: int) -> bool:
+    """Whether a cut that matches no gesture may be one all the same: out of phase, or overlooked in a take."""
+    if any(_unbroken(one, two) and start < two.end and end > one.start for one, two in pairwise(run.gestures)):
+        return True
+    if run.take_of is None:
+        return False
+    if not run.gestures:
+        return True
+    usual = float(np.median([gesture.end - gesture.start for gesture in run.gestures]))
+    among = run.gestures[0].start - usual < (start + end) / 2 < run.gestures[-1].end + usual
+    return among and not any(gesture.start - 3 <= start and end <= gesture.end + 3 for gesture in run.gestures)
+
+
+def _block(cuttings: Sequence[_Cutting], source: int, gestures: int, channels: Channels) -> Examples:
+    signals, target, fold, weight = zip(*cuttings, strict=True)
+    columns = (np.array(target), np.full(len(target), source), np.array(fold), np.array(weight))
+    return Examples(Movements.of(signals, channels), *columns, gestures)
+
+
+def _with_variants(block: Examples, rows: int, rng: np.random.Generator) -> Examples:
+    """The examples, and variants of them up to `rows` in all. The variants share half of the weight."""
+    if rows <= len(block):
+        return block
+    origin = np.concatenate([np.arange(len(block)), np.resize(rng.permutation(len(block)), rows - len(block))])
+    grown = block[origin]
+    movements = Movements.join([block.movements, vary(grown.movements[len(block) :], rng)])
+    share = np.where(np.arange(rows) < len(block), 0.5, 0.5 * len(block) / (rows - len(block)))
+    return replace(grown, movements=movements, weight=grown.weight * share)

@@ -1,0 +1,59 @@
+"""The classifiers. Each module has `fit` and `load`, and is imported only when its method is chosen."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from importlib import import_module
+from importlib.util import find_spec
+from types import ModuleType
+from typing import TYPE_CHECKING, NamedTuple
+
+from beckon.commands.movements import Movements
+from beckon.commands.parts import Part
+from beckon.errors import BeckonError
+from beckon.imu import Array
+
+if TYPE_CHECKING:
+    from beckon.commands.examples import Examples
+
+# Scores (n, gestures + 1) on about the scale of log-odds. The last column is "no gesture".
+Classifier = Callable[[Movements], Array]
+
+
+class Method(NamedTuple):
+    module: str
+    gate: str  # how it spots: see gates.py
+    extra: str | None = None  # an optional library, and the extra that installs it
+
+
+class Fitted(NamedTuple):
+    part: Part
+    examples: Examples  # the ones that it used
+    held_out: Array  # their scores from classifiers that had not seen them
+
+
+METHODS = {
+    "kernels": Method("kernels", "activity"),
+    "paper": Method("hmm", "network"),
+    "gaussian-hmm": Method("hmm", "activity"),
+    "knn": Method("classic", "peaks"),
+    "forest": Method("classic", "peaks"),
+    "svm": Method("classic", "peaks"),
+    "xgboost": Method("classic", "peaks", "xgboost"),
+    "dtw": Method("classic", "peaks"),
+    "lstm": Method("recurrent", "peaks", "torch"),
+    "gru": Method("recurrent", "peaks", "torch"),
+}
+DEFAULT = "kernels"
+
+
+def implementation(method: str) -> ModuleType:
+    module, _, extra = METHODS[method]
+    if extra and not find_spec(extra):
+        raise BeckonError(f"The method '{method}' needs {extra}. Install it: pip install 'beckon-ros[{extra}]'.")
+    return import_module(f"{__name__}.{module}")
+
+
+def load_classifier(method: str, part: Part) -> Classifier:
+    classifier: Classifier = implementation(method).load(method, part)
+    return classifier

@@ -1,0 +1,170 @@
+"""The default: random convolution kernels over orientation-aware channels, and a ridge classifier.
+
+A linear classifier extrapolates, and would name movements unlike anything it has seen. So a gesture's score also
+falls with the distance from that gesture's own examples.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from beckon.commands.methods import Classifier, Fitted
+from beckon.commands.methods.views import VIEW_FRAMES, views
+from beckon.commands.movements import Movements
+from beckon.commands.parts import Part
+from beckon.imu import Array
+
+if TYPE_CHECKING:
+    from beckon.commands.examples import Examples, Rows
+
+Floats = NDArray[np.float32]
+Arrays = Mapping[str, NDArray[Any]]
+
+_DILATIONS, _TAPS, _KERNELS = (1, 2, 3), 7, 128  # kernels a dilation
+_CHANNELS_PER_KERNEL = 3  # on average, beside one that each is sure to have
+_ZERO_MEAN_SHARE = 0.7  # the other kernels can see posture
+_POOLS = 2  # the earlier and the later half, overlapping
+_BATCH = 128
+
+_RIDGE = 0.1  # of the features' mean variance
+_GESTURE_WEIGHT = 2.0
+_HARD_SCORE, _HARD_WEIGHT = 0.25, 4.0  # another movement that scores this high as a gesture is mined
+_LOG_ODDS = 8.0  # per unit of ridge output
+_FAMILIAR = 2.2  # squared distance from a gesture's centre, in units of its spread, that costs nothing
+_STRANGENESS = 4.0  # log-odds per unit beyond that
+
+_SKETCH_RANK, _SKETCH_ROWS = 24, 500
+
+_TAP_FRAMES = np.clip(
+    np.arange(VIEW_FRAMES)[:, None] + np.multiply.outer(_DILATIONS, np.arange(_TAPS) - _TAPS // 2)[:, None],
+    0,
+    VIEW_FRAMES - 1,
+)
+_POOLING = np.exp(-2 * (np.linspace(0, _POOLS, VIEW_FRAMES) - np.arange(_POOLS)[:, None] - 0.5) ** 2)
+_POOLING = (_POOLING / _POOLING.sum(axis=1, keepdims=True)).astype(np.float32)
+
+
+def load(method: str, part: Part) -> Classifier:
+    names = ("kernels", "biases", "weights", "intercept", "centres", "spreads")
+    arrays = {name: part.arrays[name].astype(np.float32) for name in names}
+    return lambda movements: _scores(arrays, _features(arrays, movements))
+
+
+def fit(
+    method: str, examples: Examples, rng: np.random.Generator, base: Part | None = None, kept: Mapping[int, int] = {}
+) -> Fitted:
+    """`kept` maps targets that have no examples to their places in `base`, an earlier fit that they are taken from."""
+    none = examples.gestures
+    stored = base.arrays if base else _draw_kernels(examples.movements[examples.target < none], rng)
+    kernels = {name: stored[name] for name in ("kernels", "biases")}
+    features = _features({name: array.astype(np.float32) for name, array in kernels.items()}, examples.movements)
+    target, taught = examples.target, examples.taught
+    for new, old in {**kept, none: -1}.items() if base else ():
+        features = np.concatenate([features, _redraw(stored, old, rng)])
+        target, taught = np.append(target, [new] * _SKETCH_ROWS), np.append(taught, [True] * _SKETCH_ROWS)
+    redrawn = np.arange(len(examples), len(target))
+
+    def fit_rows(rows: Rows) -> Arrays:
+        rows = np.concatenate([rows, redrawn])
+        return _fit_head(features[rows], target[rows], none)
+
+    held_out = examples.out_of_fold(lambda training, held: _scores(fit_rows(training), features[held]))
+    sketches = [_sketch(features[taught & (target == each)], features) for each in range(none + 1)]
+    arrays = {**kernels, **fit_rows(np.arange(len(examples))), "sketches": np.array(sketches, np.float16)}
+    return Fitted(Part(arrays=arrays), examples, held_out)
+
+
+def _convolve(kernels: Floats, movements: Movements) -> Floats:
+    """(dilations, n, VIEW_FRAMES, kernels)."""
+    channels = views(movements).astype(np.float32)
+    responses = [
+        channels.take(frames, axis=1).reshape(len(movements) * VIEW_FRAMES, -1) @ weights
+        for frames, weights in zip(_TAP_FRAMES, kernels, strict=True)
+    ]
+    return np.reshape(responses, (len(kernels), len(movements), VIEW_FRAMES, -1))
+
+
+def _features(arrays: Arrays, movements: Movements) -> Floats:
+    """How far each kernel's response exceeds its bias, in each half of the movement."""
+    batches = []
+    for first in range(0, len(movements), _BATCH):
+        excess = _convolve(arrays["kernels"], movements[first : first + _BATCH])
+        excess -= arrays["biases"][:, None, None]
+        pooled = np.sqrt(_POOLING @ np.maximum(excess, 0, out=excess))
+        batches.append(pooled.swapaxes(0, 1).reshape(pooled.shape[1], -1))
+    return np.concatenate(batches)
+
+
+def _scores(arrays: Arrays, features: Floats) -> Array:
+    scores: Array = _LOG_ODDS * (features @ arrays["weights"] + arrays["intercept"]).astype(np.float64)
+    centres = arrays["centres"]
+    distances = (features**2).sum(axis=1, keepdims=True) - 2 * features @ centres.T + (centres**2).sum(axis=1)
+    scores[:, :-1] -= _STRANGENESS * np.maximum(distances / arrays["spreads"] - _FAMILIAR, 0)
+    return scores
+
+
+def _draw_kernels(gestures: Movements, rng: np.random.Generator) -> Arrays:
+    """Sparse kernels, scaled to unit response on the gestures, each with one of its own responses for a bias."""
+    gestures = gestures[rng.permutation(len(gestures))[:256]]
+    shape = (len(_DILATIONS), _TAPS, views(gestures[:1]).shape[2], _KERNELS)
+    lots = rng.random((shape[0], 1, *shape[2:]))
+    used = (lots < _CHANNELS_PER_KERNEL / shape[2]) | (lots == lots.max(axis=2, keepdims=True))
+    weights = rng.normal(size=shape) * used
+    weights -= weights.mean(axis=1, keepdims=True) * (rng.random(_KERNELS) < _ZERO_MEAN_SHARE)
+    kernels = weights.reshape(shape[0], -1, _KERNELS).astype(np.float32)
+    responses = _convolve(kernels, gestures).reshape(shape[0], -1, _KERNELS)
+    spread = responses.std(axis=1) + 0.05
+    biases = responses[:, rng.integers(responses.shape[1], size=_KERNELS), np.arange(_KERNELS)]
+    return {"kernels": (kernels / spread[:, None]).astype(np.float16), "biases": biases / spread}
+
+
+def _fit_head(features: Floats, target: Rows, none: int) -> Arrays:
+    """Ridge regression on one-hot targets, and once more with the hard negatives weighing more."""
+    mean = features.mean(axis=0)
+    rows = np.column_stack([features - mean, np.ones(len(features), np.float32)])
+    wanted = np.eye(none + 1, dtype=np.float32)[target]
+    own = target < none
+    gram, moments = (rows.T @ rows).astype(np.float64), (rows.T @ wanted).astype(np.float64)
+    gram += _RIDGE * gram.diagonal()[:-1].mean() * np.diag([1.0] * len(mean) + [0.0])
+
+    def stress(chosen: Rows, weight: float) -> Floats:
+        some = rows[chosen]
+        gram[:] += (weight - 1) * (some.T @ some)
+        moments[:] += (weight - 1) * (some.T @ wanted[chosen])
+        return np.linalg.solve(gram, moments).astype(np.float32)
+
+    first = stress(own, _GESTURE_WEIGHT)
+    weights = stress(~own & ((rows @ first)[:, :-1].max(axis=1) > _HARD_SCORE), _HARD_WEIGHT)
+    classes = [features[target == each] for each in range(none)]
+    return {
+        "weights": weights[:-1],
+        "intercept": weights[-1] - mean @ weights[:-1],
+        "centres": np.array([members.mean(axis=0) for members in classes]),
+        "spreads": np.array([members.var(axis=0).sum() + 1e-6 for members in classes]),
+    }
+
+
+def _sketch(features: Floats, otherwise: Floats) -> Floats:
+    """A class as a Gaussian, from which to teach more gestures later: its mean, residual spread and main factors."""
+    if len(features) <= _SKETCH_RANK:
+        features = otherwise[-_SKETCH_ROWS:]
+    centred = features - features.mean(axis=0)
+    basis = centred[np.linspace(0, len(centred) - 1, _SKETCH_RANK).astype(int)].T
+    for _ in range(3):  # subspace iteration
+        basis = np.linalg.qr(centred.T @ (centred @ basis))[0]
+    _, sizes, turns = np.linalg.svd(centred @ basis, full_matrices=False)
+    factors = (sizes[:, None] * turns) @ basis.T / np.sqrt(len(centred))
+    residual = np.sqrt(np.maximum(centred.var(axis=0) - (factors**2).sum(axis=0), 0))
+    return np.vstack([features.mean(axis=0), residual, factors])
+
+
+def _redraw(arrays: Arrays, target: int, rng: np.random.Generator) -> Floats:
+    sketch = arrays["sketches"][target].astype(np.float32)
+    mean, residual, factors = sketch[0], sketch[1], sketch[2:]
+    noise = residual * rng.normal(size=(_SKETCH_ROWS, len(mean)))
+    drawn: Floats = (mean + noise + rng.normal(size=(_SKETCH_ROWS, len(factors))) @ factors).astype(np.float32)
+    return drawn

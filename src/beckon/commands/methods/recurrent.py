@@ -1,0 +1,77 @@
+"""Hunt, Kumar and Kumbhoje's networks: two LSTM or GRU layers of 50 units over the min-max scaled signal."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import torch
+
+from beckon.commands.methods import Classifier, Fitted
+from beckon.commands.methods.phone import prepare
+from beckon.commands.parts import Part
+from beckon.imu import Array
+
+if TYPE_CHECKING:
+    from beckon.commands.examples import Examples, Rows
+
+_UNITS, _LAYERS = 50, 2
+_EPOCHS, _BATCH, _LEARNING_RATE = 10, 32, 0.01
+_STEP = 2  # the signal is filtered to 1.5 Hz, so every second frame tells all
+_PER_GESTURE, _OTHERS = 150, 1200
+
+
+class _Network(torch.nn.Module):
+    def __init__(self, method: str, channels: int, classes: int) -> None:
+        super().__init__()
+        layer = torch.nn.LSTM if method == "lstm" else torch.nn.GRU
+        self.recurrent = layer(channels, _UNITS, _LAYERS, batch_first=True)
+        self.dense = torch.nn.Linear(_UNITS, classes)
+
+    def forward(self, series: torch.Tensor) -> torch.Tensor:
+        logits: torch.Tensor = self.dense(self.recurrent(series)[0].mean(dim=1))
+        return logits
+
+
+def load(method: str, part: Part) -> Classifier:
+    network = _Network(method, len(part.arrays["lowest"]), len(part.arrays["dense.bias"]))
+    network.load_state_dict({name: torch.tensor(part.arrays[name]) for name in network.state_dict()})
+
+    def classify(series: Array) -> Array:
+        with torch.no_grad():
+            return np.asarray(network(_scaled(series, part.arrays["lowest"], part.arrays["range"])).numpy(), np.float64)
+
+    return lambda movements: classify(prepare(movements))
+
+
+def fit(method: str, examples: Examples, rng: np.random.Generator) -> Fitted:
+    examples = examples.balanced(_PER_GESTURE, _OTHERS, rng)
+    prepared = prepare(examples.movements)
+
+    def fit_rows(rows: Rows) -> Part:
+        return _train(method, prepared[rows], examples.target[rows], examples.gestures + 1, rng)
+
+    held_out = examples.out_of_fold(lambda training, held: load(method, fit_rows(training))(examples.movements[held]))
+    return Fitted(fit_rows(np.arange(len(examples))), examples, held_out)
+
+
+def _scaled(prepared: Array, lowest: Array, extent: Array) -> torch.Tensor:
+    """Min-max scaling, to a range about zero in which the gates respond."""
+    return torch.tensor(8 * (prepared[:, ::_STEP] - lowest) / extent - 4, dtype=torch.float32)
+
+
+def _train(method: str, prepared: Array, target: Rows, classes: int, rng: np.random.Generator) -> Part:
+    lowest, extent = prepared.min(axis=(0, 1)), np.ptp(prepared, axis=(0, 1)) + 1e-6
+    series, wanted = _scaled(prepared, lowest, extent), torch.tensor(target)
+    with torch.random.fork_rng():
+        torch.manual_seed(0)
+        network = _Network(method, prepared.shape[2], classes)
+    optimiser = torch.optim.Adam(network.parameters(), _LEARNING_RATE)
+    for epoch in range(_EPOCHS):
+        optimiser.param_groups[0]["lr"] = _LEARNING_RATE * (1 - epoch / _EPOCHS)
+        for batch in torch.split(torch.tensor(rng.permutation(len(series))), _BATCH):
+            optimiser.zero_grad()
+            torch.autograd.backward(torch.nn.functional.cross_entropy(network(series[batch]), wanted[batch]))
+            optimiser.step()
+    weights = {name: tensor.numpy() for name, tensor in network.state_dict().items()}
+    return Part(arrays={**weights, "lowest": lowest, "range": extent})

@@ -1,0 +1,145 @@
+"""Stretches of signal brought to one length, so that many can be worked on at once."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from beckon.commands.channels import RATE_HZ, Channels
+from beckon.imu import GRAVITY, Array
+
+FRAMES = 64  # about one a sample for a usual gesture
+
+
+@dataclass(frozen=True, eq=False)
+class Movements:
+    values: Array  # (n, FRAMES, 3 or 6): m/s², then rad/s
+    seconds: Array  # (n,)
+    channels: Channels
+
+    @staticmethod
+    def of(signals: Sequence[Array], channels: Channels) -> Movements:
+        """From signals of any length at RATE_HZ."""
+        values = np.array([stretch(signal, FRAMES) for signal in signals])
+        seconds = np.array([len(signal) / RATE_HZ for signal in signals])
+        return Movements(values.reshape(len(signals), FRAMES, 3 * len(channels.groups)), seconds, channels)
+
+    @staticmethod
+    def join(parts: Sequence[Movements]) -> Movements:
+        values, seconds = np.concatenate([p.values for p in parts]), np.concatenate([p.seconds for p in parts])
+        return Movements(values, seconds, parts[0].channels)
+
+    def __len__(self) -> int:
+        return len(self.seconds)
+
+    def __getitem__(self, rows: slice | NDArray[Any]) -> Movements:
+        return Movements(self.values[rows], self.seconds[rows], self.channels)
+
+    @property
+    def acc(self) -> Array:
+        return self.values[..., :3]
+
+    @property
+    def gyro(self) -> Array:
+        return self.values[..., 3:]
+
+    def signals(self) -> Iterator[Array]:
+        """Each movement in its own time again, at RATE_HZ."""
+        for values, seconds in zip(self.values, self.seconds, strict=True):
+            yield stretch(values, max(2, round(seconds * RATE_HZ)))
+
+    def signed(self, signs: Sequence[int] | NDArray[Any]) -> Movements:
+        """With six signs for all, or (n, 6) for each, applied to the channels."""
+        return replace(self, values=self.values * np.asarray(signs)[..., None, : self.values.shape[2]])
+
+    def orientations(self) -> Array:
+        """(n, FRAMES, 3, 3): from the sensor's frame to the one that it started in. Needs the gyroscope."""
+        return _integrate(self.gyro * (self.seconds / FRAMES)[:, None, None])
+
+    def gravity(self) -> Array:
+        """(n, FRAMES, 3): gravity's share of `acc`. The hand ends as fast as it began, so the rest averages out."""
+        if not self.channels.gravity:
+            return np.zeros_like(self.acc)
+        if not self.channels.gyro:
+            return GRAVITY * unit(_BLUR @ self.acc)
+        turns = self.orientations()
+        return to_sensor(turns, to_start(turns, self.acc).mean(axis=1))
+
+
+def to_start(turns: Array, vectors: Array) -> Array:
+    """Vectors (n, frames, 3) from the moving sensor's frame to the one that it started in."""
+    turned: Array = np.einsum("nfij,nfj->nfi", turns, vectors)
+    return turned
+
+
+def to_sensor(turns: Array, fixed: Array) -> Array:
+    """One fixed vector a movement, (n, 3), as the moving sensor sees it: (n, frames, 3)."""
+    return (fixed[:, None, None, :] @ turns)[:, :, 0]
+
+
+def unit(vectors: Array) -> Array:
+    length: Array = np.sqrt((vectors * vectors).sum(axis=-1, keepdims=True))
+    return vectors / (length + 1e-9)
+
+
+def stretch(signal: Array, frames: int) -> Array:
+    """(any, channels) to (frames, channels). Each frame is the mean over its share of time, against aliasing."""
+    return _stretch(np.ascontiguousarray(signal, dtype=np.float64), frames)
+
+
+def blur(frames: int, width: float) -> Array:
+    """A Gaussian smoothing matrix; `width` is a share of the whole length."""
+    place = np.linspace(0, 1, frames)
+    weights: Array = np.exp(-0.5 * ((place[:, None] - place) / width) ** 2)
+    weights /= weights.sum(axis=1, keepdims=True)
+    return weights
+
+
+_BLUR = blur(FRAMES, 0.04)
+
+
+@njit(cache=True)
+def _stretch(signal: Array, frames: int) -> Array:
+    length, channels = signal.shape
+    out = np.zeros((frames, channels))
+    step = length / frames
+    reach = max(step, 1.0) / 2  # a box one sample wide interpolates linearly
+    for frame in range(frames):
+        low, high = max((frame + 0.5) * step - reach, 0.0), min((frame + 0.5) * step + reach, length)
+        for i in range(int(low), min(int(high) + 1, length)):
+            share = (min(high, i + 1.0) - max(low, float(i))) / (high - low)
+            for c in range(channels):
+                out[frame, c] += share * signal[i, c]
+    return out
+
+
+@njit(cache=True)
+def _integrate(steps: Array) -> Array:
+    """Chain small rotation vectors (n, frames, 3) as quaternions, and give each frame's matrix."""
+    out = np.empty((steps.shape[0], steps.shape[1], 3, 3))
+    for n in range(steps.shape[0]):
+        w, x, y, z = 1.0, 0.0, 0.0, 0.0
+        for f in range(steps.shape[1]):
+            if f:
+                a = (steps[n, f, 0] + steps[n, f - 1, 0]) / 4
+                b = (steps[n, f, 1] + steps[n, f - 1, 1]) / 4
+                c = (steps[n, f, 2] + steps[n, f - 1, 2]) / 4
+                half = np.sqrt(a * a + b * b + c * c) + 1e-12
+                d, scale = np.cos(half), np.sin(half) / half
+                a, b, c = a * scale, b * scale, c * scale
+                w, x, y, z = (
+                    w * d - x * a - y * b - z * c,
+                    w * a + x * d + y * c - z * b,
+                    w * b - x * c + y * d + z * a,
+                    w * c + x * b - y * a + z * d,
+                )
+            m = out[n, f]
+            m[0, 0], m[0, 1], m[0, 2] = 1 - 2 * (y * y + z * z), 2 * (x * y - w * z), 2 * (x * z + w * y)
+            m[1, 0], m[1, 1], m[1, 2] = 2 * (x * y + w * z), 1 - 2 * (x * x + z * z), 2 * (y * z - w * x)
+            m[2, 0], m[2, 1], m[2, 2] = 2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)
+    return out

@@ -1,0 +1,149 @@
+"""Finds the repetitions in a take of one gesture, made with or without pauses.
+
+Several ways of cutting are tried. The best is the one whose pieces, being like each other, cover most of the movement.
+Picking the phone up and putting it down resemble nothing, and fall away.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from beckon.commands.channels import RATE_HZ
+from beckon.commands.cutting import LAG
+from beckon.commands.gates import activity
+from beckon.commands.movements import stretch, unit
+from beckon.imu import Array
+
+Piece = tuple[int, int]  # first frame, and the one after the last
+
+STILL = 0.15  # rad/s of activity: a hand held still
+ALIKE = 0.55  # correlation between two performances of one gesture
+_SHORTEST_S, _LONGEST_S = 0.4, 8.0
+_SHORTEST_STROKE_S = 0.55  # anything quicker is a shake within a gesture
+_QUIET_SHARES = (0.15, 0.25, 0.4)  # of the take's typical level
+_HOLDS_S = (0.15, 0.5, 1.0)  # a gesture may hold still midway
+_BETTER_BY = 1.15  # a later way of cutting is a less usual one, and must be clearly better
+_ALONE = 0.4  # a lone movement agrees with nothing; this stands in for its likeness
+_SHAPE_FRAMES = 20
+_GYRO_WEIGHT = 2.5  # m/s² per rad/s
+
+
+@dataclass(frozen=True)
+class Repetitions:
+    pieces: Sequence[Piece] = ()
+    coverage: float = 0.0  # their share of the take's movement
+    likeness: float = 0.0  # their mean correlation with the most typical one
+
+    @property
+    def merit(self) -> float:
+        return self.coverage * self.likeness
+
+
+def find_repetitions(signal: Array) -> Repetitions:
+    level = movement_level(signal)
+    ordered = np.sort(level)
+    typical = float(ordered[np.searchsorted(ordered.cumsum(), ordered.sum() / 2)])  # however long the rests are
+    if typical < STILL:
+        return Repetitions()
+    ways = [_bursts(level, share * typical, typical, hold) for share in _QUIET_SHARES for hold in _HOLDS_S]
+    movement = np.where(level > _QUIET_SHARES[0] * typical, level, 0.0)
+    best = Repetitions()
+    for pieces in (*ways, _strokes(signal, level, typical)):
+        found = _agreeing(signal, movement, pieces)
+        if found.merit > _BETTER_BY * best.merit:
+            best = found
+    return best
+
+
+def movement_level(signal: Array) -> Array:
+    """The activity of a whole signal, without its lag."""
+    return activity(np.concatenate([signal, signal[[-1] * LAG]]))[LAG:]
+
+
+def stroke_frames(signal: Array) -> int:
+    """The stroke duration of a repeating movement, by FFT, or 0 if it has none.
+
+    The power spectrum's inverse transform peaks at the fundamental, even when a harmonic is stronger.
+    """
+    centred = _weighted(signal) - _weighted(signal).mean(axis=0)
+    power = (np.abs(np.fft.rfft(centred, 2 * len(signal), axis=0)) ** 2).sum(axis=1)
+    echo = np.fft.irfft(power)[: min(len(signal) // 2, round(_LONGEST_S * RATE_HZ)) + 2]
+    lags = np.array([lag for lag in _peaks(echo) if lag >= _SHORTEST_STROKE_S * RATE_HZ and echo[lag] > 0], int)
+    return int(lags[echo[lags] >= 0.8 * echo[lags].max()][0]) if len(lags) else 0
+
+
+def likeness(signals: Sequence[Array]) -> Array:
+    """(n, n): the correlation of each pair of shapes, allowing either to run a little early or late."""
+    place = np.linspace(0, 1, _SHAPE_FRAMES)
+    shapes = np.array([stretch(_weighted(signal), _SHAPE_FRAMES) for signal in signals])
+
+    def warped(bend: float) -> Array:
+        position = (place + bend * np.sin(np.pi * place)) * (_SHAPE_FRAMES - 1)
+        moved = np.maximum(0, 1 - np.abs(position[:, None] - np.arange(_SHAPE_FRAMES))) @ shapes
+        return unit((moved - moved.mean(axis=1, keepdims=True)).reshape(len(shapes), -1))
+
+    best: Array = np.max([warped(bend) @ warped(-bend).T for bend in np.linspace(-0.06, 0.06, 7)], axis=0)
+    return best
+
+
+def _weighted(signal: Array) -> Array:
+    smooth: Array = gaussian_filter1d(signal, 1.5, axis=0, mode="nearest")
+    smooth[:, 3:] *= _GYRO_WEIGHT
+    return smooth
+
+
+def _peaks(values: Array) -> list[int]:
+    return [int(i) + 1 for i in np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:]))]
+
+
+def _bursts(level: Array, quiet: float, typical: float, hold_s: float) -> list[Piece]:
+    """The movements between pauses longer than `hold_s`."""
+    moving = np.flatnonzero(level > quiet)
+    runs = np.split(moving, np.flatnonzero(np.diff(moving) > hold_s * RATE_HZ) + 1)
+    return [
+        (max(int(run[0]) - 1, 0), min(int(run[-1]) + 2, len(level)))
+        for run in runs
+        if _SHORTEST_S <= (run[-1] - run[0]) / RATE_HZ <= _LONGEST_S and level[run].max() > 0.6 * typical
+    ]
+
+
+def _strokes(signal: Array, level: Array, typical: float) -> list[Piece]:
+    """Cut wherever the signal matches one of its own strokes, begun at its slowest moment."""
+    moving = np.flatnonzero(level > 0.5 * typical)
+    period = stroke_frames(signal[moving[0] : moving[-1] + 1])
+    if not period or len(signal) < 3 * period:
+        return []
+    windows = np.lib.stride_tricks.sliding_window_view(_weighted(signal), period, axis=0)
+    shapes = unit((windows - windows.mean(axis=2, keepdims=True)).reshape(len(windows), -1))
+    lively = np.convolve(level, np.ones(period) / period, "valid") > 0.3 * typical
+    best: list[int] = []
+    for middle in np.quantile(moving, [0.3, 0.4, 0.5, 0.6]).astype(int).clip(0, len(shapes) - period):
+        match = lively * (shapes @ shapes[middle + level[middle : middle + period].argmin()])
+        starts: list[int] = []
+        for peak in sorted(_peaks(match), key=lambda frame: -match[frame]):
+            if match[peak] > ALIKE and all(abs(peak - other) > 0.7 * period for other in starts):
+                starts.append(peak)
+        best = max(best, sorted(starts), key=len)
+    if len(best) < 3:
+        return []
+    ends = [*best[1:], len(signal) + period]
+    return [(a, b if b - a < 1.35 * period else a + period) for a, b in zip(best, ends, strict=True)]
+
+
+def _agreeing(signal: Array, movement: Array, pieces: Sequence[Piece]) -> Repetitions:
+    """The pieces that resemble the most typical one, in shape and in length."""
+    if not pieces:
+        return Repetitions()
+    shares = np.array([movement[a:b].sum() for a, b in pieces]) / movement.sum()
+    lengths = np.log([b - a for a, b in pieces])
+    alike = likeness([signal[a:b] for a, b in pieces]) * (np.abs(lengths[:, None] - lengths) < np.log(1.8))
+    alike[alike < ALIKE] = 0
+    typical = int((alike @ shares).argmax())
+    kept = np.flatnonzero(alike[typical])
+    if not len(kept):
+        return Repetitions()
+    others = alike[typical, kept[kept != typical]]
+    mean = float(others.mean()) if len(others) else _ALONE
+    return Repetitions([pieces[i] for i in kept.tolist()], float(shares[kept].sum()), mean)

@@ -1,0 +1,183 @@
+"""Fits a whole model: the spotter's gate and limits, a classifier, its calibration, and the command context."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from beckon.commands.calibration import Calibration, calibrate
+from beckon.commands.channels import AS_TAUGHT, TURNED_ROUND, Channels
+from beckon.commands.context import confusion_matrix, count_transitions
+from beckon.commands.corpus import Run, arm_sensor, count_gestures, read_runs, teaching_recordings, usable_channels
+from beckon.commands.cutting import LAG, Limits
+from beckon.commands.examples import gather
+from beckon.commands.gates import Gate, load_gate, window_features
+from beckon.commands.methods import DEFAULT, METHODS, Fitted, implementation, load_classifier
+from beckon.commands.parts import Part, pack, unpack
+from beckon.commands.settings import CommandSettings
+from beckon.commands.spotting import Cutter
+from beckon.errors import BeckonError
+from beckon.imu import Array
+from beckon.models import Model
+from beckon.recognition import TrainingSet
+
+_QUIET_SHARE = 0.13  # of a faint gesture's mean level
+_QUIET_RATIO = 0.15  # of the recent peak
+_LOWEST_FLOOR = 0.08  # sensor noise
+_PEAK_OVER_FLOOR = 3.0
+_QUICKEST, _SLOWEST = 0.5, 1.8  # lengths spotted, against the shortest and longest taught
+_SHORTEST_FRAMES = 8
+_GATE_HIDDEN, _GATE_ROWS = 12, 6000
+_MISTAKEN_SHARE = 0.02  # of the examples; a way of wearing the watch that confuses more is not tried
+
+
+@dataclass(frozen=True)
+class Trained:
+    model: Model
+    runs: Sequence[Run]
+    counts: Mapping[str, int]  # label: examples found
+
+
+def train(data: TrainingSet, method: str, settings: CommandSettings, base: Model | None = None) -> Trained:
+    """With `base`, its gestures are kept unless they are taught again."""
+    implementation(method)
+    earlier = _earlier_parts(base, method, settings)
+    choices = [channels for channels in usable_channels(data) if not earlier or channels in earlier]
+    if not choices:
+        raise BeckonError(f"The model to add to needs {list(earlier)[-1].columns}. Teach with a sensor that has them.")
+    runs = read_runs(data, choices[0])
+    counts = count_gestures(data, runs)
+    old = list(base.labels) if base else []
+    labels = sorted({*counts, *old})
+    kept = {labels.index(label): old.index(label) for label in old if label not in counts}
+    parts = {}
+    for channels in choices if settings.fallbacks else choices[:1]:
+        own = runs if channels == choices[0] else read_runs(data, channels)
+        parts[channels] = _fit_part(own, labels, channels, method, earlier.get(channels), kept)
+    packed = pack(parts)
+    model = Model(
+        "commands",
+        method,
+        labels,
+        {arm_sensor(teaching_recordings(data)[0])[0]: choices[0].groups},
+        _describe(data, counts, base),
+        {**packed.meta, "wrist": settings.wrist or (base.meta["wrist"] if base else "right")},
+        {**packed.arrays, "habits": _habits(data, labels, base)},
+        packed.blobs,
+    )
+    return Trained(model, runs, counts)
+
+
+def _earlier_parts(base: Model | None, method: str, settings: CommandSettings) -> dict[Channels, Part]:
+    if base is None:
+        return {}
+    if method != DEFAULT or base.method != DEFAULT:
+        raise BeckonError(f"Only a model by '{DEFAULT}' can be added to. Teach all the gestures anew, without a model.")
+    if settings.wrist not in (None, base.meta["wrist"]):
+        raise BeckonError(f"The model to add to is for the {base.meta['wrist']} wrist. Teach all the gestures anew.")
+    return unpack(base)
+
+
+def _fit_part(
+    runs: Sequence[Run], labels: Sequence[str], channels: Channels, method: str, base: Part | None, kept: dict[int, int]
+) -> Part:
+    rng = np.random.default_rng(0)
+    name = METHODS[method].gate
+    spotting = _fit_network(runs, rng) if name == "network" else Part()
+    gate = load_gate(name, spotting, channels)
+    limits = _fit_limits(runs, gate, name, Limits(*base.meta["limits"]) if base else None)
+    examples = gather(runs, labels, Cutter(channels, gate, limits), rng)
+    fitted: Fitted = implementation(method).fit(method, examples, rng, *((base, kept) if base else ()))
+    scored = np.flatnonzero(np.isfinite(fitted.held_out).all(axis=1))
+    held, scores = fitted.examples[scored], fitted.held_out[scored]
+    calibration = calibrate(scores, held.target, held.weight)
+    own = held.target < len(labels)
+    confusion = confusion_matrix(held.target[own], scores[own, :-1].argmax(axis=1), held.weight[own], len(labels))
+    mountings = _mountings(method, fitted, calibration)
+    meta = {"gate": name, "limits": list(limits), "calibration": list(calibration), "mountings": mountings}
+    return spotting | fitted.part | Part(meta, {"confusion": confusion})
+
+
+def _fit_limits(runs: Sequence[Run], gate: Gate, name: str, earlier: Limits | None) -> Limits:
+    """From the taught gestures themselves, so that a faint or slow resident is spotted too."""
+    means, lengths = [], []
+    for run in runs:
+        if run.gestures:
+            level = gate(run.signal)
+            means += [level[start:end].mean() for start, end, _ in run.gestures]
+            lengths += [end - start for start, end, _ in run.gestures]
+    shortest = max(_SHORTEST_FRAMES, int(_QUICKEST * min(lengths)))
+    longest = max(2 * shortest, int(_SLOWEST * max(lengths)))
+    if name == "network":
+        return Limits(0.5, 0.0, 0.5, shortest, longest)
+    floor = max(_LOWEST_FLOOR, _QUIET_SHARE * float(np.quantile(means, 0.1)))
+    if earlier:
+        floor, shortest, longest = (
+            min(floor, earlier.floor),
+            min(shortest, earlier.shortest),
+            max(longest, earlier.longest),
+        )
+    return Limits(floor, _QUIET_RATIO, _PEAK_OVER_FLOOR * floor, shortest, longest)
+
+
+def _fit_network(runs: Sequence[Run], rng: np.random.Generator) -> Part:
+    """Zhu and Sheng's spotting network, by back-propagation on as many gesture windows as others."""
+    from sklearn.exceptions import ConvergenceWarning
+    from sklearn.neural_network import MLPClassifier
+
+    pools: tuple[list[Array], list[Array], list[Array]] = ([], [], [])
+    for run in runs:
+        inside = np.zeros(len(run.signal), bool)
+        for start, end, _ in run.gestures:
+            inside[start + LAG : end + LAG] = True
+        features = window_features(run.signal)
+        pools[0].append(features[inside])
+        pools[1 + run.background].append(features[~inside][:: 10 if run.background else 1])
+        pools[1].append(window_features(run.signal[:1]))  # a still hand, in case a take never rests
+    gestures, *others = (np.concatenate(pool) for pool in pools if pool)
+    drawn = [rng.choice(gestures, _GATE_ROWS), *(rng.choice(pool, _GATE_ROWS // len(others)) for pool in others)]
+    rows = np.concatenate(drawn)
+    mean, spread = rows.mean(axis=0), rows.std(axis=0) + 1e-6
+    network = MLPClassifier((_GATE_HIDDEN,), "tanh", alpha=0.1, learning_rate_init=0.01, max_iter=30, random_state=0)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        network.fit((rows - mean) / spread, np.arange(len(rows)) < _GATE_ROWS)
+    hidden = network.coefs_[0] / spread[:, None]
+    arrays = {
+        "gate_hidden": hidden,
+        "gate_hidden_bias": network.intercepts_[0] - mean @ hidden,
+        "gate_output": network.coefs_[1],
+        "gate_output_bias": network.intercepts_[1],
+    }
+    return Part(arrays=arrays)
+
+
+def _mountings(method: str, fitted: Fitted, calibration: Calibration) -> list[Sequence[int]]:
+    """The ways of wearing the watch to try: turned round too, unless that makes one taught movement into another."""
+    if method != DEFAULT or not fitted.examples.movements.channels.gravity:
+        return [AS_TAUGHT]
+    taught = fitted.examples[np.flatnonzero(fitted.examples.taught)[::5]]
+    turned = load_classifier(method, fitted.part)(taught.movements.signed(TURNED_ROUND))
+    named = calibration.probabilities(turned).argmax(axis=1)
+    mistaken = (named < taught.gestures) & (named != taught.target)
+    return [AS_TAUGHT] if mistaken.mean() > _MISTAKEN_SHARE else [AS_TAUGHT, TURNED_ROUND]
+
+
+def _habits(data: TrainingSet, labels: Sequence[str], base: Model | None) -> Array:
+    """Habits are personal: they are counted only from one person's recordings, and ones that mix commands."""
+    recordings = data.people[0] if len(data.people) == 1 else []
+    orders = [[labels.index(s.label) for s in sorted(r.labels) if s.label in labels] for r in recordings]
+    counts = count_transitions([order for order in orders if len(set(order)) > 1], len(labels))
+    if base:
+        places = [labels.index(label) for label in base.labels]
+        counts[np.ix_(places, places)] += base.arrays["habits"]
+    return counts
+
+
+def _describe(data: TrainingSet, counts: Mapping[str, int], base: Model | None) -> str:
+    people = len(data.people) + bool(data.takes)
+    text = f"{sum(counts.values())} examples of {len(counts)} gestures by {people} person(s)"
+    if data.background:
+        text += f", with background movement of {len(data.background)}"
+    return f"{text}; added to a model of {base.trained_on}" if base else text

@@ -1,0 +1,57 @@
+"""Rebuild the everyday-movement model and the commands starter models: `python -m beckon.recipes.commands`."""
+
+import os
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from beckon.commands.channels import PLACEMENTS, Channels
+from beckon.commands.corpus import read_runs
+from beckon.commands.cutting import Limits
+from beckon.commands.everyday import EVERYDAY_PATH, fit_everyday
+from beckon.commands.examples import cut_run
+from beckon.commands.gates import activity
+from beckon.commands.movements import Movements
+from beckon.commands.settings import CommandSettings
+from beckon.commands.spotting import Cutter
+from beckon.commands.training import train
+from beckon.models import Model, save_model, starter_path
+from beckon.recognition import Recording, TrainingSet
+from beckon.recordings import read_person
+
+_ANY_MOVEMENT = Limits(floor=0.35, ratio=0.15, peak=1.0, shortest=12, longest=190)
+_EVERY = 3  # neighbouring cuts overlap
+_UTD = "UTD-MHAD (Chen, Jafari, Kehtarnavaz 2015)"
+_WISDM = "WISDM (Weiss, Fordham University)"
+
+
+def everyday_model(people: Sequence[Sequence[Recording]]) -> Model:
+    channels = Channels(gravity=True, gyro=True)
+    cutter = Cutter(channels, activity, _ANY_MOVEMENT)
+    runs = read_runs(TrainingSet(background=people), channels)
+    signals = [run.signal[start:end] for run in runs for start, end in cut_run(run, cutter)[::_EVERY]]
+    return fit_everyday(
+        Movements.of(signals, channels), f"{len(signals)} movements by {len(people)} people of {_WISDM}"
+    )
+
+
+def main() -> None:
+    if not os.environ.get("BECKON_DATA"):
+        sys.exit("Set BECKON_DATA to the folder that holds data/.")
+    data = Path(os.environ["BECKON_DATA"]) / "data"
+    # Every third person stays out of all the shipped models, so that false commands can be counted on them.
+    wearers = [path for number, path in enumerate(sorted((data / "background/wisdm").iterdir())) if number % 3 != 1]
+    background = [read_person(path, PLACEMENTS) for path in wearers]
+    save_model(everyday_model(background), EVERYDAY_PATH)
+    people = [read_person(path, PLACEMENTS) for path in sorted((data / "commands/utd").iterdir())]
+    for method in ("kernels", "paper"):
+        default = method == "kernels"
+        model = train(TrainingSet(people, {}, background), method, CommandSettings(fallbacks=default)).model
+        path = starter_path("commands", None if default else method)
+        save_model(replace(model, trained_on=f"{model.trained_on}: {_UTD} and {_WISDM}"), path)
+        print(f"Wrote {path}")
+
+
+if __name__ == "__main__":
+    main()

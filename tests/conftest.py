@@ -1,4 +1,7 @@
+import fcntl
+import itertools
 import os
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -31,3 +34,24 @@ def beckon(capsys):
         return (status, *capsys.readouterr())
 
     return run
+
+
+_DOMAINS = itertools.cycle(range(20, 101))  # above 101 the ports collide with the kernel's own
+
+
+@pytest.fixture(autouse=True)
+def domain(monkeypatch, tmp_path_factory):
+    """A ROS domain that no other test is using, in this run or another; and nothing is kept in the user's home."""
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path_factory.getbasetemp() / "state"))
+    monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path_factory.getbasetemp() / "ros-log"))
+    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+    monkeypatch.setenv("ROS_STATIC_PEERS", "")
+    for number in _DOMAINS:
+        with (Path(tempfile.gettempdir()) / f"beckon-test-domain-{os.getuid()}-{number}.lock").open("w") as lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                continue
+            monkeypatch.setenv("ROS_DOMAIN_ID", str(number))
+            yield number
+            return

@@ -1,0 +1,41 @@
+# colcon builds the whole package with this. pip (setup.py) builds only the messages with it.
+cmake_minimum_required(VERSION 3.22)
+project(beckon_ros C CXX)
+
+option(BECKON_MESSAGES_ONLY "Leave the Python library to pip" OFF)
+
+find_package(ament_cmake REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(builtin_interfaces REQUIRED)
+
+file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg srv/*.srv)
+rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES builtin_interfaces)
+
+# ROS installed from wheels names include folders of the machine that built it, which CMake refuses.
+get_directory_property(imported IMPORTED_TARGETS)
+foreach(target IN LISTS imported)
+  get_target_property(folders ${target} INTERFACE_INCLUDE_DIRECTORIES)
+  if(folders)
+    set(present "")
+    foreach(folder IN LISTS folders)
+      if(EXISTS "${folder}" OR folder MATCHES "\\$<")
+        list(APPEND present "${folder}")
+      endif()
+    endforeach()
+    set_target_properties(${target} PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "${present}")
+  endif()
+endforeach()
+
+install(DIRECTORY launch config DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+
+if(NOT BECKON_MESSAGES_ONLY)
+  find_package(ament_cmake_python REQUIRED)
+  ament_python_install_package(beckon PACKAGE_DIR src/beckon)
+  set(command "${PROJECT_BINARY_DIR}/command/beckon")
+  file(WRITE "${command}" "#!${Python3_EXECUTABLE}\nimport beckon.__main__\n")
+  install(PROGRAMS "${command}" DESTINATION bin)
+  install(PROGRAMS "${command}" DESTINATION lib/${PROJECT_NAME})
+endif()
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()

@@ -1,0 +1,3 @@
+# A fall, and later its outcome.
+
+Detection detection # fall; then got_up or still_down

@@ -1,0 +1,3 @@
+# The health of a source's wearables, once a second.
+
+WearableHealth[] wearables

@@ -1,0 +1,37 @@
+"""The robot in the site file."""
+
+from typing import Literal
+
+from beckon.settings import DEFAULT_HOST, Identifier, Positive, Section, Topic
+
+
+class Place(Section):
+    x: float  # m
+    y: float
+
+
+class RobotSettings(Section):
+    # `simulated` is `cmd_vel` with a simulated robot; `nav2` falls back to `goal_pose` without nav2_msgs.
+    driver: Literal["simulated", "cmd_vel", "nav2", "goal_pose", "none"] = "simulated"
+    host: Identifier = DEFAULT_HOST
+    frame: str = "map"  # of the places, the residents' poses and the robot's
+    pose_topic: Topic = "odom"
+    pose_type: Literal["Odometry", "PoseStamped", "PoseWithCovarianceStamped"] = "Odometry"
+    cmd_vel_stamped: bool = False  # TwistStamped, as Nav2 takes from Kilted on
+    home: str | None = None  # the place for `go_away`; by default the origin
+    fetch_from: str | None = None  # the place for `fetch`
+
+    max_speed: Positive = 0.4  # m/s, an unhurried walk
+    max_turn_rate: Positive = 1.2  # rad/s
+    safe_distance: Positive = 1.0  # m: it stops this far from a person
+    clear_distance: Positive = 1.8  # m: the room it leaves someone who is standing up or on stairs
+
+    watchdog_s: Positive = 0.5  # it does not drive on an older pose of its own
+    resident_pose_max_age_s: Positive = 30.0
+    max_command_age_s: Positive = 3.0  # from the gesture's end; by then the resident may have moved on
+    repeat_within_s: Positive = 4.0  # the same command again so soon is the same wish
+    confirm_within_s: Positive = 10.0
+    navigation_timeout_s: Positive = 120.0
+    attend_fall_s: Positive = 900.0  # it stays with someone who fell until a carer acknowledges, or this long
+    check_in_after_s: Positive = 5400.0  # of sitting or standing still
+    encourage_after_s: Positive = 8.0  # of being behind the class

@@ -1,0 +1,1 @@
+"""What carers get: the event store, alerts and their delivery, and the carers' page."""

@@ -1,0 +1,1 @@
+"""Thin ROS 2 adapters: the only place that imports rclpy or a message type."""

@@ -1,0 +1,59 @@
+"""Between the library's values and ROS messages."""
+
+import array
+from typing import Any
+
+import numpy as np
+from beckon_ros.msg import Detection, ImuChunk
+from builtin_interfaces.msg import Time
+
+from beckon.imu import GROUPS, Array, Samples
+from beckon.imu.messages import stamp_parts, stamp_seconds
+from beckon.recognition import Event
+from beckon.recognition.meanings import Part
+
+
+def to_stamp(seconds: float) -> Any:
+    return Time(**stamp_parts(float(seconds)))
+
+
+def to_detection(resident: str, event: Event) -> Any:
+    return Detection(
+        resident=resident,
+        label=event.label,
+        start=to_stamp(event.start),
+        end=to_stamp(event.end),
+        at=to_stamp(event.at),
+        confidence=float(event.confidence),
+    )
+
+
+def from_detection(kind: str, detection: Any) -> Event:
+    start, end, at = map(stamp_seconds, (detection.start, detection.end, detection.at))
+    return Event(kind, detection.label, start, end, at, detection.confidence)
+
+
+def detections(message: Any) -> list[Any]:
+    """The detections in any recogniser's result."""
+    parts = getattr(message, "words", getattr(message, "members", [message]))
+    return [part.detection for part in parts]
+
+
+def to_parts(message: Any) -> list[Part]:
+    return [Part(d.label, stamp_seconds(d.start), stamp_seconds(d.end), d.confidence) for d in detections(message)]
+
+
+def _flat(values: Array) -> "array.array[float]":
+    return array.array("d", np.asarray(values, np.float64).tobytes())
+
+
+def to_chunk(resident: str, placement: str, samples: Samples, **more: Any) -> Any:
+    groups = {name: _flat(values) for name, values in samples.groups.items()}
+    return ImuChunk(resident=resident, placement=placement, t=_flat(samples.t), **groups, **more)
+
+
+def from_chunk(chunk: Any) -> Samples:
+    """Raises ValueError if the arrays' lengths disagree."""
+    t = np.frombuffer(chunk.t)
+    present = ((name, len(columns), getattr(chunk, name)) for name, columns in GROUPS.items())
+    return Samples(t, **{name: np.frombuffer(flat).reshape(len(t), width) for name, width, flat in present if flat})

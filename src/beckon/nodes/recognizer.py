@@ -1,0 +1,178 @@
+"""The node around any recogniser. A kind's own node adds only how its results become messages."""
+
+import time
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+from beckon_ros.msg import Drained
+from rclpy.duration import Duration
+
+from beckon.errors import BeckonError
+from beckon.imu import GRAVITY, Samples
+from beckon.imu.messages import stamp_seconds
+from beckon.imu.samples import slices
+from beckon.kinds import load_kind
+from beckon.nodes import topics
+from beckon.nodes.base import ERROR, OK, WARN, BeckonNode, Deployment, Status
+from beckon.nodes.messages import from_chunk
+from beckon.nodes.personal import Personal
+from beckon.recognition.recognizer import Stream
+from beckon.site.plan import Subject, subjects
+
+Result = TypeVar("Result")
+
+_WAITING_NOTICE_S = 5.0
+
+
+class RecognizerNode(BeckonNode, Generic[Result]):
+    kind_name: ClassVar[str]
+    # A vital recogniser never sheds samples, and uses the starter model if a resident's own is unusable.
+    vital: ClassVar[bool] = False
+    niceness = 5
+
+    def __init__(self, name: str, deployment: Deployment) -> None:
+        super().__init__(name, deployment)
+        self.kind = load_kind(self.kind_name)
+        self._stall_s = self.parameter(
+            "stall_s", 1.5, "Silence after which a live resident's pending events are decided."
+        )
+        self._max_backlog_s = self.parameter(
+            "max_backlog_s", 2.0, "Samples that waited longer are shed and counted, so that falls keep their CPU."
+        )
+        self.results = self.publisher(self.result_topic())
+        self.set_up()
+        self._warm = False
+        self.served = {
+            subject.name: Personal(
+                self.kind, subject, partial(self._build_warm, subject), self.get_logger(), self.vital
+            )
+            for subject in subjects(self.site, self.host, self.kind_name)
+        }
+        self._routes = self._find_routes()
+        self._next_sample: dict[tuple[str, str], int] = {}
+        self._lost: Counter[str] = Counter()
+        self._faults: dict[str, str] = {}
+        self._heard: dict[str, float] = {}  # steady time, for those not yet found stalled
+        self._started, self._silent = time.monotonic(), True
+        self._drained = self.publisher(topics.DRAINED) if self.site.replay else None
+        for host in {self.site.residents[resident].host for resident, _ in self._routes}:
+            self.subscribe(topics.SAMPLES.on(host), self._on_samples)
+        self.every(0.5, self._watch)
+
+    def result_topic(self) -> topics.Topic:
+        return topics.RESULTS[self.kind_name]
+
+    def set_up(self) -> None:
+        """Create any further publishers and parameters."""
+
+    def build(self, model: Any, method: str, settings: Any) -> Stream[Result]:
+        return self.kind.build(model, method, settings)  # type: ignore[return-value]
+
+    def publish(self, subject: str, recognizer: Any, results: Sequence[Result]) -> None:
+        """Called after every `feed` and `flush`, with or without results."""
+        raise NotImplementedError
+
+    def on_stall(self, subject: str) -> None:
+        """A live resident's or group's samples have stopped, and the recogniser has been flushed."""
+
+    def on_end(self) -> None:
+        """A replay's recordings have ended, and every recogniser has been flushed."""
+        self.results.wait_for_all_acked(Duration(seconds=5))
+        if self._drained:
+            self._drained.publish(Drained(kind=self.kind_name))
+
+    def _build_warm(self, subject: Subject, model: Any, method: str, settings: Any) -> Stream[Result]:
+        """The first use compiles and loads code, which would otherwise make the first real event stale."""
+        recognizer = self.build(model, method, settings)
+        if not self._warm:
+            self._warm = True
+            with suppress(BeckonError):
+                for chunk in slices(dict.fromkeys(subject.members or self.kind.placements, _wave()), 1.0):
+                    recognizer.feed(chunk)
+            recognizer.reset()
+        return recognizer
+
+    def _find_routes(self) -> dict[tuple[str, str], list[tuple[str, str]]]:
+        """For each wearable, the subjects that read it and their name for it."""
+        routes = defaultdict(list)
+        for name, personal in self.served.items():
+            for member, placement in personal.subject.members.items():
+                routes[member, placement].append((name, member))
+            for placement in () if personal.subject.members else self.site.residents[name].wearables:
+                if placement in self.kind.placements:
+                    routes[name, placement].append((name, placement))
+        return dict(routes)
+
+    def _on_samples(self, message: Any) -> None:
+        behind = time.time() - stamp_seconds(message.sent) > self._max_backlog_s
+        if behind and not (
+            self.vital or self.site.replay or self.kind.scoring == "group"
+        ):  # other hosts' clocks differ
+            return
+        self._silent = False
+        chunks: dict[str, dict[str, Any]] = defaultdict(dict)
+        for chunk in message.chunks:
+            wearable = chunk.resident, chunk.placement
+            if routes := self._routes.get(wearable):
+                lost = chunk.first_sample - self._next_sample.get(wearable, chunk.first_sample)
+                self._next_sample[wearable] = chunk.first_sample + len(chunk.t)
+                for subject, key in routes:
+                    self._lost[subject] += max(lost, 0)
+                    chunks[subject][key] = chunk
+        for subject, own in chunks.items():
+            self._heard[subject] = time.monotonic()
+            self._run(subject, partial(_feed, own))
+        if any(chunk.end_of_stream for chunk in message.chunks):
+            for subject in self.served:
+                self._run(subject, lambda recognizer: recognizer.flush())
+            self.on_end()
+
+    def _run(self, subject: str, step: Callable[[Stream[Result]], Sequence[Result]]) -> None:
+        recognizer = self.served[subject].worker
+        if recognizer is None:
+            return
+        try:
+            self.publish(subject, recognizer, step(recognizer))
+            self._faults.pop(subject, None)
+        except Exception as error:  # one resident's bad data must never harm another's
+            fault = str(error) if isinstance(error, BeckonError) else repr(error)
+            if self._faults.get(subject) != fault:
+                self.get_logger().error(f"{subject}: {fault}")
+            self._faults[subject] = fault
+            recognizer.reset()
+
+    def _watch(self) -> None:
+        now = time.monotonic()
+        if self._silent and now - self._started > _WAITING_NOTICE_S and not self.site.replay:
+            topic = self.resolve_topic_name(topics.SAMPLES.on(self.host).name)
+            self.get_logger().warning(f"Still waiting for samples on {topic}; `beckon doctor` says why.", once=True)
+        for subject, heard in list(self._heard.items()):
+            if now - heard > self._stall_s and not self.site.replay:
+                del self._heard[subject]
+                self._run(subject, lambda recognizer: recognizer.flush())
+                self.on_stall(subject)
+        for personal in self.served.values():
+            personal.reload_if_changed()
+        self.diagnose(self._statuses())
+
+    def _statuses(self) -> Iterator[Status]:
+        for name, personal in self.served.items():
+            fault = personal.fault or self._faults.get(name)
+            level, text = (ERROR, fault) if fault else (OK, "running") if name in self._heard else (WARN, "no samples")
+            yield Status(f"{self.job}/{name}", level, text, {"lost_samples": self._lost[name]})
+
+
+def _feed(chunks: dict[str, Any], recognizer: Stream[Result]) -> Sequence[Result]:
+    return recognizer.feed({key: from_chunk(chunk) for key, chunk in chunks.items()})
+
+
+def _wave() -> Samples:
+    """Rest, a brisk movement and rest again: enough to wake every stage of any recogniser."""
+    t = np.arange(600) / 50
+    swing = (np.sin(8 * t) * ((t > 3) & (t < 6)))[:, None]
+    turn = np.column_stack([np.cos(swing / 2), 0 * swing, 0 * swing, np.sin(swing / 2)])
+    return Samples(t, acc=swing * [20, 9, 3] + [0, 0, GRAVITY], gyro=swing * [1, 2, 3], quat=turn)

@@ -1,0 +1,101 @@
+"""Running nodes in this process until a signal, or until one of them ends the graph."""
+
+import os
+import signal
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import partial
+from importlib import import_module
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+
+from beckon.nodes.base import BeckonNode, Deployment
+from beckon.site.plan import set_discovery
+
+_PATIENCE_S = 0.8  # for callbacks to return, within the 2 s that stopping may take
+
+Factory = Callable[[Deployment], BeckonNode]
+
+
+def factory(name: str) -> Factory:
+    """A node's module exports its class as NODE."""
+    return partial(import_module(f"beckon.nodes.{name}").NODE, name)
+
+
+class Graph:
+    """Each node spins on a thread and an executor of its own: an executor's cost grows with what it waits on."""
+
+    def __init__(self, deployment: Deployment) -> None:
+        self._deployment = deployment
+        self._spinning: list[tuple[BeckonNode, SingleThreadedExecutor, threading.Thread]] = []
+        self._stopping = False
+
+    @property
+    def nodes(self) -> list[BeckonNode]:
+        return [node for node, _, _ in self._spinning]
+
+    def start(self, make: Factory) -> BeckonNode:
+        node, executor = make(self._deployment), SingleThreadedExecutor()
+        executor.add_node(node)
+        thread = threading.Thread(target=self._spin, args=(node, executor), name=node.job, daemon=True)
+        self._spinning.append((node, executor, thread))
+        thread.start()
+        return node
+
+    def wait(self) -> None:
+        while not any(node.finished.is_set() for node in self.nodes):
+            time.sleep(0.1)
+
+    def stop(self) -> None:
+        self._stopping = True
+        deadline = time.monotonic() + _PATIENCE_S
+        for _, executor, _ in self._spinning:
+            executor.create_task(lambda: None)  # gives spin_once something to return from
+        for _, _, thread in self._spinning:
+            thread.join(max(deadline - time.monotonic(), 0))
+        for node in reversed(self.nodes):
+            node.close()
+        for node, executor, thread in self._spinning:
+            if not thread.is_alive():  # one stuck in a callback ends with the process
+                executor.shutdown()
+                node.destroy_node()
+
+    def _spin(self, node: BeckonNode, executor: SingleThreadedExecutor) -> None:
+        if node.niceness and sys.platform == "linux":  # where a thread has a priority of its own
+            os.nice(node.niceness)
+        while not self._stopping:
+            try:
+                executor.spin_once()
+            except Exception:  # a node that died in silence would be worse than one that logs and goes on
+                node.get_logger().error(traceback.format_exc(), throttle_duration_sec=5)
+
+
+@contextmanager
+def running(deployment: Deployment, nodes: Iterable[Factory], ros_arguments: Sequence[str] = ()) -> Iterator[Graph]:
+    """Ctrl-C and SIGTERM end the block quietly."""
+    set_discovery(deployment.site)
+    signals = (signal.SIGINT, signal.SIGTERM)
+    before = [signal.signal(number, signal.default_int_handler) for number in signals]
+    graph = Graph(deployment)
+    rclpy.init(args=["beckon", *ros_arguments], signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        try:
+            for make in nodes:
+                graph.start(make)
+        except KeyboardInterrupt:
+            sys.exit(0)
+        with suppress(KeyboardInterrupt):
+            yield graph
+    finally:
+        for number in signals:  # launch sends SIGINT on top of the terminal's
+            signal.signal(number, signal.SIG_IGN)
+        graph.stop()
+        rclpy.shutdown()
+        for number, handler in zip(signals, before, strict=True):
+            signal.signal(number, handler)

@@ -1,0 +1,70 @@
+"""Beckon's own topics: each one's name, type and quality of service, said once."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from beckon_ros import msg
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_msgs.msg import Bool, String
+
+from beckon.settings import DEFAULT_HOST
+
+
+@dataclass(frozen=True)
+class Topic:
+    """All are reliable. One that is not `kept` never reaches a late joiner, as no command may."""
+
+    name: str
+    type: Any
+    depth: int = 100
+    kept: bool = False
+
+    @property
+    def qos(self) -> QoSProfile:
+        durability = DurabilityPolicy.TRANSIENT_LOCAL if self.kept else DurabilityPolicy.VOLATILE
+        return QoSProfile(depth=self.depth, durability=durability)
+
+    def on(self, host: str) -> "Topic":
+        """One host's own copy, which stays off the network unless another host asks for it."""
+        return self if host == DEFAULT_HOST else replace(self, name=self.name.replace("/", f"/hosts/{host}/", 1))
+
+    def of(self, name: str) -> "Topic":
+        """The topic of one resident or group."""
+        return replace(self, name=self.name.format(name))
+
+
+SAMPLES = Topic("beckon/samples", msg.ImuChunks, depth=300)
+WEARABLES = Topic("beckon/wearables", msg.Wearables, depth=20)
+CANDIDATES = Topic("beckon/gesture_candidates", msg.GestureCandidate, depth=2000)
+DRAINED = Topic("beckon/drained", msg.Drained)
+DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, depth=20)
+
+COMMANDS = Topic("beckon/commands", msg.Command, depth=500)
+ACTIVITIES = Topic("beckon/activities", msg.Activity, depth=500, kept=True)
+FALLS = Topic("beckon/falls", msg.Fall, depth=500, kept=True)  # kept through restarts and partitions
+SENTENCES = Topic("beckon/sentences", msg.Sentence, depth=500)
+PARTIAL_SENTENCES = Topic("beckon/partial_sentences", msg.Sentence)
+STRING_MATCHES = Topic("beckon/string_matches", msg.StringMatch, depth=500)
+GROUP_SUMMARIES = Topic("beckon/group_summaries", msg.GroupSummary, depth=500)
+MEMBER_STATUS = Topic("beckon/residents/{}/sync", msg.MemberStatus)
+
+STOP = Topic("beckon/stop", Bool)
+DECISIONS = Topic("beckon/decisions", msg.Decision)
+ROBOT_STATE = Topic("beckon/robot_state", msg.RobotState, depth=1)
+SPEECH = Topic("beckon/speech", String)
+ALERTS = Topic("beckon/alerts", msg.Alerts, depth=20)
+
+# Each recogniser's final results.
+RESULTS = {
+    "commands": COMMANDS,
+    "activity": ACTIVITIES,
+    "falls": FALLS,
+    "signs": SENTENCES,
+    "strings": STRING_MATCHES,
+    "sync": GROUP_SUMMARIES,
+}
+
+STOP_SERVICE = "beckon/stop"
+RELEASE_SERVICE = "beckon/release"
+ACKNOWLEDGE_SERVICE = "beckon/acknowledge"

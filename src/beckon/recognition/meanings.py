@@ -1,0 +1,74 @@
+"""What the site file makes of a recognised gesture, phrase or movement. The robot and the alerts read it alike."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from pydantic import Field
+
+from beckon.settings import Section, Share
+
+Action = Literal["come", "fetch", "go_away", "stay", "resume", "stop", "release", "alert", "nothing"]
+Answer = Literal["yes", "no"]
+
+
+@dataclass(frozen=True)
+class Utterance:
+    resident: str
+    kind: str  # commands, signs or strings
+    text: str  # the gesture's or movement's name, or the words of a phrase
+    start: float  # s, ROS time
+    end: float
+    confidence: float
+    action: Action | None
+    answer: Answer | None  # what it means while a question is open
+
+
+@dataclass(frozen=True)
+class Part:
+    """A gesture, a movement, or one word of a sentence."""
+
+    label: str
+    start: float
+    end: float
+    confidence: float
+
+
+class Meanings(Section):
+    commands: dict[str, Action] = Field(
+        default={"come": "come", "fetch": "fetch", "go_away": "go_away", "sit": "stay", "stand": "resume"}
+    )
+    signs: dict[str, Action] = Field(default={"hungry": "alert"})
+    strings: dict[str, Action] = Field(default={})
+    # Someone on the floor waves and beckons for help, so neither may ever mean "I am all right".
+    yes: list[str] = Field(default=["stand", "yes", "fine"])
+    no: list[str] = Field(default=["go_away", "come", "no", "bad"])
+    sure: Share = 0.7  # below this confidence a command needs confirming, and a yes does not count
+
+    def interpret(self, resident: str, kind: str, parts: Sequence[Part]) -> list[Utterance]:
+        """The phrases in `parts` that mean something. The longest wins, and a no outweighs a yes."""
+        actions = {_plain(phrase): action for phrase, action in getattr(self, kind).items()}
+        answers: dict[str, Answer] = {_plain(phrase): "yes" for phrase in self.yes}
+        answers |= {_plain(phrase): "no" for phrase in self.no}
+        found, first = [], 0
+        while first < len(parts):
+            for last in range(len(parts), first, -1):
+                phrase = parts[first:last]
+                text = " ".join(part.label for part in phrase)
+                if _plain(text) in actions or _plain(text) in answers:
+                    action = actions.get(_plain(text))
+                    found.append((phrase, text, None if action == "nothing" else action, answers.get(_plain(text))))
+                    break
+            first = last
+        denied = any(answer == "no" for *_, answer in found)
+        return [
+            Utterance(
+                resident, kind, text, phrase[0].start, phrase[-1].end, min(part.confidence for part in phrase),
+                action, None if denied and answer == "yes" else answer,
+            )
+            for phrase, text, action, answer in found
+        ]  # fmt: skip
+
+
+def _plain(phrase: str) -> str:
+    return " ".join(phrase.casefold().split())

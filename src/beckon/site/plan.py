@@ -1,0 +1,82 @@
+"""From a site to the nodes of one host. `beckon run` and the launch files both start exactly these."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from beckon.errors import BeckonError
+from beckon.kinds import KINDS
+from beckon.site.schema import Choice, Site
+
+# The node that serves each source of the site file.
+SOURCE_NODES = {
+    "simulator": "player",
+    "recording": "player",
+    "imu_topic": "imu_adapter",
+    "phyphox": "phyphox",
+    "sensor_logger": "sensor_logger",
+    "witmotion_serial": "witmotion",
+    "witmotion_bluetooth": "witmotion",
+    "movella_dot": "movella_dot",
+    "senshub": "senshub",
+}
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A resident or a group, as one recogniser serves it."""
+
+    name: str
+    choice: Choice
+    model: Path | None  # the file to watch; the starter model serves until it exists
+    members: Mapping[str, str]  # for a group, resident: placement
+
+
+def subjects(site: Site, host: str, kind: str) -> list[Subject]:
+    if kind != "sync":
+        choices = {name: resident.choice(kind) for name, resident in site.residents_on(host).items()}
+        return [
+            Subject(name, choice, site.personal_model(name, kind), {}) for name, choice in choices.items() if choice
+        ]
+    groups = []
+    for name, group in site.groups_on(host).items():
+        settings = group.settings | ({"leader": group.leader} if group.leader else {})
+        members = {member: site.residents[member].lead_placement(kind) or "" for member in group.members}
+        groups.append(Subject(name, Choice(method=group.method, settings=settings), None, members))
+    return groups
+
+
+def kinds_on(site: Site, host: str) -> list[str]:
+    return [kind for kind in KINDS if subjects(site, host, kind)]
+
+
+def source_nodes(site: Site, host: str) -> list[str]:
+    return sorted({SOURCE_NODES[wearable.source] for wearable in site.wearables_on(host).values()})
+
+
+def nodes_on(site: Site, host: str) -> list[str]:
+    """Listeners come before those they listen to."""
+    if host not in site.hosts:
+        raise BeckonError(f"The site gives nothing to the host '{host}'. Choose from: {', '.join(site.hosts)}.")
+    nodes = []
+    if site.care.host == host:
+        nodes += ["care", "page"] if site.care.page.enabled else ["care"]
+    if site.robot.host == host and site.robot.driver != "none":
+        nodes += ["sim_robot", "behavior"] if site.robot.driver == "simulated" else ["behavior"]
+    nodes += kinds_on(site, host)
+    if "commands" in nodes:
+        nodes.append("spotter")
+    return nodes + source_nodes(site, host)
+
+
+def set_discovery(site: Site) -> None:
+    """Call before any node starts. Only the site file can open discovery; the environment cannot."""
+    network = site.network
+    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = network.discovery.upper()
+    os.environ["ROS_STATIC_PEERS"] = ";".join(map(str, network.peers))
+    os.environ.pop("ROS_LOCALHOST_ONLY", None)
+    if os.environ.get("ROS_DISTRO") == "humble" and network.discovery == "localhost" and not network.peers:
+        os.environ["ROS_LOCALHOST_ONLY"] = "1"
+    if network.domain_id is not None:
+        os.environ["ROS_DOMAIN_ID"] = str(network.domain_id)

@@ -1,0 +1,75 @@
+"""The mistakes that lie between a site file's sections: names that nothing defines, and wearables worn twice."""
+
+from collections.abc import Hashable, Iterator
+
+from beckon.devices import settings as devices
+from beckon.site.schema import LEAD_PLACEMENTS, Site
+
+Mistake = tuple[tuple[str, ...], str]  # the keys that lead to it, and what to say
+
+
+def mistakes(site: Site) -> Iterator[Mistake]:
+    yield from _places(site)
+    yield from _groups(site)
+    yield from _wearables(site)
+    for name, resident in site.residents.items():
+        for kind, choice in resident.recognizers.items():
+            if choice.enabled and not resident.lead_placement(kind):
+                needed = " or ".join(LEAD_PLACEMENTS[kind])
+                yield ("residents", name, "recognizers", kind), f"this needs a wearable on the {needed}. Add one"
+
+
+def _places(site: Site) -> Iterator[Mistake]:
+    named: dict[tuple[str, ...], str | None] = {
+        ("robot", "home"): site.robot.home,
+        ("robot", "fetch_from"): site.robot.fetch_from,
+    }
+    named |= {("residents", name, "place"): resident.place for name, resident in site.residents.items()}
+    for keys, place in named.items():
+        if place is not None and place not in site.places:
+            yield keys, f"there is no place '{place}'. Add it under places"
+
+
+def _groups(site: Site) -> Iterator[Mistake]:
+    for name, group in site.groups.items():
+        for member in group.members:
+            if member not in site.residents:
+                yield ("groups", name, "members"), f"there is no resident '{member}'. Add them under residents"
+            elif not site.residents[member].lead_placement("sync"):
+                yield ("groups", name, "members"), f"'{member}' wears nothing on the wrist or hand. Add a wearable"
+        if group.leader and group.leader not in group.members:
+            yield ("groups", name, "leader"), f"'{group.leader}' is not among the members. Add them there"
+
+
+def _wearables(site: Site) -> Iterator[Mistake]:
+    worn: dict[Hashable, str] = {}
+    for name, resident in site.residents.items():
+        played = [isinstance(w, devices.Simulated | devices.Recorded) for w in resident.wearables.values()]
+        if any(played) != all(played):
+            yield ("residents", name, "wearables"), "real wearables are mixed with played ones. Make two residents"
+        if site.replay and not all(played):
+            yield ("replay",), f"a replay takes only recordings and the simulator, and {name} has a real wearable"
+        for placement, wearable in resident.wearables.items():
+            device, here = _device(wearable, resident.host), f"{name}'s {placement}"
+            if device and worn.setdefault(device, here) != here:
+                yield (
+                    ("residents", name, "wearables", placement),
+                    f"this is already {worn[device]}. Name another device",
+                )
+
+
+def _device(wearable: devices.Wearable, host: str) -> Hashable:
+    match wearable:
+        case devices.ImuTopic():
+            return wearable.topic.removeprefix("/")
+        case devices.Phyphox():
+            return str(wearable.url)
+        case devices.SensorLogger() if wearable.device_id:
+            return wearable.device_id, wearable.device == "apple_watch"
+        case devices.WitMotionSerial():
+            return host, wearable.port
+        case devices.WitMotionBluetooth() | devices.MovellaDot():
+            return wearable.address.upper()
+        case devices.SensHub():
+            return host, wearable.address, wearable.port, *wearable.quat
+    return None

@@ -1,0 +1,128 @@
+"""What a site file may say."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, IPvAnyAddress
+
+from beckon.behavior.settings import Place, RobotSettings
+from beckon.care.settings import CareSettings
+from beckon.devices.settings import PushServer, Recorded, Simulated, Wearable
+from beckon.recognition.meanings import Meanings
+from beckon.settings import DEFAULT_HOST, Identifier, Positive, Section, SitePath, Topic
+
+SITE_VERSION = 1
+
+Placement = Literal["wrist", "hand", "ring", "forearm", "upper_arm", "torso", "waist", "thigh", "ankle", "foot"]
+PersonalKind = Literal["commands", "activity", "falls", "signs", "strings"]
+
+# A recogniser needs a wearable at one of these.
+LEAD_PLACEMENTS = {
+    "commands": ("wrist", "hand"),
+    "activity": ("waist", "torso"),
+    "falls": ("waist", "torso"),
+    "signs": ("wrist",),
+    "strings": ("upper_arm",),
+    "sync": ("wrist", "hand"),
+}
+_ON_BY_DEFAULT = ("commands", "activity", "falls")
+
+
+class Choice(Section):
+    """One recogniser's model, method and settings."""
+
+    enabled: bool = True
+    model: SitePath | None = None
+    method: str | None = None
+    settings: dict[str, Any] = Field(default={})
+
+
+class Resident(Section):
+    name: str | None = None  # as carers read it and the robot says it
+    host: Identifier = DEFAULT_HOST
+    place: str | None = None
+    pose_topic: Topic | None = None  # geometry_msgs/PoseStamped; preferred to the place while it is recent
+    wearables: Annotated[dict[Placement, Wearable], Field(min_length=1)]
+    recognizers: dict[PersonalKind, Choice] = Field(default={})
+
+    def choice(self, kind: str) -> Choice | None:
+        """None if this recogniser does not run for the resident."""
+        usual = kind in _ON_BY_DEFAULT and self.lead_placement(kind)
+        choice = self.recognizers.get(kind, Choice() if usual else None)  # type: ignore[call-overload]
+        return choice if choice and choice.enabled else None
+
+    def lead_placement(self, kind: str) -> str | None:
+        return next((placement for placement in LEAD_PLACEMENTS[kind] if placement in self.wearables), None)
+
+    @property
+    def is_played(self) -> bool:
+        """All of their movement comes from recordings or the simulator, so no carer may be alerted of it."""
+        return all(isinstance(wearable, Simulated | Recorded) for wearable in self.wearables.values())
+
+
+class Group(Section):
+    members: Annotated[list[str], Field(min_length=2)]
+    leader: str | None = None  # without one, the reference is elected
+    method: str | None = None
+    settings: dict[str, Any] = Field(default={})
+
+
+class Network(Section):
+    discovery: Literal["localhost", "subnet"] = "localhost"
+    peers: list[IPvAnyAddress] = Field(default=[])  # machines to reach, even with `localhost`
+    domain_id: Annotated[int, Field(ge=0, le=232)] | None = None  # by default ROS_DOMAIN_ID
+
+
+class Replay(Section):
+    """Makes the graph a replay: recorded stamps are kept, /clock is published, and it ends with the recordings."""
+
+    rate: Positive = 1.0
+    loops: Annotated[int, Field(ge=0)] = 1  # 0 for ever
+    read_options: dict[str, Any] = Field(default={})
+
+
+def _default_state_dir() -> Path:
+    return Path(os.environ.get("XDG_STATE_HOME") or "~/.local/state").expanduser() / "beckon"
+
+
+class Site(Section):
+    version: int = SITE_VERSION
+    state_dir: SitePath = Field(default_factory=_default_state_dir)  # events, taught models and a held stop
+    network: Network = Network()
+    places: dict[str, Place] = Field(default={})
+    residents: Annotated[dict[Identifier, Resident], Field(min_length=1)]
+    groups: dict[Identifier, Group] = Field(default={})
+    actions: Meanings = Meanings()
+    robot: RobotSettings = RobotSettings()
+    care: CareSettings = CareSettings()
+    sensor_logger: PushServer = PushServer()
+    replay: Replay | None = None
+
+    @property
+    def hosts(self) -> list[str]:
+        robot = [] if self.robot.driver == "none" else [self.robot.host]
+        return sorted({*robot, self.care.host, *(resident.host for resident in self.residents.values())})
+
+    def residents_on(self, host: str) -> dict[str, Resident]:
+        return {name: resident for name, resident in self.residents.items() if resident.host == host}
+
+    def groups_on(self, host: str) -> dict[str, Group]:
+        """A group is judged where its first member lives."""
+        return {name: group for name, group in self.groups.items() if self.residents[group.members[0]].host == host}
+
+    def wearables_on(self, host: str) -> dict[tuple[str, str], Wearable]:
+        """By resident and placement."""
+        return {
+            (name, placement): wearable
+            for name, resident in self.residents_on(host).items()
+            for placement, wearable in resident.wearables.items()
+        }
+
+    def display_name(self, resident: str) -> str:
+        return (resident in self.residents and self.residents[resident].name) or resident
+
+    def personal_model(self, resident: str, kind: str) -> Path:
+        """Where teaching puts a resident's model, and where the node looks for it."""
+        choice = self.residents[resident].choice(kind)
+        return (choice and choice.model) or self.state_dir / "models" / f"{resident}.{kind}.model"

@@ -1,0 +1,144 @@
+import json
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from beckon.cli.options import Json, KindName, Method, Settings, pairs
+from beckon.cli.output import progress, say, warn
+from beckon.cli.reading import Background, training_set, with_read_options
+from beckon.errors import BeckonError
+from beckon.kinds import load_kind
+from beckon.models import save_model
+from beckon.recognition import Enrollment, Recording, TrainingSet
+from beckon.recordings import ReadOptions
+from beckon.recordings.writers import FolderWriter, refuse_to_overwrite
+
+_ATTEMPTS = 3  # live takes of one label; a resident should not be asked for ever
+
+Teach = Callable[[TrainingSet], Enrollment]
+
+
+@with_read_options
+def main(
+    kind_name: KindName,
+    out: Annotated[Path, typer.Option(help="The model file to write. A node that is using it loads the new one.")],
+    paths: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[LABEL=PATH|PATH]...", help="A take that repeats one label, or labelled recordings."),
+    ] = None,
+    topics: Annotated[
+        list[str] | None, typer.Option("--topic", metavar="[PLACEMENT=]TOPIC", help="A live sensor; repeatable.")
+    ] = None,
+    labels: Annotated[list[str] | None, typer.Option("--label", help="A name to teach live; repeatable.")] = None,
+    seconds: Annotated[float, typer.Option(min=1, max=600, help="The length of a live take.")] = 20.0,
+    keep: Annotated[Path | None, typer.Option(help="Save the live takes in this new folder.")] = None,
+    model: Annotated[Path | None, typer.Option(help="A model to add to. Labels taught again are replaced.")] = None,
+    starter: Annotated[bool, typer.Option("--starter", help="Add to the starter model.")] = False,
+    background: Background = None,
+    method: Method = None,
+    settings: Settings = None,
+    as_json: Json = False,
+    *,
+    options: ReadOptions,
+) -> None:
+    """Teach from a few repetitions of each gesture, sign or exercise: from files, or live with --topic and --label."""
+    kind = load_kind(kind_name)
+    if (enroll := kind.enroll) is None:
+        raise BeckonError(f"{kind.name} cannot be taught from repetitions. Teach commands, signs or strings.")
+    if bool(topics) != bool(labels) or not (paths or topics):
+        raise BeckonError("Give takes as LABEL=PATH, or both --topic and a --label for each thing to teach live.")
+    if not all(label.strip() for label in labels or ()):
+        raise BeckonError("A --label is empty. Give it a name.")
+    if model and starter:
+        raise BeckonError("Give either --model or --starter.")
+    if out.is_dir():
+        raise BeckonError(f"{out}: this is a folder. Give --out a file name.")
+    if keep:
+        refuse_to_overwrite(keep)
+    base = kind.load(model, method) if model or starter else None
+    chosen, parsed = base.method if base else kind.choose_method(method), kind.parse_settings(pairs(settings, "--set"))
+
+    def teach(data: TrainingSet) -> Enrollment:
+        with progress() as bars:
+            bars.add_task("Learning", total=None)
+            return enroll(data, base, chosen, parsed)
+
+    data = training_set(paths or [], background, kind.placements, options)
+    sensors = {word.rpartition("=")[0] or kind.placements[0]: word.rpartition("=")[2] for word in topics or ()}
+    if len(sensors) < len(topics or ()) or not set(sensors) <= set(kind.placements):
+        raise BeckonError(
+            f"Write each --topic as PLACEMENT=TOPIC, each a different one of {', '.join(kind.placements)}."
+        )
+    for label in dict.fromkeys(label.strip() for label in labels or ()):
+        if take := _guide(label, sensors, seconds, teach, keep):
+            data = replace(data, takes={**data.takes, label: [*data.takes.get(label, ()), take]})
+    if not data.takes and not any(recording.labels for person in data.people for recording in person):
+        raise BeckonError("There is nothing to learn from. Give a usable take of each label, or a labels.csv.")
+    result = teach(data)
+    save_model(result.model, out)
+    _tell(result, out, as_json)
+
+
+def _guide(label: str, sensors: Mapping[str, str], seconds: float, teach: Teach, keep: Path | None) -> Recording | None:
+    """Record one label, and again while the take is poor. The best so far is never thrown away for a worse."""
+    from beckon.nodes.capture import capture
+
+    best, best_rank = None, (0, 0)
+    for attempt in range(1, _ATTEMPTS + 1):
+        say(f"\n'{label}': make it three to five times in {seconds:g} s, with a short rest after each.")
+        _ask("Press Enter when ready.")
+        take = Recording(f"Take {attempt}", capture(sensors, seconds, lambda: say("Begin now.")))
+        say("That will do.")
+        if keep:
+            _keep(take, keep, f"{label}-{attempt}")
+        advice: Sequence[str]
+        try:
+            result = teach(TrainingSet(takes={label: [take]}))
+        except BeckonError as error:
+            advice = [str(error)]
+        else:
+            advice, count = result.advice, result.repetitions.get(label, 0)
+            say(f"Found {count} repetition(s).")
+            if best is None or (-len(advice), count) > best_rank:
+                best, best_rank = take, (-len(advice), count)
+        for text in advice:
+            warn(text)
+        if not advice or attempt == _ATTEMPTS or _ask("Try again? [Y/n]").lower().startswith("n"):
+            break
+    if best is None:
+        warn(f"'{label}' was not learned.")
+    return best
+
+
+def _ask(question: str) -> str:
+    """Without a terminal there is nobody to wait for."""
+    if not sys.stdin.isatty():
+        return ""
+    say(question)
+    return sys.stdin.readline().strip()
+
+
+def _keep(take: Recording, folder: Path, name: str) -> None:
+    path = folder / "".join(letter if letter.isalnum() or letter == "-" else "_" for letter in name)
+    while path.exists():
+        path = path.with_name(f"{path.name}_")
+    try:
+        with FolderWriter(path) as writer:
+            writer.write(take.sensors)
+    except OSError as error:
+        warn(f"{path}: the take was not saved ({error.strerror}).")
+
+
+def _tell(result: Enrollment, out: Path, as_json: bool) -> None:
+    for text in result.advice:
+        warn(text)
+    if as_json:
+        print(json.dumps({"model": str(out), "repetitions": dict(result.repetitions), "advice": list(result.advice)}))
+        return
+    for label, count in result.repetitions.items():
+        print(f"{label}: {count} repetition(s)")
+    say(f"Wrote {out}, knowing {', '.join(result.model.labels)}.")

@@ -10,12 +10,13 @@ from beckon.settings import Port, Positive, Section, SitePath, Topic
 
 class Simulated(Section):
     source: Literal["simulator"]
-    script: Literal["commands", "day", "class", "still"] = "commands"
+    script: Literal["commands", "day", "exercise", "class"] = "commands"
 
 
 class Recorded(Section):
     source: Literal["recording"]
     path: SitePath
+    sensor: str | None = None  # its name in the recording, as `beckon inspect` gives it, where that is no placement
 
 
 class ImuTopic(Section):
@@ -24,11 +25,13 @@ class ImuTopic(Section):
     acc_unit: Literal["m/s2", "g", "mg"] = "m/s2"
     gyro_unit: Literal["rad/s", "deg/s"] = "rad/s"
     gravity: Literal["included", "removed"] = "included"
+    trust_clock: bool = True  # stamps within a minute of ROS time are kept, so that late data is known to be old
 
 
 class Phyphox(Section):
     source: Literal["phyphox"]
     url: HttpUrl  # as the app shows it under "Allow remote access"
+    clear_after_s: Positive = 3600.0  # the phone's buffers grow until it runs out of memory
 
 
 class SensorLogger(Section):
@@ -63,7 +66,6 @@ class SensHub(Section):
     # The columns of w, x, y and z, counting the time as column 0.
     quat: Annotated[list[Annotated[int, Field(ge=1)]], Field(min_length=4, max_length=4)]
     time_unit: Literal["s", "ms", "us"] = "s"
-    rate_hz: Positive | None = None  # replaces the lines' times
 
 
 Wearable = Annotated[

@@ -16,7 +16,7 @@ READ_BATTERY = bytes.fromhex("ffaa276400")
 _START = 0x55
 _TIME, _ACC, _GYRO, _LAST_SERIAL, _COMBINED, _REGISTER = 0x50, 0x51, 0x52, 0x5F, 0x61, 0x71
 _BATTERY_REGISTER = 0x64
-_EMPTY_V, _FULL_V = 3.4, 3.96
+_DISCHARGE = {3.4: 0.0, 3.68: 0.1, 3.73: 0.2, 3.82: 0.5, 3.93: 0.75, 3.99: 1.0}  # volts: charge, by the vendor's SDK
 _ACC_SCALE = 16 * GRAVITY / 32768
 _GYRO_SCALE = math.radians(2000) / 32768
 _UNKNOWN = (math.nan,) * 3
@@ -82,7 +82,7 @@ class WitParser:
             self._rows.append((date, *words, *struct.unpack_from("<3h", frame, 8)))
         elif kind == _REGISTER:
             if words[0] == _BATTERY_REGISTER:
-                self.battery = min(max((words[1] / 100 - _EMPTY_V) / (_FULL_V - _EMPTY_V), 0.0), 1.0)
+                self.battery = float(np.interp(words[1] / 100, list(_DISCHARGE), list(_DISCHARGE.values())))
         elif kind <= _GYRO:
             if self._open and kind <= max(self._open):  # a sample's frames come in rising order
                 self._close_sample()

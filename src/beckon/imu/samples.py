@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 
 GRAVITY = 9.80665  # m/s²
+HOLE_S = 0.5  # a longer silence is a hole, and is never interpolated
 REWIND_S = 1.0  # time that steps back further has started again; less is a device repeating itself
 
 PLACEMENTS = ("wrist", "hand", "ring", "forearm", "upper_arm", "torso", "waist", "thigh", "ankle", "foot")

@@ -58,8 +58,9 @@ def export_streams(members: Sequence[Member], reading: Reading) -> list[Stream]:
     for member in members:
         if _is_watch(member):
             streams += _watch(member, reading)
-        elif (quantity := _PHONE_FILES.get(_name(member))) and (layout := find_layout(member, None, quantity)):
-            if layout.table.head:
+        elif quantity := _PHONE_FILES.get(_name(member)):
+            layout = find_layout(member, None, quantity)
+            if layout and layout.table.head:
                 phone[quantity] = layout
     return streams + (_phone(phone, members, reading) if phone else [])
 

@@ -8,9 +8,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from beckon.imu import Array, Samples
+from beckon.imu.interpolation import values_at
 from beckon.recordings.options import Warn
-
-HOLE_S = 0.5  # a longer silence is a hole, and is never interpolated
 
 # A block of samples, with the number of its take. Time runs forward within a take.
 Piece = tuple[int, Samples]
@@ -100,22 +99,7 @@ def _values_at(t: Array, take: int, cursor: _Cursor, groups: Sequence[str]) -> d
         cursor.samples = cursor.samples[max(int(np.searchsorted(cursor.samples.t, t[0])) - 1, 0) :]
         if not cursor.read_more(take):
             break
-    known = cursor.samples.t
-    rows = cursor.samples.stack(groups)
-    if not len(known):
-        return Samples.unstack(t, np.full((len(t), rows.shape[1]), np.nan), groups).groups
-    after = np.minimum(np.searchsorted(known, t), len(known) - 1)
-    before = np.maximum(after - 1, 0)
-    width = known[after] - known[before]
-    share = np.clip((t - known[before]) / np.where(width > 0, width, 1), 0, 1)
-    values = rows[before] + share[:, None] * (rows[after] - rows[before])
-    nearest = np.where(share < 0.5, before, after)
-    between = (known[before] <= t) & (t <= known[after]) & (width <= HOLE_S)
-    if "quat" in groups:  # its sign may flip from one sample to the next
-        values = rows[nearest]
-    values[~between] = rows[nearest[~between]]
-    values[~between & (np.abs(known[nearest] - t) > HOLE_S / 10)] = np.nan
-    return Samples.unstack(t, values, groups).groups
+    return values_at(t, cursor.samples, groups)
 
 
 def interleave(streams: Mapping[str, Stream]) -> Iterator[tuple[int, dict[str, Samples]]]:

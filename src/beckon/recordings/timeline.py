@@ -8,9 +8,9 @@ import numpy as np
 
 from beckon.errors import BeckonError
 from beckon.imu import Array, Samples
-from beckon.imu.samples import REWIND_S
+from beckon.imu.samples import HOLE_S, REWIND_S
 from beckon.recordings.options import HIGHEST_RATE_HZ, LONGEST_SPAN_S, Warn
-from beckon.recordings.streams import HOLE_S, Piece, Stream, Tally
+from beckon.recordings.streams import Piece, Stream, Tally
 
 _HELD_BACK_S = 2 * REWIND_S  # the end of a block waits for the next, which may reorder or repeat its times
 _MOST_HELD_ROWS = 200_000

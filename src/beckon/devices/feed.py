@@ -1,0 +1,130 @@
+"""One live wearable between its transport and its node: a bounded queue in host time, and its health."""
+
+import math
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from beckon.devices.clock import DeviceClock, SampleCounter
+from beckon.imu import GRAVITY, Samples
+from beckon.imu.units import gravity_unit, turns_impossibly_fast
+
+_MOST_QUEUED = 30_000  # samples
+_JUDGED_S = 5.0  # health speaks of this much of the latest data
+_SILENT_S = 3.0
+_SLOWEST_HZ = 18.0  # the models are trained down to 20 Hz
+_OLDEST_S = 2.0
+_WORST_LOSS = 0.1
+
+
+class Level(IntEnum):
+    OK = 0
+    DEGRADED = 1
+    FAILED = 2
+
+
+@dataclass(frozen=True)
+class Health:
+    level: Level
+    problem: str
+    rate_hz: float
+    loss: float
+    age_s: float
+    battery: float
+
+
+class Feed:
+    """A transport pushes from its own thread; the node takes from another."""
+
+    def __init__(self, now: Callable[[], float], clock: DeviceClock | None) -> None:
+        """`now` gives ROS time. Without a clock, the samples are in ROS time already."""
+        self.trouble = ""  # the transport's account of why no data comes
+        self.battery = math.nan
+        self._now, self._clock, self._counter = now, clock, SampleCounter()
+        self._lock = threading.Lock()
+        self._queue: list[Samples] = []
+        self._queued = 0
+        self._recent: deque[Samples] = deque()
+        self._heard, self._lateness, self._epoch = time.monotonic(), 0.0, math.nan
+
+    def push(self, samples: Samples) -> None:
+        """Samples in the device's time, or with NaN for times if it has no clock."""
+        if not len(samples):
+            return
+        arrival, steady = self._now(), time.monotonic()
+        if self._clock:
+            if abs(arrival - steady - self._epoch) > 1:  # the host's clock was set
+                self._clock.restart()
+            self._epoch = arrival - steady
+            untimed = np.isnan(samples.t).all()
+            samples = self._counter.stamp(samples, arrival) if untimed else self._clock.map(samples, arrival)
+            if not len(samples):
+                return
+            self._lateness = arrival - samples.t[-1]
+        with self._lock:
+            self.trouble, self._heard = "", steady
+            self._queue.append(samples)
+            self._queued += len(samples)
+            while self._queued > _MOST_QUEUED and len(self._queue) > 1:  # shows as a hole, and so as loss
+                self._queued -= len(self._queue.pop(0))
+
+    def restart_clock(self) -> None:
+        if self._clock:
+            self._clock.restart()
+
+    def take(self) -> Samples | None:
+        with self._lock:
+            parts, self._queue, self._queued = self._queue, [], 0
+        if not parts:
+            return None
+        samples = Samples.concatenate(parts)
+        self._recent.append(samples)
+        while len(self._recent) > 1 and not 0 <= samples.t[-1] - self._recent[1].t[0] < _JUDGED_S:
+            self._recent.popleft()
+        return samples
+
+    def health(self) -> Health:
+        age_s = time.monotonic() - self._heard
+        if age_s > _SILENT_S or not self._recent:
+            problem = f"No data: {self.trouble}" if self.trouble else "No data. Is it switched on and in range?"
+            return Health(Level.FAILED, problem, 0.0, 0.0, age_s, self.battery)
+        t = np.concatenate([samples.t for samples in self._recent])
+        span = float(t[-1] - t[0])
+        if span < 1:
+            return Health(Level.OK, "", 0.0, 0.0, age_s, self.battery)
+        steps, usual = np.diff(t), span / (len(t) - 1)
+        usual = max(float(np.median(steps)), usual / 4)
+        missing = float((steps[steps > 1.75 * usual] / usual - 1).sum())
+        rate_hz, loss = (len(t) - 1) / span, missing / (missing + len(t))
+        return Health(*self._judge(rate_hz, loss), rate_hz, loss, age_s, self.battery)
+
+    def _judge(self, rate_hz: float, loss: float) -> tuple[Level, str]:
+        if problem := _wrong_units(Samples.concatenate(list(self._recent)[:: len(self._recent) // 10 + 1])):
+            return Level.FAILED, problem
+        if self._lateness > _OLDEST_S:
+            return Level.DEGRADED, (
+                f"Data is {self._lateness:.0f} s old when it arrives, too old to command the robot. "
+                "Check the link; if the device's clock is wrong, set `trust_clock: false`."
+            )
+        if loss > _WORST_LOSS:
+            return Level.DEGRADED, f"{loss:.0%} of the samples are lost. Bring it nearer, or lower its rate."
+        if rate_hz < _SLOWEST_HZ:
+            return Level.DEGRADED, f"Too slow: {rate_hz:.0f} samples a second. Set it to 50."
+        return Level.OK, ""
+
+
+def _wrong_units(samples: Samples) -> str:
+    if samples.acc is not None:
+        unit = gravity_unit(samples.acc)
+        if unit not in (None, "m/s2"):
+            return f"Wrong units: acceleration looks like {unit}, not m/s². Set `acc_unit: {unit}`."
+        if unit is None and (np.linalg.norm(samples.acc, axis=1) < GRAVITY / 3).mean() > 0.8:
+            return "Wrong units: acceleration holds no gravity. Set `gravity: removed`, or send it with gravity."
+    if samples.gyro is not None and turns_impossibly_fast(samples.gyro):
+        return "Wrong units: the gyroscope looks like deg/s, not rad/s. Set `gyro_unit: deg/s`."
+    return ""

@@ -14,7 +14,7 @@ class RobotSettings(Section):
     # `simulated` is `cmd_vel` with a simulated robot; `nav2` falls back to `goal_pose` without nav2_msgs.
     driver: Literal["simulated", "cmd_vel", "nav2", "goal_pose", "none"] = "simulated"
     host: Identifier = DEFAULT_HOST
-    frame: str = "map"  # of the places, the residents' poses and the robot's
+    frame: str = "odom"  # of the places, the residents' poses and the robot's
     pose_topic: Topic = "odom"
     pose_type: Literal["Odometry", "PoseStamped", "PoseWithCovarianceStamped"] = "Odometry"
     cmd_vel_stamped: bool = False  # TwistStamped, as Nav2 takes from Kilted on
@@ -31,6 +31,7 @@ class RobotSettings(Section):
     max_command_age_s: Positive = 3.0  # from the gesture's end; by then the resident may have moved on
     repeat_within_s: Positive = 4.0  # the same command again so soon is the same wish
     confirm_within_s: Positive = 10.0
+    stay_binds_s: Positive = 60.0  # for this long only the resident who said `stay` can send it on
     navigation_timeout_s: Positive = 120.0
     attend_fall_s: Positive = 900.0  # it stays with someone who fell until a carer acknowledges, or this long
     check_in_after_s: Positive = 5400.0  # of sitting or standing still

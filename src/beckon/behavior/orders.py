@@ -1,0 +1,123 @@
+"""From what residents say to what the robot takes as an order. A stale, repeated or doubtful one moves nothing."""
+
+from beckon.behavior.situation import Decision, Errand, Question, Situation
+from beckon.recognition.meanings import Utterance
+
+_ERRANDS = {"come": "come to you", "fetch": "fetch", "go_away": "go away"}
+_WISHES = {**_ERRANDS, "resume": "carry on", "release": "move again"}
+
+
+class Orders:
+    def __init__(self, situation: Situation, sure: float) -> None:
+        self._situation, self._sure = situation, sure
+        self._last: dict[str, tuple[Utterance, float]] = {}  # each resident's last obeyed, and when
+
+    def hear(self, said: Utterance) -> None:
+        situation, person = self._situation, self._situation.people[said.resident]
+        person.active_at = situation.steady()
+        if said.action == "stop":  # however old or doubtful
+            situation.stops.add(said.resident)
+        elif self._answers(said) or said.action in (None, "alert"):
+            return
+        elif reason := self._refusal(said):
+            situation.announce(Decision("ignored", said.resident, f"'{said.text}': {reason}"))
+        elif said.confidence < self._sure and said.action != "stay":  # standing still needs no confirming
+            self._ask_to_confirm(said)
+        else:
+            self._obey(said)
+
+    def _answers(self, said: Utterance) -> bool:
+        situation, person = self._situation, self._situation.people[said.resident]
+        question = person.fall.question if person.fall else person.question
+        if question and question.about:
+            expired = abs(situation.ros_time() - question.asked_at) > situation.settings.confirm_within_s
+            if expired or (said.action == question.about.action and said.confidence >= self._sure):
+                person.question = None  # saying it again, clearly, is an order like any other
+                return False
+        if not question or not said.answer or said.start < question.asked_at:
+            return False
+        if said.answer == "yes" and (said.confidence < self._sure or question.answer == "no"):
+            return True
+        question.answer = said.answer
+        if question.about:
+            person.question = None
+            self._settle(question.about, said)
+        return True
+
+    def _settle(self, doubtful: Utterance, answer: Utterance) -> None:
+        if reason := "not confirmed" if answer.answer == "no" else self._staleness(answer) or self._conflict(doubtful):
+            self._situation.announce(Decision("ignored", doubtful.resident, f"'{doubtful.text}': {reason}"))
+        else:
+            self._obey(doubtful)
+
+    def _refusal(self, said: Utterance) -> str:
+        situation = self._situation
+        if situation.steady() < situation.people[said.resident].teaching_until:
+            return "it is being taught"
+        if said.action == "stay":
+            return self._staleness(said)
+        return self._staleness(said) or self._repetition(said) or self._conflict(said)
+
+    def _staleness(self, said: Utterance) -> str:
+        age, limit = self._situation.ros_time() - said.end, self._situation.settings.max_command_age_s
+        if age > limit:
+            return f"stale, {age:.1f} s old"
+        return f"stamped {-age:.1f} s ahead of the robot's clock, so its age is unknown" if age < -limit else ""
+
+    def _repetition(self, said: Utterance) -> str:
+        if said.resident not in self._last:
+            return ""
+        (last, when), settings = self._last[said.resident], self._situation.settings
+        lately = (
+            self._situation.steady() - when
+            < settings.repeat_within_s + settings.max_command_age_s + said.end - said.start
+        )
+        again = (
+            last.action == said.action and last.start <= said.end and said.start - last.end < settings.repeat_within_s
+        )
+        if lately and again:
+            self._last[said.resident] = said, self._situation.steady()  # unbroken repetition is one wish
+        return "repeated" if lately and again else ""
+
+    def _conflict(self, said: Utterance) -> str:
+        """The robot serves one resident at a time, first come, and queues nothing: it would be stale by its turn."""
+        situation, me = self._situation, said.resident
+        if said.action == "release":
+            return "" if me in situation.stops else "only whoever stopped the robot, or an operator, releases it"
+        if situation.stops:
+            return "a stop is held"
+        if any(person.fall for person in situation.people.values()):
+            return "attending a fall"
+        if situation.stay:
+            other, since = situation.stay
+            bound = other != me and situation.steady() - since < situation.settings.stay_binds_s
+            return f"told to stay by {situation.people[other].name}" if bound else ""
+        if situation.errand and situation.errand.resident != me:
+            situation.tell(me, "I am helping someone else. Please ask again in a moment.")
+            return f"busy with {situation.people[situation.errand.resident].name}"
+        return ""
+
+    def _ask_to_confirm(self, said: Utterance) -> None:
+        situation, person = self._situation, self._situation.people[said.resident]
+        if person.activity == "lying":
+            situation.announce(Decision("ignored", said.resident, f"'{said.text}': doubtful, and they are lying down"))
+            return
+        person.question = Question(said.end, about=said)
+        situation.tell(said.resident, f"shall I {_WISHES[str(said.action)]}?")
+        situation.announce(Decision("confirm", said.resident, f"'{said.text}' was doubtful ({said.confidence:.0%})"))
+
+    def _obey(self, said: Utterance) -> None:
+        situation, me = self._situation, said.resident
+        self._last[me] = said, situation.steady()
+        situation.people[me].question = None
+        if said.action == "release":
+            situation.stops.discard(me)
+        elif said.action == "stay":
+            situation.stay = me, situation.steady()
+        elif said.action == "resume":
+            situation.stay = None
+            if situation.errand and situation.errand.resident != me:
+                situation.errand = None  # another's wish is too old to act on
+            situation.announce(Decision("resume", me, f"{situation.people[me].name} asked"))
+        elif said.action:
+            situation.stay, situation.errand = None, Errand(me, said.action)

@@ -1,0 +1,95 @@
+"""What the robot knows: who is where and doing what, who has fallen, what it was told, and who holds a stop."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from beckon.behavior.robot import Pose, Robot
+from beckon.behavior.settings import RobotSettings
+from beckon.recognition.meanings import Action, Answer, Utterance
+
+OPERATOR = ""  # holds a stop that came from a topic or a service; residents' names are never empty
+
+
+@dataclass(frozen=True)
+class Decision:
+    action: str
+    resident: str
+    reason: str
+    goal: Pose | None = field(default=None, compare=False)  # None to stand
+
+
+@dataclass(eq=False)
+class Question:
+    """Open until answered or withdrawn."""
+
+    asked_at: float  # ROS time: only what the resident begins after this can answer
+    answer: Answer | None = None
+    about: Utterance | None = None  # a doubtful command
+
+
+@dataclass(eq=False)
+class Fall:
+    key: str  # its alert's id
+    since: float
+    question: Question
+    got_up: bool = False
+    alert: str = "waiting"  # the alert's state
+    visited: bool = False
+
+
+@dataclass(eq=False)
+class Errand:
+    resident: str
+    action: Action
+    fetched: bool = False  # so that `resume` does not send it back to the kitchen
+
+
+@dataclass(eq=False)
+class Person:
+    """Times are steady ones."""
+
+    name: str  # as it is spoken
+    place: Pose | None = None
+    seen: tuple[Pose, float] | None = None
+    activity: str = "unknown"
+    active_at: float = math.inf  # the last sign of life, or the last check-in
+    unsteady_until: float = -math.inf
+    behind_since: float = math.inf
+    encouraged_at: float = -math.inf
+    teaching_until: float = -math.inf
+    fall: Fall | None = None
+    question: Question | None = None  # other than a fall's
+
+
+@dataclass(eq=False)
+class Situation:
+    settings: RobotSettings
+    people: Mapping[str, Person]
+    places: Mapping[str, Pose]
+    robot: Robot
+    speak: Callable[[str], None]
+    announce: Callable[[Decision], None]
+    steady: Callable[[], float]  # for time-outs
+    ros_time: Callable[[], float]  # for the age of what the recognisers report
+    stops: set[str] = field(default_factory=set)  # who holds one
+    errand: Errand | None = None
+    stay: tuple[str, float] | None = None  # who said so, and when
+
+    def position(self, resident: str) -> Pose | None:
+        person = self.people[resident]
+        if person.seen and self.steady() - person.seen[1] <= self.settings.resident_pose_max_age_s:
+            return person.seen[0]
+        return person.place
+
+    def tell(self, resident: str, text: str) -> None:
+        """Someone who is lying down is not spoken to, unless they fell."""
+        person = self.people[resident]
+        if person.activity != "lying" or person.fall:
+            self.speak(f"{person.name}, {text}")
+
+    def drop_orders(self) -> None:
+        """What was interrupted never starts again by itself."""
+        self.errand = None
+        for person in self.people.values():
+            person.question = None

@@ -1,0 +1,190 @@
+"""What the robot can be busy with. Each task picks what it applies to, and then runs as a script of decisions."""
+
+from collections.abc import Generator
+from dataclasses import replace
+
+from beckon.behavior.robot import Pose
+from beckon.behavior.situation import OPERATOR, Decision, Errand, Fall, Question, Situation
+
+Script = Generator[Decision, None, None]
+Trip = Generator[Decision, None, str]  # ends with what went wrong, or with nothing
+
+_MOVED_M = 0.3  # a resident who moves this far is aimed at anew
+_ENCOURAGE_EVERY_S = 60.0
+_CHECK_IN_PATIENCE_S = 30.0
+
+
+def held_stop(s: Situation) -> frozenset[str] | None:
+    return frozenset(s.stops) or None
+
+
+def stand_stopped(s: Situation, holders: frozenset[str]) -> Script:
+    names = ", ".join(sorted("an operator" if holder == OPERATOR else s.people[holder].name for holder in holders))
+    while True:
+        s.errand = None
+        yield Decision("stopped", min(holders), f"held by {names} until released")
+
+
+def most_urgent_fall(s: Situation) -> tuple[str, Fall] | None:
+    """The earliest that the robot has not yet seen to."""
+    for resident, person in s.people.items():
+        fall = person.fall
+        if fall and (fall.question.answer == "yes" or fall.alert in ("cancelled", "acknowledged")):
+            s.tell(
+                resident, "a carer is on the way." if fall.alert == "acknowledged" else "I am glad you are all right."
+            )
+            person.fall = None
+        elif fall and ((fall.got_up and fall.alert == "open") or s.steady() - fall.since > s.settings.attend_fall_s):
+            person.fall = None
+    falls = [(resident, person.fall) for resident, person in s.people.items() if person.fall]
+    return min(falls, key=lambda pair: (pair[1].visited, pair[1].since), default=None)
+
+
+def attend_fall(s: Situation, who: tuple[str, Fall]) -> Script:
+    (resident, fall), name = who, s.people[who[0]].name
+    s.drop_orders()
+    s.stay = None
+    trouble = yield from _approach(s, Decision("attend_fall", resident, f"going to {name}, who fell"))
+    if trouble:
+        s.speak(f"I cannot come to {name}: {trouble}.")
+    if not fall.question.answer and not fall.visited:
+        s.tell(resident, "are you all right?")
+    while fall.alert == "waiting":
+        yield Decision(
+            "attend_fall", resident, f"asked {name} whether they are all right" + (trouble and f"; {trouble}")
+        )
+    if not fall.visited:
+        s.tell(resident, "I have called a carer.")
+    fall.visited = True
+    while True:
+        yield Decision("attend_fall", resident, f"staying with {name} until a carer answers")
+
+
+def told_to_stay(s: Situation) -> str | None:
+    return s.stay[0] if s.stay else None
+
+
+def stay(s: Situation, resident: str) -> Script:
+    while True:
+        yield Decision("stay", resident, f"{s.people[resident].name} asked")
+
+
+def current_errand(s: Situation) -> Errand | None:
+    return s.errand
+
+
+def run_errand(s: Situation, errand: Errand) -> Script:
+    doing = Decision(errand.action, errand.resident, f"{s.people[errand.resident].name} asked")
+    yield doing
+    if errand.action == "go_away":
+        trouble = yield from _travel(s, doing, s.places[s.settings.home] if s.settings.home else Pose(0, 0))
+    elif errand.action == "fetch":
+        trouble = yield from _fetch(s, doing, errand)
+    else:
+        trouble = yield from _approach(s, doing)
+    s.errand = None
+    if trouble:
+        s.tell(errand.resident, f"I cannot: {trouble}.")
+        s.announce(Decision("gave_up", errand.resident, f"{errand.action}: {trouble}"))
+
+
+def _fetch(s: Situation, doing: Decision, errand: Errand) -> Trip:
+    if s.settings.fetch_from is None:
+        return "the site file names no place to fetch from"
+    if not errand.fetched and (trouble := (yield from _travel(s, doing, s.places[s.settings.fetch_from]))):
+        return trouble
+    errand.fetched = True
+    return (yield from _approach(s, replace(doing, reason=f"back from {s.settings.fetch_from}")))
+
+
+def someone_unsteady_nearby(s: Situation) -> str | None:
+    for resident, person in s.people.items():
+        there = s.position(resident)
+        near = there and s.robot.pose and s.robot.pose.distance_to(there) < s.settings.clear_distance
+        if near and s.steady() < person.unsteady_until:
+            return resident
+    return None
+
+
+def keep_clear(s: Situation, resident: str) -> Script:
+    person, there, here = s.people[resident], s.position(resident), s.robot.pose
+    doing = Decision("keep_clear", resident, f"{person.name} needs room: {person.activity.replace('_', ' ')}")
+    if here and there:
+        yield from _travel(s, doing, here.off_from(there, s.settings.clear_distance + _MOVED_M))
+    while True:
+        yield doing
+
+
+def someone_long_inactive(s: Situation) -> str | None:
+    for resident, person in s.people.items():
+        if person.question and not person.question.about:
+            return resident  # a check-in under way
+    idle = [(person.active_at, name) for name, person in s.people.items() if person.activity in ("sitting", "standing")]
+    since, resident = min(idle, default=(s.steady(), ""))
+    return resident if s.steady() - since > s.settings.check_in_after_s else None
+
+
+def check_in(s: Situation, resident: str) -> Script:
+    person = s.people[resident]
+    doing = Decision("check_in", resident, f"{person.name} has not moved for a long time")
+    yield from _approach(s, doing)
+    s.tell(resident, "you have been still for a while. Are you all right?")
+    question = person.question = Question(s.ros_time())
+    deadline, person.active_at = s.steady() + _CHECK_IN_PATIENCE_S, s.steady()
+    try:
+        while not question.answer and s.steady() < deadline:
+            yield doing
+    finally:
+        if person.question is question:
+            person.question = None
+        if question.answer == "no":
+            s.announce(Decision("call_carer", resident, f"{person.name} answered no to a check-in."))
+
+
+def someone_behind_the_class(s: Situation) -> str | None:
+    for resident, person in s.people.items():
+        due = s.steady() - person.encouraged_at > _ENCOURAGE_EVERY_S
+        if due and s.steady() - person.behind_since > s.settings.encourage_after_s:
+            return resident
+    return None
+
+
+def encourage(s: Situation, resident: str) -> Script:
+    person = s.people[resident]
+    person.encouraged_at = s.steady()
+    s.tell(resident, "you are doing well. See if you can catch up with the others.")
+    yield Decision("encourage", resident, f"{person.name} has fallen behind the class")
+
+
+def idle(s: Situation, _: object) -> Script:
+    while True:
+        yield Decision("idle", "", "nothing to do")
+
+
+def _approach(s: Situation, doing: Decision) -> Trip:
+    """To the safe distance from the decision's resident, following them if they move."""
+    deadline, aimed_at, goal = s.steady() + s.settings.navigation_timeout_s, None, None
+    while s.steady() < deadline:
+        there, here = s.position(doing.resident), s.robot.pose
+        if there is None:
+            return f"I do not know where {s.people[doing.resident].name} is"
+        if here is None:
+            return "I do not know where I am"
+        if aimed_at is None or aimed_at.distance_to(there) > _MOVED_M:
+            aimed_at, goal = there, here.off_from(there, min(s.settings.safe_distance, here.distance_to(there)))
+        elif s.robot.progress != "moving":
+            return s.robot.failure
+        yield replace(doing, goal=goal)
+    return "it took too long"
+
+
+def _travel(s: Situation, doing: Decision, place: Pose) -> Trip:
+    deadline = s.steady() + s.settings.navigation_timeout_s
+    goal = replace(place, yaw=s.robot.pose.bearing_to(place)) if s.robot.pose else replace(place)
+    if s.robot.pose and s.robot.pose.distance_to(place) < _MOVED_M / 2:
+        return ""
+    while s.steady() < deadline:
+        yield replace(doing, goal=goal)
+        if s.robot.progress != "moving":
+            return s.robot.failure
+    return "it took too long"

@@ -1,0 +1,133 @@
+"""The event store: alerts and recognised events in SQLite. Times are seconds since 1970."""
+
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import astuple, dataclass, fields
+from pathlib import Path
+from typing import NamedTuple
+
+from beckon.errors import BeckonError
+
+SCHEMA_VERSION = 1
+
+_SCHEMA = """
+CREATE TABLE IF NOT EXISTS alerts (
+    id TEXT PRIMARY KEY, resident TEXT NOT NULL, kind TEXT NOT NULL, text TEXT NOT NULL, state TEXT NOT NULL,
+    raised REAL NOT NULL, due REAL NOT NULL, cause TEXT NOT NULL, asked REAL NOT NULL, note TEXT NOT NULL,
+    rehearsal INTEGER NOT NULL, deliveries INTEGER NOT NULL, delivered REAL, closed REAL
+);
+CREATE TABLE IF NOT EXISTS forgotten (id TEXT PRIMARY KEY) WITHOUT ROWID;
+CREATE TABLE IF NOT EXISTS events (
+    resident TEXT NOT NULL, kind TEXT NOT NULL, start REAL NOT NULL, label TEXT NOT NULL, confidence REAL NOT NULL,
+    PRIMARY KEY (resident, kind, start, label)
+) WITHOUT ROWID;
+"""
+
+
+@dataclass
+class Alert:
+    id: str
+    resident: str
+    kind: str  # fall, no_answer, request, wearable_silent or battery_low
+    text: str
+    state: str  # waiting, open, cancelled or acknowledged
+    raised: float
+    due: float
+    cause: str = ""  # while an alert is open, its cause raises no other
+    asked: float = 0.0  # ROS time after which a gesture can answer
+    note: str = ""  # what has happened since
+    rehearsal: bool = False
+    deliveries: int = 0  # the first, and then each reminder
+    delivered: float | None = None
+    closed: float | None = None
+
+
+class StoredEvent(NamedTuple):
+    resident: str
+    kind: str
+    start: float
+    label: str
+    confidence: float
+
+
+class NewerStoreError(BeckonError):
+    """Written by a later Beckon, and never to be touched by this one."""
+
+
+class Store:
+    """Raises sqlite3.Error or OSError when the disk fails; the next call tries afresh."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._connection: sqlite3.Connection | None = None
+
+    @contextmanager
+    def _transaction(self) -> Iterator[sqlite3.Connection]:
+        try:
+            self._connection = self._connection or self._open()
+            with self._connection:
+                yield self._connection
+        except sqlite3.Error:
+            self.close()
+            raise
+
+    def _open(self) -> sqlite3.Connection:
+        self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        connection = sqlite3.connect(self.path, timeout=0.5, check_same_thread=False)
+        try:
+            (version,) = connection.execute("PRAGMA user_version").fetchone()
+            if version > SCHEMA_VERSION:
+                raise NewerStoreError(
+                    f"{self.path}: schema {version}, and this Beckon reads up to {SCHEMA_VERSION}. Upgrade Beckon."
+                )
+            connection.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA secure_delete = ON;")
+            if version < SCHEMA_VERSION:
+                connection.executescript(f"BEGIN; {_SCHEMA} PRAGMA user_version = {SCHEMA_VERSION}; COMMIT;")
+        except BaseException:
+            connection.close()
+            raise
+        return connection
+
+    def close(self) -> None:
+        if self._connection:
+            self._connection.close()
+        self._connection = None
+
+    def save(self, alerts: Iterable[Alert]) -> None:
+        slots = ", ".join("?" * len(fields(Alert)))
+        with self._transaction() as db:
+            db.executemany(f"INSERT OR REPLACE INTO alerts VALUES ({slots})", map(astuple, alerts))
+
+    def knows(self, alert_id: str) -> bool:
+        with self._transaction() as db:
+            query = "SELECT 1 FROM alerts WHERE id = ?1 UNION SELECT 1 FROM forgotten WHERE id = ?1"
+            return db.execute(query, (alert_id,)).fetchone() is not None
+
+    def alerts(self, closed_since: float = 0.0) -> list[Alert]:
+        """Those not closed, closed since then, or acknowledged before they were ever delivered."""
+        query = """SELECT * FROM alerts WHERE closed IS NULL OR closed >= ? OR (state = 'acknowledged' AND NOT deliveries
+                   AND NOT rehearsal) ORDER BY raised"""
+        with self._transaction() as db:
+            return [Alert(*row) for row in db.execute(query, (closed_since,))]
+
+    def add_events(self, events: Iterable[StoredEvent]) -> None:
+        with self._transaction() as db:
+            db.executemany("INSERT OR IGNORE INTO events VALUES (?, ?, ?, ?, ?)", events)
+
+    def events(self, resident: str, kind: str, since: float = 0.0, most: int = -1) -> list[StoredEvent]:
+        """The latest `most`, oldest first."""
+        query = "SELECT * FROM events WHERE resident = ? AND kind = ? AND start >= ? ORDER BY start DESC LIMIT ?"
+        with self._transaction() as db:
+            return [StoredEvent(*row) for row in db.execute(query, (resident, kind, since, most))][::-1]
+
+    def all_events(self) -> Iterator[StoredEvent]:
+        with closing(self._open()) as db:
+            yield from map(StoredEvent._make, db.execute("SELECT * FROM events ORDER BY start"))
+
+    def forget_before(self, time: float) -> None:
+        """Open alerts are kept. Of closed ones the id remains, so that a fall reported again is not new."""
+        with self._transaction() as db:
+            db.execute("DELETE FROM events WHERE start < ?", (time,))
+            db.execute("INSERT OR IGNORE INTO forgotten SELECT id FROM alerts WHERE closed < ?", (time,))
+            db.execute("DELETE FROM alerts WHERE closed < ?", (time,))

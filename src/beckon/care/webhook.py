@@ -1,0 +1,112 @@
+"""Delivering alerts to a webhook: at least once, and again until a carer acknowledges."""
+
+import http.client
+import json
+import threading
+import time
+from base64 import b64encode
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
+from dataclasses import dataclass
+from datetime import datetime, timezone
+from urllib.parse import unquote, urlsplit
+
+from beckon.care.ledger import Ledger
+from beckon.care.store import Alert
+
+_TIMEOUT_S = 5.0
+_FIRST_WAIT_S, _LONGEST_WAIT_S = 0.5, 30.0
+_MOST_AT_ONCE = 8
+
+
+@dataclass
+class _Attempt:
+    outcome: "Future[str]"  # what went wrong, or nothing
+    began: float  # steady
+    kind: str
+    failures: int
+    retry_at: float = 0.0
+
+
+class Courier:
+    def __init__(
+        self, url: str | None, repeat_every_s: float, ledger: Ledger, names: Mapping[str, str], now: Callable[[], float]
+    ) -> None:
+        self._url, self._repeat_every_s, self._ledger, self._names, self._now = url, repeat_every_s, ledger, names, now
+        self._attempts: dict[str, _Attempt] = {}
+        self.fault = ""
+
+    def is_owed(self, alert: Alert) -> bool:
+        if not self._url or alert.rehearsal:
+            return False
+        if alert.state == "acknowledged":
+            return not alert.deliveries and alert.due <= (alert.closed or 0)
+        due = alert.delivered is None or abs(self._now() - alert.delivered) >= self._repeat_every_s
+        return alert.state == "open" and due
+
+    def tick(self) -> None:
+        owed = sorted(
+            filter(self.is_owed, self._ledger.alerts.values()), key=lambda a: (a.cause != "fall", a.deliveries)
+        )
+        self._attempts = {alert.id: self._attempts[alert.id] for alert in owed if alert.id in self._attempts}
+        for alert in owed:
+            attempt = self._attempts.get(alert.id)
+            if attempt and not attempt.retry_at:
+                self._follow_up(alert, attempt)
+            elif not attempt or time.monotonic() > attempt.retry_at:
+                busy = sum(not other.retry_at for other in self._attempts.values()) >= _MOST_AT_ONCE
+                if alert.cause == "fall" or not busy:
+                    self._send(alert, attempt.failures if attempt else 0)
+
+    def _send(self, alert: Alert, failures: int) -> None:
+        # A retry repeats its key, so the receiver can drop a double. A reminder, or worse news, has a new one.
+        key = f"{alert.id}-{alert.kind}-{alert.deliveries}"
+        body = {
+            "id": alert.id,
+            "idempotency_key": key,
+            "reminder": alert.deliveries,
+            "kind": alert.kind,
+            "resident": alert.resident,
+            "name": self._names.get(alert.resident, alert.resident),
+            "text": f"{alert.text} {alert.note}".strip(),
+            "raised": datetime.fromtimestamp(alert.raised, timezone.utc).isoformat(timespec="seconds"),
+        }
+        attempt = self._attempts[alert.id] = _Attempt(Future(), time.monotonic(), alert.kind, failures)
+        post = threading.Thread(
+            target=lambda: attempt.outcome.set_result(_post(str(self._url), key, body)), daemon=True
+        )
+        post.start()
+
+    def _follow_up(self, alert: Alert, attempt: _Attempt) -> None:
+        if not attempt.outcome.done() and time.monotonic() - attempt.began < 3 * _TIMEOUT_S:
+            return
+        if problem := attempt.outcome.result() if attempt.outcome.done() else "no answer":
+            self.fault = f"The webhook is not taking alerts ({problem}). Beckon keeps trying."
+            attempt.retry_at = time.monotonic() + min(_FIRST_WAIT_S * 2 ** min(attempt.failures, 10), _LONGEST_WAIT_S)
+            attempt.failures += 1
+            return
+        self.fault = ""
+        del self._attempts[alert.id]
+        if attempt.kind == alert.kind:
+            alert.deliveries, alert.delivered = alert.deliveries + 1, self._now()
+            self._ledger.put(alert)
+
+
+def _post(url: str, key: str, body: Mapping[str, object]) -> str:
+    """Redirects are failures: following one would turn the POST into a GET that delivers nothing."""
+    parts = urlsplit(url)
+    connect = http.client.HTTPSConnection if parts.scheme == "https" else http.client.HTTPConnection
+    headers = {"Content-Type": "application/json", "Idempotency-Key": key}
+    if parts.username:
+        headers["Authorization"] = (
+            "Basic " + b64encode(unquote(f"{parts.username}:{parts.password or ''}").encode()).decode()
+        )
+    connection = connect(parts.netloc.rpartition("@")[2], timeout=_TIMEOUT_S)
+    try:
+        connection.request("POST", parts.path + (parts.query and f"?{parts.query}"), json.dumps(body), headers)
+        status = connection.getresponse().status
+    except (OSError, http.client.HTTPException) as error:
+        return str(error) or type(error).__name__
+    finally:
+        connection.close()
+    return "" if 200 <= status < 300 else f"status {status}"

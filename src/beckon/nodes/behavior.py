@@ -1,0 +1,167 @@
+"""The behaviour node: every recogniser's results go in; motion, speech and the reasons for them come out."""
+
+import json
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from beckon_ros import msg
+from geometry_msgs.msg import PoseStamped
+from rclpy.qos import qos_profile_sensor_data
+from std_msgs.msg import String
+from std_srvs.srv import Trigger
+
+from beckon.behavior.companion import Companion
+from beckon.behavior.robot import Pose
+from beckon.behavior.situation import OPERATOR, Decision, Person, Situation
+from beckon.care.alerts import fall_id
+from beckon.errors import BeckonError
+from beckon.files import staged
+from beckon.nodes import topics
+from beckon.nodes.base import BeckonNode, Deployment
+from beckon.nodes.drivers import make_driver, read_pose
+from beckon.nodes.messages import from_detection, to_stamp
+from beckon.nodes.utterances import listen_to_residents
+from beckon.recognition.meanings import Utterance
+
+_TEACHING_LASTS_S = 4.0  # after its last notice, which outlasts a command still on its way
+
+
+class BehaviorNode(BeckonNode):
+    needs_ros_time = True
+
+    def __init__(self, name: str, deployment: Deployment) -> None:
+        super().__init__(name, deployment)
+        self._decisions, self._state = self.publisher(topics.DECISIONS), self.publisher(topics.ROBOT_STATE)
+        self._speech, self._driver = self.publisher(topics.SPEECH), make_driver(self)
+        self._situation = self._initial_situation()
+        self._companion = Companion(self._situation, self.site.actions.sure)
+        self._stop_file = self.site.state_dir / "stop.json"
+        self._situation.stops = self._read_stops()
+        self._saved_stops = set(self._situation.stops)
+        self._alert_states: dict[str, str] = {}
+
+        listen_to_residents(self, self._on_utterance)
+        self._on_detections(topics.ACTIVITIES, "activity", self._companion.on_activity)
+        self._on_detections(topics.FALLS, "falls", self._on_fall)
+        self.subscribe(topics.GROUP_SUMMARIES, self._on_class)
+        self.subscribe(topics.ALERTS, self._on_alerts)
+        self.subscribe(topics.TEACHING, self._on_teaching)
+        self.subscribe(topics.STOP, lambda message: self._set_stop(message.data))
+        self.create_service(Trigger, topics.STOP_SERVICE, partial(self._serve_stop, True))
+        self.create_service(Trigger, topics.RELEASE_SERVICE, partial(self._serve_stop, False))
+        for resident, settings in self.site.residents.items():
+            if settings.pose_topic:
+                on_pose = partial(self._on_resident_pose, resident)
+                self.create_subscription(PoseStamped, settings.pose_topic, on_pose, qos_profile_sensor_data)
+        self.every(
+            self.parameter("tick_period_s", 0.1, "How often the tree is ticked and cmd_vel is sent."), self._tick
+        )
+        self.every(0.25, self._publish_state)
+
+    def close(self) -> None:
+        self._driver.halt()
+        self._driver.tick([], stopped=False)
+
+    def _initial_situation(self) -> Situation:
+        site = self.site
+        places = {name: Pose(place.x, place.y) for name, place in site.places.items()}
+        people = {
+            name: Person(site.display_name(name), places.get(r.place or "")) for name, r in site.residents.items()
+        }
+        return Situation(site.robot, people, places, self._driver, self._say, self._announce, time.monotonic, self.now)
+
+    def _tick(self) -> None:
+        self._companion.tick()
+        if self._situation.stops != self._saved_stops:
+            self._save_stops()
+
+    def _say(self, text: str) -> None:
+        self._speech.publish(String(data=text))
+
+    def _to_message(self, decision: Decision) -> Any:
+        stamp = to_stamp(self.now())
+        return msg.Decision(stamp=stamp, action=decision.action, resident=decision.resident, reason=decision.reason)
+
+    def _announce(self, decision: Decision) -> None:
+        self._decisions.publish(self._to_message(decision))
+
+    def _publish_state(self) -> None:
+        pose, doing = self._driver.pose or Pose(0.0, 0.0), self._to_message(self._companion.doing)
+        stopped, located = bool(self._situation.stops), self._driver.is_located
+        self._state.publish(
+            msg.RobotState(doing=doing, stopped=stopped, located=located, x=pose.x, y=pose.y, yaw=pose.yaw)
+        )
+
+    def _on_utterance(self, said: Utterance) -> None:
+        self._companion.hear(said)
+        self._tick()
+
+    def _on_detections(self, topic: topics.Topic, kind: str, handle: Callable[..., None]) -> None:
+        def on_message(message: Any) -> None:
+            if message.detection.resident in self.site.residents:
+                handle(message.detection.resident, from_detection(kind, message.detection))
+
+        self.subscribe(topic, on_message)
+
+    def _on_fall(self, resident: str, event: Any) -> None:
+        key = fall_id(resident, event)
+        state = self._alert_states.get(key, "waiting")
+        if state not in ("cancelled", "acknowledged"):  # falls are told again after a restart or a partition
+            self._companion.on_fall(resident, event, key)
+            self._companion.on_alert(key, state)
+
+    def _on_alerts(self, message: Any) -> None:
+        self._alert_states = {alert.id: alert.state for alert in message.alerts}
+        for key, state in self._alert_states.items():
+            self._companion.on_alert(key, state)
+
+    def _on_class(self, summary: Any) -> None:
+        for member in summary.members:
+            if member.detection.resident in self.site.residents:
+                self._companion.on_class_status(member.detection.resident, member.detection.label)
+
+    def _on_teaching(self, message: Any) -> None:
+        for name, resident in self.site.residents.items():
+            foreign = [self.resolve_topic_name(w.topic) for w in resident.wearables.values() if w.source == "imu_topic"]
+            if message.data in (name, *foreign) or f"beckon/residents/{name}/" in message.data:
+                self._situation.people[name].teaching_until = time.monotonic() + _TEACHING_LASTS_S
+
+    def _on_resident_pose(self, resident: str, message: Any) -> None:
+        if pose := read_pose(self, message):
+            self._companion.on_position(resident, pose)
+
+    def _set_stop(self, held: bool) -> None:
+        """An operator's release lifts everyone's stop."""
+        self._situation.stops = self._situation.stops | {OPERATOR} if held else set()
+        self._tick()
+
+    def _serve_stop(self, held: bool, _: Any, response: Any) -> Any:
+        self._set_stop(held)
+        response.success, response.message = True, "stopped" if held else "released"
+        return response
+
+    def _read_stops(self) -> set[str]:
+        """A stop outlives the node. A file that cannot be read counts as one."""
+        if not self._stop_file.exists():
+            return set()
+        try:
+            holders = json.loads(self._stop_file.read_text())
+            return {holder if holder in self.site.residents else OPERATOR for holder in holders}
+        except (OSError, ValueError, TypeError):
+            return {OPERATOR}
+
+    def _save_stops(self) -> None:
+        self._saved_stops = set(self._situation.stops)
+        try:
+            if self._saved_stops:
+                with staged(self._stop_file) as draft:
+                    draft.write_text(json.dumps(sorted(self._saved_stops)))
+            else:
+                self._stop_file.unlink(missing_ok=True)
+        except (BeckonError, OSError) as error:
+            self.get_logger().error(f"The stop will not be as it is now after a restart: {error}")
+
+
+NODE = BehaviorNode

@@ -1,0 +1,28 @@
+"""Gestures, sentences and arm movements, as what they mean."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from beckon.nodes import topics
+from beckon.nodes.base import BeckonNode
+from beckon.nodes.messages import detections, to_parts
+from beckon.recognition.meanings import Utterance
+
+SPOKEN_KINDS = ("commands", "signs", "strings")
+
+
+def utterances(node: BeckonNode, kind: str, message: Any) -> list[Utterance]:
+    found = detections(message)
+    if not found or found[0].resident not in node.site.residents or not getattr(message, "finished", True):
+        return []
+    return node.site.actions.interpret(found[0].resident, kind, to_parts(message))
+
+
+def listen_to_residents(node: BeckonNode, hear: Callable[[Utterance], None]) -> None:
+    def on_message(kind: str, message: Any) -> None:
+        for said in utterances(node, kind, message):
+            hear(said)
+
+    for kind in SPOKEN_KINDS:
+        node.subscribe(topics.RESULTS[kind], partial(on_message, kind))

@@ -42,7 +42,7 @@ EXTRAS = {
     "ros": ROS if HAS_ROS_WHEELS else [],
     "bluetooth": ["bleak>=0.21"],
     "xgboost": ["xgboost-cpu>=2.1; sys_platform != 'darwin'", "xgboost>=2.1; sys_platform == 'darwin'"],
-    "networks": ["torch>=2.2"],
+    "torch": ["torch>=2.2"],
     "dev": [
         *("pytest", "hypothesis", "openpyxl", "xlwt", "playwright", "psutil", "dtaidistance"),
         *("ruff", "mypy", "import-linter", "types-PyYAML", "types-pyserial"),

@@ -1,5 +1,6 @@
 """The `beckon` command: one file per verb, imported only when that verb is asked for."""
 
+import os
 import sys
 from importlib import import_module
 
@@ -38,6 +39,9 @@ def main(arguments: list[str] | None = None) -> int:
         return 1
     except KeyboardInterrupt:
         return 130
+    except BrokenPipeError:  # as in `beckon recognize ... | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
 
 
 def _usage() -> str:

@@ -16,6 +16,9 @@ Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="A setting of the recogniser; repeatable.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print only JSON on standard output.")]
+SitePath = Annotated[Path, typer.Argument(metavar="SITE", help="The site file.")]
+Host = Annotated[str, typer.Option(help="This machine's name in the site file.")]
+Namespace = Annotated[str, typer.Option(help="The ROS namespace of every node and topic.")]
 
 
 def pairs(words: Sequence[str] | None, option: str) -> dict[str, str]:
@@ -24,3 +27,16 @@ def pairs(words: Sequence[str] | None, option: str) -> dict[str, str]:
         if "=" not in word:
             raise BeckonError(f"{option} {word}: an equals sign is missing. Write NAME=VALUE.")
     return dict(word.split("=", 1) for word in words or ())
+
+
+def ros_arguments(namespace: str, params_file: Path | None = None) -> list[str]:
+    if not all(part.isascii() and part.isidentifier() for part in namespace.strip("/").split("/") if namespace):
+        raise BeckonError(f"--namespace {namespace}: use letters, digits and _, such as ward_1.")
+    if params_file and not params_file.is_file():
+        raise BeckonError(f"{params_file}: no such file. Check the path.")
+    return [
+        "--ros-args",
+        "-r",
+        f"__ns:=/{namespace.strip('/')}",
+        *(["--params-file", str(params_file)] if params_file else []),
+    ]

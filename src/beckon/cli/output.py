@@ -1,7 +1,9 @@
 """Results go to standard output; progress and warnings go to standard error."""
 
 import json
+import time
 from dataclasses import asdict
+from typing import Any
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
@@ -26,11 +28,14 @@ def progress() -> Progress:
     return Progress(*columns, console=_errors, transient=True, disable=not _errors.is_terminal, redirect_stdout=shared)
 
 
-def print_event(event: Event, recording: str, as_json: bool) -> None:
-    fields = asdict(event)
+def print_event(event: Event, recording: str | None, as_json: bool, **more: Any) -> None:
+    fields = asdict(event) | {name: round(getattr(event, name), 6) for name in ("start", "end", "at")} | more
+    fields = {name: None if value != value else value for name, value in fields.items()}  # JSON has no NaN
     if as_json:
         print(json.dumps({"recording": recording, **fields}, default=lambda number: number.item()), flush=True)
         return
-    who = fields.get("person") or fields.get("resident") or ""
+    who = fields.get("person") or fields.get("name") or ""
     remark = fields.get("reason") or f"{event.confidence:.0%}"
-    print(f"{event.start:8.1f} s  {event.kind:<9}{who + ': ' if who else ''}{event.label} ({remark})", flush=True)
+    when = f"{event.start:8.1f} s" if recording else time.strftime("%X", time.localtime(event.start))
+    where = f", robot at {fields['x']:.1f}, {fields['y']:.1f}" if "x" in fields else ""
+    print(f"{when}  {event.kind:<9}{who + ': ' if who else ''}{event.label} ({remark}{where})", flush=True)

@@ -1,14 +1,16 @@
-"""One node in a process of its own, as the launch files start it: python -m beckon.nodes NODE SITE [HOST] --ros-args ..."""
+"""One node in its own process, as launch starts it: python -m beckon.nodes NODE SITE [HOST] [--ros-args ...]"""
 
 import sys
 from itertools import takewhile
 from pathlib import Path
 
 from beckon.errors import BeckonError
+from beckon.nodes import require_ros
 from beckon.settings import DEFAULT_HOST
 
 
 def main(name: str, site_file: str, host: str = DEFAULT_HOST) -> None:
+    require_ros()
     from beckon.nodes.base import Deployment
     from beckon.nodes.runner import factory, running
     from beckon.site import load_site

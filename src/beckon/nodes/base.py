@@ -10,6 +10,7 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
+from beckon.errors import BeckonError
 from beckon.nodes import topics
 from beckon.nodes.topics import Topic
 from beckon.settings import DEFAULT_HOST
@@ -38,12 +39,18 @@ class BeckonNode(Node):
     """One node per job: it serves everyone whom the site file gives to its host."""
 
     niceness = 0  # when the machine is overloaded, higher gives way
+    needs_ros_time = False  # most nodes know time only from the samples, and need not wake for a replay's clock
 
     def __init__(self, name: str, deployment: Deployment) -> None:
         self.site, self.host = deployment.site, deployment.host
-        super().__init__(name if self.host == DEFAULT_HOST else f"{name}_{self.host}")
+        # A replay has its own copy of /clock, so that two replays on one machine leave each other alone.
+        replayed = (
+            "--ros-args -p use_sim_time:=true -r /clock:=clock" if self.site.replay and self.needs_ros_time else ""
+        )
+        super().__init__(name if self.host == DEFAULT_HOST else f"{name}_{self.host}", cli_args=replayed.split())
         self.job = name
         self.finished = threading.Event()  # set by a node whose end ends the graph
+        self.failure: BeckonError | None = None  # why it ended, if it could not go on
         self._steady = Clock(clock_type=ClockType.STEADY_TIME)
         self._diagnostics: Any = None
         self.declare_parameter("host", self.host, _described("Whose share of the site this node serves."), True)

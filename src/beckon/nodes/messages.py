@@ -1,6 +1,7 @@
 """Between the library's values and ROS messages."""
 
 import array
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ from beckon.imu import GROUPS, Array, Samples
 from beckon.imu.messages import stamp_parts, stamp_seconds
 from beckon.recognition import Event
 from beckon.recognition.meanings import Part
+
+_IDL_NAMES = {"double": "float64", "float": "float32", "boolean": "bool", "octet": "byte"}
 
 
 def to_stamp(seconds: float) -> Any:
@@ -57,3 +60,19 @@ def from_chunk(chunk: Any) -> Samples:
     t = np.frombuffer(chunk.t)
     present = ((name, len(columns), getattr(chunk, name)) for name, columns in GROUPS.items())
     return Samples(t, **{name: np.frombuffer(flat).reshape(len(t), width) for name, width, flat in present if flat})
+
+
+def type_name(message_type: Any) -> str:
+    return f"{message_type.__module__.partition('.')[0]}/msg/{message_type.__name__}"
+
+
+def definitions(message_type: Any) -> dict[str, str]:
+    """The .msg text of a type and of all those in it, by name, for a bag."""
+    found, lines = {}, []
+    for field, idl in message_type.get_fields_and_field_types().items():
+        element = idl.removeprefix("sequence<").removesuffix(">")
+        if "/" in element:
+            package, name = element.split("/")
+            found |= definitions(getattr(import_module(f"{package}.msg"), name))
+        lines.append(f"{_IDL_NAMES.get(element, element)}{'' if element == idl else '[]'} {field}")
+    return found | {type_name(message_type): "\n".join(lines)}

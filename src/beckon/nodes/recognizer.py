@@ -3,23 +3,19 @@
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from functools import partial
 from typing import Any, ClassVar, Generic, TypeVar
 
-import numpy as np
 from beckon_ros.msg import Drained
 from rclpy.duration import Duration
 
 from beckon.errors import BeckonError
-from beckon.imu import GRAVITY, Samples
 from beckon.imu.messages import stamp_seconds
-from beckon.imu.samples import slices
 from beckon.kinds import load_kind
 from beckon.nodes import topics
 from beckon.nodes.base import ERROR, OK, WARN, BeckonNode, Deployment, Status
 from beckon.nodes.messages import from_chunk
-from beckon.nodes.personal import Personal
+from beckon.nodes.personal import Personal, warm_up
 from beckon.recognition.recognizer import Stream
 from beckon.site.plan import Subject, subjects
 
@@ -45,7 +41,7 @@ class RecognizerNode(BeckonNode, Generic[Result]):
         )
         self.results = self.publisher(self.result_topic())
         self.set_up()
-        self._warm = False
+        self._warm: set[str] = set()
         self.served = {
             subject.name: Personal(
                 self.kind, subject, partial(self._build_warm, subject), self.get_logger(), self.vital
@@ -86,14 +82,10 @@ class RecognizerNode(BeckonNode, Generic[Result]):
             self._drained.publish(Drained(kind=self.kind_name))
 
     def _build_warm(self, subject: Subject, model: Any, method: str, settings: Any) -> Stream[Result]:
-        """The first use compiles and loads code, which would otherwise make the first real event stale."""
         recognizer = self.build(model, method, settings)
-        if not self._warm:
-            self._warm = True
-            with suppress(BeckonError):
-                for chunk in slices(dict.fromkeys(subject.members or self.kind.placements, _wave()), 1.0):
-                    recognizer.feed(chunk)
-            recognizer.reset()
+        if method not in self._warm:
+            self._warm.add(method)
+            warm_up(recognizer, subject.members or self.kind.placements)
         return recognizer
 
     def _find_routes(self) -> dict[tuple[str, str], list[tuple[str, str]]]:
@@ -168,11 +160,3 @@ class RecognizerNode(BeckonNode, Generic[Result]):
 
 def _feed(chunks: dict[str, Any], recognizer: Stream[Result]) -> Sequence[Result]:
     return recognizer.feed({key: from_chunk(chunk) for key, chunk in chunks.items()})
-
-
-def _wave() -> Samples:
-    """Rest, a brisk movement and rest again: enough to wake every stage of any recogniser."""
-    t = np.arange(600) / 50
-    swing = (np.sin(8 * t) * ((t > 3) & (t < 6)))[:, None]
-    turn = np.column_stack([np.cos(swing / 2), 0 * swing, 0 * swing, np.sin(swing / 2)])
-    return Samples(t, acc=swing * [20, 9, 3] + [0, 0, GRAVITY], gyro=swing * [1, 2, 3], quat=turn)

@@ -15,6 +15,7 @@ import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
+from beckon.nodes import topics
 from beckon.nodes.base import BeckonNode, Deployment
 from beckon.site.plan import set_discovery
 
@@ -42,6 +43,7 @@ class Graph:
 
     def start(self, make: Factory) -> BeckonNode:
         node, executor = make(self._deployment), SingleThreadedExecutor()
+        node.publisher(topics.READY)
         executor.add_node(node)
         thread = threading.Thread(target=self._spin, args=(node, executor), name=node.job, daemon=True)
         self._spinning.append((node, executor, thread))
@@ -51,6 +53,9 @@ class Graph:
     def wait(self) -> None:
         while not any(node.finished.is_set() for node in self.nodes):
             time.sleep(0.1)
+        for node in self.nodes:
+            if node.failure:
+                raise node.failure
 
     def stop(self) -> None:
         self._stopping = True

@@ -6,7 +6,7 @@ from typing import Any
 from beckon_ros import msg
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from std_msgs.msg import Bool, String
+from std_msgs.msg import Bool, Empty, String
 
 from beckon.settings import DEFAULT_HOST
 
@@ -38,6 +38,7 @@ SAMPLES = Topic("beckon/samples", msg.ImuChunks, depth=300)
 WEARABLES = Topic("beckon/wearables", msg.Wearables, depth=20)
 CANDIDATES = Topic("beckon/gesture_candidates", msg.GestureCandidate, depth=2000)
 DRAINED = Topic("beckon/drained", msg.Drained)
+READY = Topic("beckon/ready", Empty)  # carries nothing: each node advertises it once it is built
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, depth=20)
 
 COMMANDS = Topic("beckon/commands", msg.Command, depth=500)
@@ -50,6 +51,7 @@ GROUP_SUMMARIES = Topic("beckon/group_summaries", msg.GroupSummary, depth=500)
 MEMBER_STATUS = Topic("beckon/residents/{}/sync", msg.MemberStatus)
 
 STOP = Topic("beckon/stop", Bool)
+TEACHING = Topic("beckon/teaching", String)  # a resident, or their Imu topic, whose gestures are examples for now
 DECISIONS = Topic("beckon/decisions", msg.Decision)
 ROBOT_STATE = Topic("beckon/robot_state", msg.RobotState, depth=1)
 SPEECH = Topic("beckon/speech", String)

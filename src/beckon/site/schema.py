@@ -104,6 +104,15 @@ class Site(Section):
         robot = [] if self.robot.driver == "none" else [self.robot.host]
         return sorted({*robot, self.care.host, *(resident.host for resident in self.residents.values())})
 
+    @property
+    def pace(self) -> float:
+        """Seconds of ROS time to one of the wall clock."""
+        return self.replay.rate if self.replay else 1.0
+
+    @property
+    def store_path(self) -> Path:
+        return self.state_dir / "events.sqlite"
+
     def residents_on(self, host: str) -> dict[str, Resident]:
         return {name: resident for name, resident in self.residents.items() if resident.host == host}
 

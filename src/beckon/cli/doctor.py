@@ -1,0 +1,81 @@
+import math
+import platform
+import tempfile
+import time
+from collections.abc import Iterator
+from typing import Annotated
+
+import typer
+
+from beckon import __version__
+from beckon.cli.options import Host, Namespace, SitePath, ros_arguments
+from beckon.errors import BeckonError
+from beckon.nodes import require_ros
+from beckon.settings import DEFAULT_HOST
+from beckon.site import Site
+from beckon.site.checking import check
+from beckon.site.loading import SiteFile
+
+Finding = tuple[str, str]  # a verdict, and what it is about
+_OK, _NOTE, _PROBLEM = "ok", "note", "PROBLEM"
+
+
+def main(
+    site_file: SitePath,
+    seconds: Annotated[float, typer.Option(min=2, max=600, help="How long to listen to the wearables.")] = 6.0,
+    host: Host = DEFAULT_HOST,
+    namespace: Namespace = "",
+) -> None:
+    """Check the install, the site file and each wearable, and say what is wrong. The robot is not moved."""
+    problems = 0
+    for verdict, text in _findings(SiteFile(site_file), host, seconds, ros_arguments(namespace)):
+        print(f"{verdict:<8}{text}", flush=True)
+        problems += verdict == _PROBLEM
+    if problems:
+        raise BeckonError(f"{problems} problem(s) found.")
+
+
+def _findings(file: SiteFile, host: str, seconds: float, arguments: list[str]) -> Iterator[Finding]:
+    site = file.site
+    yield _OK, f"Beckon {__version__} on Python {platform.python_version()}"
+    try:
+        check(site, host, file)
+        yield _OK, "The site file, its models and its recordings"
+    except BeckonError as error:
+        yield _PROBLEM, str(error)
+    try:
+        site.state_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=site.state_dir, buffering=0) as probe:
+            probe.write(bytes(2**16))
+    except OSError as error:
+        yield _PROBLEM, f"Cannot write in {site.state_dir} ({error.strerror}). Make room, or set state_dir."
+    if not site.care.webhook:
+        yield _NOTE, "There is no care.webhook, so alerts show on the carers' page only"
+    try:
+        require_ros()
+        yield _OK, "ROS 2 and Beckon's messages"
+        yield from _wearables(site, host, seconds, arguments)
+    except BeckonError as error:
+        yield _PROBLEM, str(error)
+
+
+def _wearables(site: Site, host: str, seconds: float, arguments: list[str]) -> list[Finding]:
+    from beckon.nodes.base import Deployment
+    from beckon.nodes.listener import listening
+
+    findings = []
+    with listening(Deployment(site, host), None, [*arguments, "--log-level", "error"]) as listener:
+        time.sleep(seconds)
+        for key in site.wearables_on(host):
+            name, health = f"{key[0]}'s {key[1]}", listener.health.get(key)
+            if health is None:
+                findings.append((_PROBLEM, f"{name}: the running graph does not know it. Restart the graph."))
+            elif health.problem:
+                findings.append((_PROBLEM, f"{name}: {health.problem}"))
+            else:
+                flat = health.battery <= site.care.battery_low
+                battery = "" if math.isnan(health.battery) else f", battery {health.battery:.0%}{'. Charge it' * flat}"
+                figures = f"{health.rate_hz:.0f} samples a second, {health.loss:.0%} lost{battery}"
+                findings.append((_PROBLEM if flat else _OK, f"{name}: {figures}"))
+        return findings + [(_PROBLEM, text) for text in listener.qos_mismatches()]
+    raise KeyboardInterrupt  # which is how the block above is left early

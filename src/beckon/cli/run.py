@@ -1,0 +1,36 @@
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from beckon.cli.options import Host, Namespace, SitePath, ros_arguments
+from beckon.cli.output import say
+from beckon.cli.rehearsing import Printer
+from beckon.nodes import require_ros
+from beckon.settings import DEFAULT_HOST
+from beckon.site.checking import load_checked
+from beckon.site.plan import nodes_on
+
+
+def main(
+    site_file: SitePath,
+    host: Host = DEFAULT_HOST,
+    namespace: Namespace = "",
+    params_file: Annotated[Path | None, typer.Option(help="A YAML file of node parameters.")] = None,
+    quiet: Annotated[bool, typer.Option("--quiet", help="Do not print the events.")] = False,
+) -> None:
+    """Run a site's whole graph in one process, until Ctrl-C or SIGTERM."""
+    site = load_checked(site_file, host)
+    require_ros()
+    from beckon.nodes.base import Deployment
+    from beckon.nodes.narrator import Narrator
+    from beckon.nodes.runner import Factory, factory, running
+
+    names = nodes_on(site, host)
+    narrator: list[Factory] = [] if quiet else [partial(Narrator, Printer(None), None)]
+    with running(
+        Deployment(site, host), [*narrator, *map(factory, names)], ros_arguments(namespace, params_file)
+    ) as graph:
+        say(f"Ready: {', '.join(names)}.")
+        graph.wait()

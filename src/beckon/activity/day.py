@@ -1,0 +1,74 @@
+"""The day as a carer reads it, from the events of one recording."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple
+
+from beckon.activity.labels import UNKNOWN
+from beckon.recognition import Event, Span
+
+_INACTIVE = ("sitting", "lying", "sit_to_lie", "lie_to_sit")
+
+
+class Fall(NamedTuple):
+    t: float  # s
+    got_up_at: float | None  # None: not seen to get up
+
+
+@dataclass(frozen=True)
+class Day:
+    bouts: Sequence[Span]  # end to end over the whole recording
+    falls: Sequence[Fall]
+
+    @property
+    def seconds(self) -> dict[str, float]:
+        """The time in each activity, the longest first."""
+        totals = dict.fromkeys((bout.label for bout in self.bouts), 0.0)
+        for bout in self.bouts:
+            totals[bout.label] += bout.end - bout.start
+        return dict(sorted(totals.items(), key=lambda total: -total[1]))
+
+    @property
+    def counts(self) -> Counter[str]:
+        return Counter(bout.label for bout in self.bouts)
+
+    @property
+    def sit_to_stand_s(self) -> list[float]:
+        """How long each rise from a seat took."""
+        return [bout.end - bout.start for bout in self.bouts if bout.label == "sit_to_stand"]
+
+    @property
+    def longest_inactivity(self) -> Span | None:
+        """The longest time spent sitting or lying without standing up. Time without data is never counted in."""
+        rests = [list(run) for rest, run in groupby(self.bouts, lambda bout: bout.label in _INACTIVE) if rest]
+        spans = (Span(rest[0].start, rest[-1].end, "inactive") for rest in rests)
+        return max(spans, key=lambda span: span.end - span.start, default=None)
+
+
+def summarize(activities: Sequence[Event], falls: Iterable[Event], start: float, end: float) -> Day:
+    """`start` and `end` are those of the recording, in whose seconds the events are."""
+    labels = [UNKNOWN, *(event.label for event in activities)]
+    edges = [start, *(min(max(event.start, start), end) for event in activities), end]
+    bouts: list[Span] = []
+    for label, begins, ends in zip(labels, edges, edges[1:], strict=False):
+        if ends - begins < 0.1:  # corrected at once
+            continue
+        if bouts and bouts[-1].label == label:
+            bouts[-1] = bouts[-1]._replace(end=ends)
+        else:
+            bouts.append(Span(bouts[-1].end if bouts else start, ends, label))
+    return Day(bouts, _with_outcomes(falls))
+
+
+def _with_outcomes(events: Iterable[Event]) -> list[Fall]:
+    falls: list[Fall] = []
+    for event in events:
+        if event.label == "fall":
+            falls.append(Fall(event.start, None))
+        elif event.label == "got_up":
+            falls = [Fall(t, event.start if up is None else up) for t, up in falls]
+    return falls

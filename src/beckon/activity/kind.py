@@ -1,0 +1,31 @@
+"""Activity as a kind of recogniser."""
+
+from beckon.activity.default import DefaultMethod
+from beckon.activity.labels import LEGS, TRUNKS
+from beckon.activity.paper import PaperMethod
+from beckon.activity.recognizer import ActivityRecognizer
+from beckon.activity.settings import ActivitySettings
+from beckon.models import Model
+from beckon.recognition import Kind, TrainingSet
+
+
+def _build(model: Model, method: str, settings: ActivitySettings) -> ActivityRecognizer:
+    return ActivityRecognizer((PaperMethod if method == "paper" else DefaultMethod)(model, settings), settings)
+
+
+def _train(data: TrainingSet, method: str, settings: ActivitySettings) -> Model:
+    from beckon.activity.paper_training import train_paper
+    from beckon.activity.training import train_default
+
+    return train_paper(data) if method == "paper" else train_default(data)
+
+
+KIND = Kind(
+    name="activity",
+    methods=("grammar", "paper"),
+    placements=(*TRUNKS, *LEGS),
+    settings=ActivitySettings,
+    build=_build,
+    scoring="states",
+    train=_train,
+)

@@ -1,0 +1,122 @@
+"""Finding the moments that might be a fall, and describing them whichever way the sensor is mounted.
+
+Acceleration is (n, 3) in m/s² at `RATE_HZ`, with rows of NaN where there is no data.
+"""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+from scipy.ndimage import uniform_filter1d
+
+from beckon.imu import GRAVITY, Array
+
+RATE_HZ = 50
+BEFORE, AFTER = 4 * RATE_HZ, 2 * RATE_HZ  # samples around an impact that describe it
+BLOCK = RATE_HZ // 2  # samples searched at a time
+LONGEST_HOLE_S = 3.0  # across a longer hole, lying down is as likely as falling
+BRIDGED_S = 0.3  # a shorter hole cannot hide an impact, and is interpolated
+
+_SOFTEST_IMPACT = 1.3 * GRAVITY  # far below the staged falls, because older people fall more softly
+_HOLE_AS_IMPACT = 1.6 * GRAVITY  # a hole may hide an impact, so it outranks a small one nearby
+_LEAST_TURN = np.radians(20)  # with less change of posture it is a step, a jump or a stumble
+_HARD_IMPACT = 5 * GRAVITY  # unless it is this hard: one can land sitting
+_FLAT = np.radians(80)  # turning further says nothing more
+
+
+@njit(cache=True)
+def find_impact(acc: Array, first: int) -> int:
+    """The row of the block at `first` that is the hardest knock from 1 s before it to 2 s after; else -1."""
+    knocks = np.zeros(RATE_HZ + BLOCK + AFTER)
+    for i in range(len(knocks)):
+        row = first - RATE_HZ + i
+        if not np.isnan(acc[row, 0]):
+            knocks[i] = np.sqrt(acc[row, 0] ** 2 + acc[row, 1] ** 2 + acc[row, 2] ** 2)
+            if np.isnan(acc[row - 1, 0]) and not np.isnan(acc[first - BEFORE : row, 0]).all():
+                knocks[i] = max(knocks[i], _HOLE_AS_IMPACT)
+    best = int(knocks[RATE_HZ:-AFTER].argmax())
+    if knocks[best + RATE_HZ] < _SOFTEST_IMPACT or knocks[best : best + RATE_HZ + AFTER].argmax() != RATE_HZ:
+        return -1
+    return first + best
+
+
+def unit(vectors: Array) -> Array:
+    return np.asarray(vectors / (np.linalg.norm(vectors, axis=-1, keepdims=True) + 1e-9))
+
+
+def angle(a: Array, b: Array) -> Array:
+    """Radians between unit vectors."""
+    return np.asarray(np.arccos(np.clip(a @ b, -1, 1)))
+
+
+def postures(window: Array) -> tuple[Array, Array]:
+    """The direction of gravity before and after the impact at row `BEFORE`, from whatever data there is."""
+    known = np.flatnonzero(~np.isnan(window[:, 0]))
+    early = known[known < BEFORE - 1.2 * RATE_HZ][-2 * RATE_HZ :]
+    late = known[known >= BEFORE + RATE_HZ]
+    before = early if len(early) >= BLOCK else known[:BLOCK]
+    after = late if len(late) >= BLOCK else known[-BLOCK // 2 :]
+    return unit(window[before].mean(axis=0)), unit(window[after].mean(axis=0))
+
+
+def describe(window: Array) -> Array | None:
+    """The features of the impact at row `BEFORE` of `BEFORE + AFTER`; None if it is plainly no fall.
+
+    They are few and physical: richer ones learn how one laboratory stages its falls.
+    """
+    before, after = postures(window)
+    missing = np.isnan(window[:, 0])
+    size = np.where(missing, GRAVITY, np.linalg.norm(window, axis=1))
+    turn, peak = float(angle(before, after)), size[_rows(-1, 0.5)].max()
+    if turn < _LEAST_TURN and peak < (_HARD_IMPACT / 2 if missing[_rows(1, 2)].all() else _HARD_IMPACT):
+        return None
+    acc = _fill(window, missing, before, after)
+    speed = np.cumsum(np.linalg.norm(_smooth(acc, 0.1)[_rows(-0.8, 0.6)], axis=1) - GRAVITY) / RATE_HZ
+    knock, gravity = _smooth(acc, 0.06)[_rows(-1, 0.5)], unit(_smooth(acc, 0.4)[_rows(-1.5, 1.5)])
+    return np.array(
+        [
+            np.log(peak / GRAVITY),  # the impact: at its sharpest, over 0.1 s, and as a change of direction
+            np.log(_smooth(size, 0.1)[_rows(-1, 0.5)].max() / GRAVITY + 0.01),
+            np.log(np.linalg.norm(knock[5:] - knock[:-5], axis=1).max() / GRAVITY + 0.1),
+            np.log((speed - np.minimum.accumulate(speed)).max() + 0.2),  # m/s of descent that it stopped
+            min(turn, _FLAT),  # the change of posture, and the most of it within 0.6 s
+            np.arccos(np.clip((gravity[30:] * gravity[:-30]).sum(axis=1).min(), -1, 1)),
+            np.log(size[_rows(-3, -1.2)].std() + 0.3),  # the movement before, and what follows
+            np.log(size[_rows(1, 2)].std() + 0.3),
+            *(missing[_rows(a, b)].mean() for a, b in pairwise((-1, -0.2, 0.3, 1, 2))),
+        ]
+    )
+
+
+def benefit_of_doubt(window: Array) -> float:
+    """The share of the threshold to ask for: with data missing, a lost fall costs more than a needless question."""
+    missing = np.isnan(window[:, 0])
+    if missing[_rows(-1, 0)].mean() > 0.4 and not missing[: _rows(-1, 0).start].all():
+        return 0.1  # the impact itself may be hidden
+    return 0.4 if missing[_rows(0, 1.5)].mean() > 0.4 else 1.0
+
+
+def _rows(start_s: float, end_s: float) -> slice:
+    return slice(BEFORE + round(start_s * RATE_HZ), BEFORE + round(end_s * RATE_HZ))
+
+
+def _smooth(values: Array, seconds: float) -> Array:
+    return np.asarray(uniform_filter1d(values, round(seconds * RATE_HZ), axis=0))
+
+
+def _fill(window: Array, missing: NDArray[np.bool_], before: Array, after: Array) -> Array:
+    if not missing.any():
+        return window
+    rows = np.concatenate([[-1], np.flatnonzero(~missing), [len(window)]])
+    known = np.vstack([before * GRAVITY, window[rows[1:-1]], after * GRAVITY])
+    filled = np.column_stack([np.interp(np.arange(len(window)), rows, axis) for axis in known.T])
+    filled[: rows[1]], filled[rows[-2] + 1 :] = known[0], known[-1]
+    return filled
+
+
+def without_dropouts(acc: Array) -> Array:
+    """Some loggers write zeros for lost packets, which would pass for free fall."""
+    return acc if acc.all() else np.where(acc.any(axis=1, keepdims=True), acc, np.nan)

@@ -1,0 +1,77 @@
+"""A three-layer neural network: scikit-learn fits it, and plain arrays run it."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from beckon.imu import Array
+
+Weights = NDArray[np.float32]
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    classes: NDArray[np.int64]  # the class that each output stands for
+    mean: Weights  # (features,)
+    scale: Weights  # (features,)
+    hidden: Weights  # (features + 1, units); the last row is the bias
+    output: Weights  # (units + 1, classes); likewise
+
+    def log_probabilities(self, features: Array) -> Array:
+        """(n, features) to (n, classes). Rows are worked one by one, so batching changes no bit."""
+        return _forward(((features - self.mean) / self.scale).astype(np.float32), self.hidden, self.output)
+
+    def arrays(self, name: str) -> dict[str, NDArray[Any]]:
+        return {f"{name}.{field.name}": getattr(self, field.name) for field in fields(self)}
+
+    @staticmethod
+    def from_arrays(arrays: Mapping[str, NDArray[Any]], name: str) -> Network:
+        return Network(**{field.name: arrays[f"{name}.{field.name}"] for field in fields(Network)})
+
+
+def fit_network(features: NDArray[Any], classes: NDArray[Any], units: int, decay: float, steps: int) -> Network:
+    """Back-propagate for about `steps` batches, with weight `decay`; the same data gives the same network."""
+    from sklearn.exceptions import ConvergenceWarning
+    from sklearn.neural_network import MLPClassifier
+
+    features = features.astype(np.float32)
+    mean, scale = features.mean(axis=0), features.std(axis=0) + np.float32(0.01)
+    features = (features - mean) / scale
+    batch = min(256, len(features))
+    epochs = max(2, steps * batch // len(features))
+    fitted = MLPClassifier((units,), alpha=decay, batch_size=batch, max_iter=epochs, random_state=0)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)  # stopping early is meant
+        fitted.fit(features, classes)
+    hidden, output = (np.vstack(layer) for layer in zip(fitted.coefs_, fitted.intercepts_, strict=True))
+    if len(fitted.classes_) == 2:  # scikit-learn keeps one logit for two classes
+        output = np.hstack([np.zeros_like(output), output])
+    hidden[np.abs(hidden) < 1e-12] = output[np.abs(output) < 1e-12] = 0  # subnormal numbers are very slow
+    return Network(fitted.classes_.astype(np.int64), mean, scale, hidden.astype(np.float32), output.astype(np.float32))
+
+
+@njit(cache=True)
+def _layer(inputs: Weights, weights: Weights) -> Weights:
+    total: Weights = weights[-1].copy()
+    for i in range(len(inputs)):
+        value, row = inputs[i], weights[i]
+        for j in range(len(total)):
+            total[j] += value * row[j]
+    return total
+
+
+@njit(cache=True)
+def _forward(inputs: Weights, hidden: Weights, output: Weights) -> Array:
+    result = np.empty((len(inputs), output.shape[1]))
+    for row in range(len(inputs)):
+        logits = _layer(np.maximum(_layer(inputs[row], hidden), np.float32(0)), output)
+        logits -= logits.max()
+        result[row] = logits - np.log(np.exp(logits).sum())
+    return result

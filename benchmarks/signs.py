@@ -1,0 +1,195 @@
+"""Word accuracy of signs on people and days that the model has not seen.
+
+usage: BECKON_DATA=... python benchmarks/signs.py [signers] [robustness] [stages]
+"""
+
+import os
+import sys
+import tempfile
+from collections import Counter
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from beckon.evaluation.protocol import run_trials
+from beckon.evaluation.scoring import Trial, words
+from beckon.imu import GRAVITY, Samples
+from beckon.imu.orientation import glide
+from beckon.recognition import Recording, Span, TrainingSet
+from beckon.recordings import read_person
+from beckon.signs.kind import KIND
+from beckon.signs.settings import SignSettings
+
+RATE_HZ = 50.0
+DEFAULT = KIND.methods[0]
+FOLDS = [tuple(person for person in range(17) if person % 3 != fold) for fold in range(3)]
+DAYS = (0, 2, 3, 5)
+
+
+@cache
+def people(name, rows=(None,)):
+    folders = sorted((Path(os.environ["BECKON_DATA"]) / "data" / name).iterdir())[slice(*rows)]
+    return [read_person(folder, KIND.placements) for folder in folders]
+
+
+@cache
+def taught(name, teachers, method=DEFAULT, tracker=True, hidden=()):
+    def prepared(take):
+        labels = [span._replace(label="unknown") if span.label in hidden else span for span in take.labels]
+        return replace(take, labels=labels, wrist_position=take.wrist_position if tracker else None)
+
+    data = TrainingSet([[prepared(take) for take in people(name)[teacher]] for teacher in teachers])
+    return KIND.train(data, method, SignSettings())
+
+
+def others(name, teachers):
+    return [take for number, person in enumerate(people(name)) if number not in teachers for take in person]
+
+
+def run(model, takes, background=False, **settings):
+    recognizer = KIND.build(model, model.method, SignSettings(**settings))
+    return run_trials(recognizer, [Trial(take, background=background) for take in takes])
+
+
+def accuracy(model, takes, **settings):
+    return words(run(model, takes, **settings)).figures["word_accuracy"]
+
+
+def false_per_hour(model, takes):
+    trials = run(model, takes, background=True)
+    return f"{sum(len(trial.events) for trial in trials)} words in {sum(trial.hours for trial in trials):.1f} h"
+
+
+def heard_in(trial, span):
+    return [event for event in trial.events if span.start < (event.start + event.end) / 2 < span.end]
+
+
+def signers():
+    everyday = [take for person in people("background/wisdm", (1, None, 3)) for take in person]
+    for method in KIND.methods:
+        trials = [t for fold in FOLDS for t in run(taught("signs/asl", fold, method), others("signs/asl", fold))]
+        score = words(trials)
+        errors = Counter({pair: count for pair, count in score.confusion.items() if pair[0] != pair[1]})
+        print(
+            f"{method}: many teachers {score.figures['word_accuracy']:.3f}; {errors.total()} errors,",
+            errors.most_common(4),
+        )
+        said = [(e.confidence, e.label == s.label) for t in trials for s in t.recording.labels for e in heard_in(t, s)]
+        for low, high in ((0, 0.7), (0.7, 0.95), (0.95, 1.01)):
+            right = [is_right for confidence, is_right in said if low <= confidence < high]
+            print(f"  confidence from {low}: {len(right)} words, {np.mean(right):.2f} right")
+        alone = [accuracy(taught("signs/asl", (p,), method), others("signs/asl", (p,))[::2]) for p in range(17)]
+        print(f"  one teacher: mean {np.mean(alone):.3f}, from {min(alone):.3f} to {max(alone):.3f}")
+        print("  everyday movement, starter:", false_per_hour(KIND.load(None, method), everyday))
+        print("  everyday movement, one teacher:", false_per_hour(taught("signs/asl", (0,), method), everyday))
+
+
+def altered(take, change):
+    return replace(take, sensors={"wrist": change(take.sensors["wrist"])})
+
+
+def slower(samples, factor=1.3):
+    """Turning slows with the tempo. The acceleration is left as strong as it was."""
+    return replace(samples, t=samples.t * factor, gyro=samples.gyro / factor)
+
+
+def robustness():
+    model, takes = taught("signs/asl", FOLDS[1]), others("signs/asl", FOLDS[1])
+    print(f"as recorded {accuracy(model, takes):.3f}; without adapting {accuracy(model, takes, adapt=False):.3f}")
+    for name, change in {"at 25 Hz": lambda samples: samples[::2], "1.3 times slower": slower}.items():
+        print(f"{name} {accuracy(model, [altered(take, change) for take in takes]):.3f}")
+    gestures = [take for person in people("commands/utd") for take in person]
+    print("arm gestures at 50 Hz, starter:", false_per_hour(KIND.load(), gestures))
+    for name, teachers in (("signs/asl", FOLDS[1]), ("signs/auslan", DAYS)):
+        hidden = tuple(taught(name, teachers).labels[::4])
+        outcomes = Counter(
+            "nothing" if not heard else "unknown" if all(e.label == "unknown" for e in heard) else "another word"
+            for trial in run(taught(name, teachers, hidden=hidden), others(name, teachers))
+            for heard in (heard_in(trial, span) for span in trial.recording.labels if span.label in hidden)
+        )
+        print(
+            f"{name}, signs left out of the vocabulary:",
+            {k: round(n / outcomes.total(), 2) for k, n in outcomes.items()},
+        )
+
+
+def redrawn(takes, frequencies, rng, count=300):
+    """The takes' signs in new sentences of five, joined by minimum-jerk moves between their tracked places."""
+    examples = {}
+    for take in takes:
+        values = np.hstack([take.sensors[placement].stack(["acc", "gyro"]) for placement in KIND.placements])
+        for span in take.labels:
+            rows = slice(round(span.start * RATE_HZ) - 4, round(span.end * RATE_HZ) + 4)
+            examples.setdefault(span.label, []).append((values[rows], take.wrist_position[rows, 1:]))
+    parts, spans, before = [], [], None
+    for number, word in enumerate(rng.choice(list(frequencies), count, p=list(frequencies.values()))):
+        values, places = examples[word][rng.integers(len(examples[word]))]
+        if before:
+            parts += [held(before[0], 3), moved(before[0], values[0], places[0] - before[1])]
+        parts.append(held(values[0], 3 if number % 5 else 130))
+        start = sum(map(len, parts)) / RATE_HZ
+        spans.append(Span(start, start + len(values) / RATE_HZ, str(word)))
+        parts.append(values)
+        before = values[-1], places[-1]
+    values = np.vstack([*parts, held(before[0], 130)])
+    values, t = rng.normal(values, np.tile(np.repeat([0.03, 0.005], 3), 2)), np.arange(len(values)) / RATE_HZ
+    sensors = [Samples.unstack(t, half, ["acc", "gyro"]) for half in np.hsplit(values, 2)]
+    return Recording("redrawn", dict(zip(KIND.placements, sensors, strict=True)), spans)
+
+
+def held(row, frames):
+    return np.tile([value for up in (row[:3], row[6:9]) for value in (*GRAVITY * unit(up), 0, 0, 0)], (frames, 1))
+
+
+def moved(before, after, shift):
+    parts = []
+    for first in (0, 6):
+        up = unit(before[first : first + 3])
+        travel = shift[2] * up + np.hypot(*shift[:2]) * unit(np.cross(up, [0.3, 0.9, 0.1]))
+        parts += glide(up, after[first : first + 3], travel, 0.0, 30, RATE_HZ)
+    return np.hstack(parts)
+
+
+def unit(vector):
+    return vector / np.linalg.norm(vector)
+
+
+def stages():
+    rng, name = np.random.default_rng(0), "signs/auslan"
+    takes, labels = others(name, DAYS), taught(name, DAYS[:1]).labels
+    zipf = 1 / np.arange(1, len(labels) + 1)
+    draws = [dict(zip(rng.permutation(labels), zipf / zipf.sum(), strict=True)) for _ in range(3)]
+    skewed = [redrawn(takes, frequencies, rng) for frequencies in draws]
+    with tempfile.TemporaryDirectory() as folder:
+        files = [Path(folder) / f"{number}.txt" for number in range(len(draws))]
+        for file, frequencies in zip(files, draws, strict=True):
+            file.write_text("".join(f"{word} {share}\n" for word, share in frequencies.items()))
+        for method in KIND.methods:
+            for days in (DAYS[:1], DAYS):
+                model = taught(name, days, method)
+                figures = {
+                    "words alone": accuracy(model, takes, wrist_transitions=False),
+                    "with wrist transitions": accuracy(model, takes),
+                    "watch alone": accuracy(model, takes, ring=False),
+                    "skewed, words alone": accuracy(model, skewed, wrist_transitions=False),
+                    "with transitions": accuracy(model, skewed),
+                    "with the prior": np.mean(
+                        [accuracy(model, [t], language=f) for t, f in zip(skewed, files, strict=True)]
+                    ),
+                }
+                if len(days) == 1:
+                    figures["places from the watch"] = accuracy(taught(name, days, method, tracker=False), takes)
+                print(
+                    f"{method}, {len(days)} day(s):", ", ".join(f"{key} {value:.3f}" for key, value in figures.items())
+                )
+
+
+if __name__ == "__main__":
+    if not os.environ.get("BECKON_DATA"):
+        sys.exit("Skipped: BECKON_DATA does not name the folder with data/.")
+    sys.stdout.reconfigure(line_buffering=True)
+    for part in (signers, robustness, stages):
+        if part.__name__ in sys.argv or len(sys.argv) == 1:
+            part()

@@ -1,0 +1,1 @@
+"""Sign-language sentences from a watch and a ring, after FinGTrAC (Liu, Jiang and Gowda)."""

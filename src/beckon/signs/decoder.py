@@ -1,0 +1,123 @@
+"""Sentence decoding with an HMM and Viterbi, over alternative cuts.
+
+A state is a candidate word phase with one of its top ten words. A path is a sentence; whatever lies between its word
+phases is a transition phase. All scores are log probabilities.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from beckon.imu import Array
+from beckon.signs.language import Language
+from beckon.signs.lexicon import Indices, Ranking
+from beckon.signs.segments import LONGEST_TRANSITION, RATE_HZ, Segment
+from beckon.signs.wrist import move, rise_and_reach
+
+_EVIDENCE = 80.0  # for a second of movement that is exactly a word and nothing like a transition
+_WILD_MOVE = 0.02  # the chance that a measured move is plain wrong, as after a scratch between two words
+_BEAM = 8  # earlier word phases that a new one may follow
+_UP = np.array([0.0, 0.0, 1.0])
+
+
+class Reading(NamedTuple):
+    """One word phase of the best sentence."""
+
+    segment: Segment
+    ranking: Ranking
+    words: Indices  # Viterbi's choice first, then the others by probability
+    probabilities: Array
+
+
+@dataclass(frozen=True, eq=False)
+class _Node:
+    segment: Segment
+    ranking: Ranking
+    emissions: Array
+    scores: Array  # of the best path that ends in each word
+    origins: list["tuple[_Node, int, Array] | None"]  # for each word: the node and word before, and the transitions
+
+
+class Decoder:
+    """Grows one sentence. `places` is (words, 2, 3): where the wrist starts and ends each word, in m; or None."""
+
+    def __init__(self, language: Language, places: Array | None, sigma_m: float) -> None:
+        self._language, self._places, self._sigma_m = language, places, sigma_m
+        self._nodes: list[_Node] = []
+        self._best: _Node | None = None
+
+    @property
+    def span(self) -> tuple[float, float] | None:
+        """When the first candidate began and the best sentence ends; None while there is none."""
+        return (self._nodes[0].segment.start, self._best.segment.end) if self._best else None
+
+    def clear(self) -> None:
+        self._nodes, self._best = [], None
+
+    def add(self, segment: Segment, ranking: Ranking) -> bool:
+        """Extend every sentence that this word phase could continue. True if it ends the best one."""
+        emissions = ranking.emissions + self._language.prior(ranking.words)
+        emissions -= emissions.max()  # a rare word is less likely than its rivals, but no less a word
+        scores = np.zeros(len(emissions))
+        origins: list[tuple[_Node, int, Array] | None] = [None] * len(emissions)
+        earlier = [node for node in self._nodes if node.segment.end <= segment.start]
+        for node in sorted(earlier, key=lambda node: -node.scores.max())[:_BEAM]:
+            transitions = self._transitions(node, segment, ranking.words)
+            paths = node.scores[:, None] + transitions
+            for word, before in enumerate(paths.argmax(axis=0).tolist()):
+                if paths[before, word] > scores[word]:
+                    scores[word], origins[word] = paths[before, word], (node, before, transitions)
+        scores += emissions + evidence(segment, ranking)
+        node = _Node(segment, ranking, emissions, scores, origins)
+        self._nodes.append(node)
+        if self._best is None or scores.max() > self._best.scores.max():
+            self._best = node
+        return self._best is node
+
+    def sentence(self) -> list[Reading]:
+        """Viterbi's backward pass, with each word's probability from a forward and a backward pass along its cuts."""
+        if self._best is None:
+            return []
+        nodes, choices = [self._best], [int(self._best.scores.argmax())]
+        transitions: list[Array] = []
+        while origin := nodes[0].origins[choices[0]]:
+            nodes, choices, transitions = [origin[0], *nodes], [origin[1], *choices], [origin[2], *transitions]
+        readings = []
+        posteriors = forward_backward([node.emissions for node in nodes], transitions)
+        for node, choice, posterior in zip(nodes, choices, posteriors, strict=True):
+            order = np.lexsort((-posterior, np.arange(len(posterior)) != choice))
+            readings.append(Reading(node.segment, node.ranking, node.ranking.words[order], posterior[order]))
+        return readings
+
+    def _transitions(self, node: _Node, segment: Segment, words: Indices) -> Array:
+        """(words before, words after), with 0 for the likeliest pair."""
+        scores = self._language.succession(node.ranking.words, words)
+        frames = round((segment.start - node.segment.end) * RATE_HZ) + 1
+        measurable = self._places is not None and 1 < frames <= min(LONGEST_TRANSITION, len(segment.lead_in))
+        if self._places is not None and measurable and (measured := move(segment.lead_in[-frames:])):
+            expected = self._places[words, 0] - self._places[node.ranking.words, 1, None]
+            error = ((rise_and_reach(expected, _UP) - rise_and_reach(*measured)) ** 2).sum(axis=-1)
+            scores = scores + np.log(np.exp(-error / (2 * self._sigma_m**2)) + _WILD_MOVE)
+        return np.asarray(scores - scores.max(), dtype=np.float64)
+
+
+def clarity(segment: Segment, ranking: Ranking) -> float:
+    """The fit, less so far as the hand moves on either side: a sign is set off by pauses."""
+    return ranking.fit * (1 - segment.edges)
+
+
+def evidence(segment: Segment, ranking: Ranking) -> float:
+    """For this being a word phase. It grows with length, so that a whole word beats its own parts."""
+    return _EVIDENCE * ranking.lead * clarity(segment, ranking) * (segment.end - segment.start)
+
+
+def forward_backward(emissions: list[Array], transitions: list[Array]) -> list[Array]:
+    """The probability of each word at each position, given the whole sentence."""
+    links = [np.exp(scores + after) for scores, after in zip(transitions, emissions[1:], strict=True)]
+    forward, backward = [np.exp(emissions[0])], [np.ones(len(emissions[-1]))]
+    for link, mirror in zip(links, reversed(links), strict=True):
+        forward.append(forward[-1] / forward[-1].sum() @ link)
+        backward.append(mirror @ backward[-1] / backward[-1].sum())
+    joint = [ahead * behind for ahead, behind in zip(forward, reversed(backward), strict=True)]
+    return [weights / weights.sum() for weights in joint]

@@ -1,0 +1,105 @@
+"""The default method: each word is the barycentre of its examples' features.
+
+The features are whitened by how examples of one word vary, so what differs between signers counts for little.
+Words are then ranked by the cosine to their barycentre, which a new signer's oddities lower for all words alike.
+"""
+
+from collections.abc import Sequence
+from itertools import cycle, islice
+from typing import ClassVar
+
+import numpy as np
+
+from beckon.imu import Array
+from beckon.signs.augmentation import on_another_device, vary
+from beckon.signs.dtw import Singles
+from beckon.signs.features import describe, random_kernels
+from beckon.signs.lexicon import Arrays
+from beckon.signs.segments import AXES
+
+_ENOUGH_EXAMPLES = 50  # of a word; fewer are made up to this with variations
+_MOST_VARIATIONS = 6000  # over the vocabulary, when learning how words vary
+_NON_WORD_CLUSTERS = 32
+_NON_WORD_WEIGHT = 0.1  # of their spread in the whitening
+_DEVICE_PAIRS, _DEVICE_WEIGHT = 200, 0.1  # so that a sensor's rate and noise count for little
+_NON_WORDS_IN_CENTRE = 2  # as so many words, so that a vocabulary of one word is not its own centre
+_SHRINKAGE = 0.15  # of the mean variance
+_RANK = 256  # directions whitened one by one; the rest are too small to matter
+
+
+class Discriminant:
+    sharpness: ClassVar[float] = 40.0
+    sentence_fit: ClassVar[float] = 0.3
+
+    def __init__(self, arrays: Arrays) -> None:
+        self._space = _Space(arrays)
+        self._words, self._non_words = arrays["mean"].astype(np.float32), arrays["non_words"].astype(np.float32)
+
+    @staticmethod
+    def learn_shared(words: Sequence[Sequence[Array]], non_words: Sequence[Array]) -> Arrays:
+        from sklearn.cluster import KMeans
+
+        rng = np.random.default_rng(0)
+        kernels = random_kernels(non_words[0].shape[1] // AXES, rng).astype(np.float16).astype(np.float32)
+        wanted = min(_ENOUGH_EXAMPLES, _MOST_VARIATIONS // len(words))
+        groups = [_features(_varied(examples, wanted, rng), kernels) for examples in words]
+        others = _features(non_words, kernels)
+        clusters = KMeans(_NON_WORD_CLUSTERS, n_init=1, max_iter=20, random_state=0).fit(others)
+        spread = _covariance(np.concatenate([group - group.mean(axis=0) for group in groups]))
+        spread += _NON_WORD_WEIGHT * _covariance(others - clusters.cluster_centers_[clusters.labels_])
+        some = [examples[int(rng.integers(len(examples)))] for examples in islice(cycle(words), _DEVICE_PAIRS)]
+        elsewhere = [on_another_device(signals, rng) for signals in some]
+        spread += _DEVICE_WEIGHT * _covariance(_features(elsewhere, kernels) - _features(some, kernels))
+        centre = np.mean([group.mean(axis=0) for group in groups] + [others.mean(axis=0)] * _NON_WORDS_IN_CENTRE, 0)
+        shared = {"kernels": kernels.astype(np.float16), "centre": centre, **_whitening(spread)}
+        return {**shared, "non_words": _Space(shared).direction(clusters.cluster_centers_).astype(np.float16)}
+
+    @staticmethod
+    def learn_word(shared: Arrays, examples: Sequence[Array]) -> Arrays:
+        space = _Space(shared)
+        features = _features(_varied(examples, _ENOUGH_EXAMPLES, np.random.default_rng(0)), space.kernels)
+        return {"mean": space.direction(features.mean(axis=0)).astype(np.float16)}
+
+    def compare(self, signals: Array) -> tuple[Array, float]:
+        direction = self._space.direction(describe(signals, self._space.kernels))
+        return (self._words @ direction).astype(np.float64), float((self._non_words @ direction).max())
+
+    def likeness(self, word: int) -> Array:
+        return np.asarray(self._words @ self._words[word], dtype=np.float64)
+
+
+class _Space:
+    def __init__(self, arrays: Arrays) -> None:
+        self.kernels, self._centre, self._scale, self._axes, self._damping = (
+            arrays[name].astype(np.float32, copy=False) for name in ("kernels", "centre", "scale", "axes", "damping")
+        )
+
+    def direction(self, features: Singles) -> Singles:
+        """Whitened, and of unit length."""
+        scaled = (features - self._centre) / self._scale
+        white = scaled - (scaled @ self._axes * self._damping) @ self._axes.T
+        return np.asarray(white / np.sqrt((white * white).sum(axis=-1, keepdims=True)), dtype=np.float32)
+
+
+def _varied(examples: Sequence[Array], wanted: int, rng: np.random.Generator) -> list[Array]:
+    return [*examples, *(vary(examples[i % len(examples)], rng) for i in range(wanted - len(examples)))]
+
+
+def _features(examples: Sequence[Array], kernels: Singles) -> Singles:
+    return np.array([describe(signals, kernels) for signals in examples])
+
+
+def _covariance(deviations: Singles) -> Array:
+    return np.asarray(deviations.T @ deviations / len(deviations), dtype=np.float64)
+
+
+def _whitening(covariance: Array) -> Arrays:
+    variance = np.diag(covariance)
+    scale = np.sqrt((variance + variance.mean()) / 2)
+    values, vectors = np.linalg.eigh(covariance / np.outer(scale, scale))
+    floor = values[:-_RANK].mean() + _SHRINKAGE
+    return {
+        "scale": scale.astype(np.float32),
+        "axes": vectors[:, -_RANK:].astype(np.float16),
+        "damping": (1 - np.sqrt(floor / (values[-_RANK:] + _SHRINKAGE))).astype(np.float32),
+    }

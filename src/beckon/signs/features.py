@@ -1,0 +1,144 @@
+"""A word phase as one vector, whatever its length: random convolution kernels, and a few statistics."""
+
+import numpy as np
+from numba import njit
+
+from beckon.imu import GRAVITY, Array
+from beckon.signs.dtw import Singles, stretch
+from beckon.signs.segments import AXES, RATE_HZ
+from beckon.signs.wrist import in_sensor_frame, track
+
+FRAMES = 32
+DILATIONS = (1, 2, 4)  # frames between a kernel's three taps
+
+_KERNELS = 310  # for each dilation
+_TIMED = 40  # of them, pooled over the early and the late half and so telling the order of things
+_CHANNELS_PER_KERNEL = 4
+_SENSOR_CHANNELS, _FINGER_CHANNELS = 21, 6
+_TAPS = np.clip(np.arange(FRAMES)[:, None] + np.multiply.outer(DILATIONS, [-1, 0, 1])[:, None], 0, FRAMES - 1)
+_LATE = (np.arange(FRAMES) + 0.5) / FRAMES
+_POOLING = (np.array([1 - _LATE, _LATE]) * 2 / FRAMES).astype(np.float32)
+
+_WINDOW, _HOP = 24, 4  # frames
+_HZ = np.tile(np.arange(1.5, 25, 1.5), 2)
+_PHASES = 2 * np.pi * np.outer(_HZ, np.arange(_WINDOW)) / RATE_HZ + np.repeat([0, np.pi / 2], len(_HZ) // 2)[:, None]
+_FOURIER = np.cos(_PHASES) * np.hanning(_WINDOW + 2)[1:-1] / _WINDOW
+_BANDS = np.eye(6)[np.digitize(_HZ, [4, 7, 10, 15, 20])].T
+_QUIETEST = 1e-7
+_SPECTRUM_WEIGHT = 0.5
+
+
+def random_kernels(sensors: int, rng: np.random.Generator) -> Singles:
+    """(dilations, 3 taps × channels + 1, kernels); the last row is the bias."""
+    channels = _SENSOR_CHANNELS * sensors + _FINGER_CHANNELS * (sensors - 1)
+    shape = (len(DILATIONS), 3, channels, _KERNELS)
+    chosen = rng.random((len(DILATIONS), 1, channels, _KERNELS)).argsort(axis=2) < _CHANNELS_PER_KERNEL
+    weights = rng.normal(size=shape) * chosen
+    weights[0, ..., ::2] -= weights[0, ..., ::2].mean(axis=0)  # these see change alone
+    flat = weights.reshape(len(DILATIONS), -1, _KERNELS)
+    flat /= np.linalg.norm(flat, axis=1, keepdims=True)
+    return np.concatenate([flat, rng.normal(0, 0.5, (len(DILATIONS), 1, _KERNELS))], axis=1).astype(np.float32)
+
+
+def describe(signals: Array, kernels: Singles) -> Singles:
+    """The features of (n, 6 per sensor) low-passed frames."""
+    channels, statistics = _prepare(signals)
+    response = channels[_TAPS].reshape(len(DILATIONS), FRAMES, -1) @ kernels[:, :-1]
+    response += kernels[:, -1:]
+    halves = _POOLING @ np.maximum(response, 0, out=response)
+    whole = (halves[:, 0, _TIMED:] + halves[:, 1, _TIMED:]) / 2
+    return np.concatenate(
+        [np.sqrt(halves[..., :_TIMED]).ravel(), np.sqrt(whole).ravel(), statistics, _spectrum(signals)]
+    )
+
+
+def _spectrum(signals: Array) -> Singles:
+    """The watch's power by band and axis. A fist on the chest and a flat hand differ in little else."""
+    watch = signals[:, :AXES]
+    starts = np.arange(0, max(len(watch) - _WINDOW, 0) + 1, _HOP)
+    windows = watch[np.minimum(np.arange(_WINDOW)[:, None] + starts, len(watch) - 1)].reshape(_WINDOW, -1)
+    power = ((_FOURIER @ (windows - windows.mean(axis=0))) ** 2).reshape(len(_FOURIER), -1, AXES).mean(axis=1)
+    return np.asarray(_SPECTRUM_WEIGHT * np.log(_BANDS @ power + _QUIETEST).ravel(), dtype=np.float32)
+
+
+@njit(cache=True)
+def _compress(vectors: Array, scale: float) -> Array:
+    """Keep each row's direction and take about the logarithm of its length: signers differ most in vigour."""
+    length = np.sqrt((vectors**2).sum(axis=1)).reshape(-1, 1) + 1e-9
+    compressed: Array = vectors * (np.arcsinh(length / scale) / length)
+    return compressed
+
+
+@njit(cache=True)
+def _roughness(signals: Array) -> Array:
+    """How the fine shaking is shared among the axes, frame by frame. Contact and hand shape show in it."""
+    bend = np.abs(signals[2:] - 2 * signals[1:-1] + signals[:-2])
+    smooth = (bend[:-4] + 2 * bend[1:-3] + 3 * bend[2:-2] + 2 * bend[3:-1] + bend[4:]) / 9
+    level = np.log(stretch(smooth, FRAMES) + 0.02)
+    centred: Array = level - level.mean()
+    return centred
+
+
+@njit(cache=True)
+def _standardised(values: Array, floor: float) -> tuple[Array, Array]:
+    centred = values - values.sum(axis=0) / len(values)
+    spread = np.sqrt((centred**2).sum(axis=0) / len(values)) + floor
+    return centred / spread, np.log(spread)
+
+
+@njit(cache=True)
+def _statistics(signals: Array) -> Array:
+    """The spread of each axis and of its first two differences, and how the axes move together."""
+    change = signals[1:] - signals[:-1]
+    level, level_spread = _standardised(signals[1:], 0.02)
+    slope, slope_spread = _standardised(change, 0.005)
+    together = np.zeros((3, AXES * (AXES - 1) // 2))
+    for i in range(len(level)):
+        pair = 0
+        for a in range(AXES):
+            for b in range(a):
+                together[0, pair] += level[i, a] * level[i, b]
+                together[1, pair] += level[i, a] * slope[i, b]
+                together[2, pair] += slope[i, a] * slope[i, b]
+                pair += 1
+    bend_spread = _standardised(change[1:] - change[:-1], 0.003)[1]
+    return np.concatenate((level_spread, slope_spread, bend_spread, together.ravel() / len(level)))
+
+
+@njit(cache=True)
+def _sensor(signals: Array) -> tuple[Array, Array]:
+    """One sensor's channels and its upward direction, each over FRAMES."""
+    turns, up, velocity = track(signals)
+    upward = stretch(in_sensor_frame(turns, up.reshape(1, 3)), FRAMES)
+    speed, readings = stretch(in_sensor_frame(turns, velocity), FRAMES), stretch(signals, FRAMES)
+    rising = (speed * upward).sum(axis=1)
+    out = np.empty((FRAMES, _SENSOR_CHANNELS))
+    out[:, 0:3] = 0.7 * _compress(readings[:, :3] - GRAVITY * upward, 3.0)
+    out[:, 3:6] = 0.7 * _compress(readings[:, 3:].copy(), 1.0)
+    out[:, 6:9] = _compress(speed, 0.3)
+    out[:, 9] = np.arcsinh(rising / 0.3)
+    out[:, 10] = np.arcsinh(np.sqrt(np.maximum((speed**2).sum(axis=1) - rising**2, 0.0)) / 0.3)
+    out[:, 11] = 0.7 * np.arcsinh((readings[:, 3:] * upward).sum(axis=1))
+    out[:, 12:18] = 0.4 * _roughness(signals)
+    out[:, 18:] = 0.6 * upward  # little, since posture varies much between signers
+    return out, upward
+
+
+@njit(cache=True)
+def _postures(upward: Array) -> Array:
+    """At the start, on average and at the end."""
+    postures: Array = np.concatenate((upward[0], upward.sum(axis=0) / FRAMES, upward[-1]))
+    return 3 * postures
+
+
+@njit(cache=True)
+def _prepare(signals: Array) -> tuple[Singles, Singles]:
+    watch = signals[:, :AXES].copy()
+    channels, upward = _sensor(watch)
+    statistics = np.concatenate((_statistics(watch), _postures(upward), np.log(np.full(1, len(signals)))))
+    if signals.shape[1] > AXES:
+        ring, ring_upward = _sensor(signals[:, AXES:].copy())
+        finger_turning = stretch(signals[:, AXES + 3 :] - watch[:, 3:], FRAMES)
+        channels = np.hstack((channels, ring, 2 * (ring_upward - upward), 0.7 * _compress(finger_turning, 1.0)))
+        statistics = np.concatenate((statistics, _postures(ring_upward)))
+    return channels.astype(np.float32), (0.4 * statistics).astype(np.float32)

@@ -1,0 +1,154 @@
+"""From an unbroken stream to finished sentences."""
+
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass
+from math import tanh
+from statistics import median
+
+from beckon.imu import Chunk
+from beckon.models import Model
+from beckon.recognition import Event
+from beckon.signs.decoder import Decoder, Reading, clarity
+from beckon.signs.language import Language, read_language
+from beckon.signs.lexicon import Ranker
+from beckon.signs.paper import Fingerprint
+from beckon.signs.segments import LONGEST_TRANSITION, LONGEST_WORD, RATE_HZ, REACH, Segmenter, Step, aligner
+from beckon.signs.settings import SignSettings
+from beckon.signs.vocabulary import METHODS, UNKNOWN, lexicons
+
+_ALTERNATIVES = 3
+_DOUBTFUL_FIT = 0.12  # within so much of a threshold, confidence falls toward a half
+_REMEMBERED_FITS = 30
+_LONGEST_SENTENCE_S = 60.0  # bounds the memory
+_USUAL_FIT = 0.6  # of `sentence_fit`: a further word supports the sentence if it fits better than this
+_LOUDEST_EDGES = 0.9  # a word is set off by pauses
+
+
+@dataclass(frozen=True)
+class Word(Event):
+    sentence: int  # counted from 1
+    alternatives: tuple[str, ...]  # the next likeliest words
+    alternative_confidences: tuple[float, ...]
+
+
+class SignRecognizer:
+    """Gives a sentence's words together, when it has ended. Until then they are in `partial`."""
+
+    def __init__(self, model: Model, settings: SignSettings) -> None:
+        self._labels, self._settings = model.labels, settings
+        self._rankers = {width: Ranker(lexicon) for width, lexicon in lexicons(model).items()}
+        usual = METHODS[model.method].sentence_fit
+        self._sentence_fit = usual if settings.sentence_fit is None else settings.sentence_fit
+        self._adapts = settings.adapt and model.method != "paper"
+        self._aligner = aligner(settings.ring and "ring" in model.sensors)
+        self._fingerprint = Fingerprint(model.arrays) if model.method == "paper" else None
+        text = read_language(settings.language, model.labels) if settings.language else model.meta["language"]
+        places = model.arrays["words.places"] if settings.wrist_transitions and model.meta["places_measured"] else None
+        self._decoder = Decoder(Language(model.labels, text), places, settings.sigma_m)
+        self._longest_gap_s = max(LONGEST_TRANSITION / RATE_HZ, settings.closing_pause_s + 1)
+        self.reset()
+
+    def reset(self) -> None:
+        self._aligner.reset()
+        self._decoder.clear()
+        self._forget_signer()
+        self._segmenter = Segmenter(self._settings, self._fingerprint)
+        self._sentence, self._seen = 1, 0.0
+        self.partial: tuple[Word, ...] = ()  # the sentence so far, which may yet change or come to nothing
+
+    def feed(self, chunk: Chunk) -> list[Word]:
+        words = []
+        for frames in self._aligner.feed(chunk):
+            if frames.fresh:
+                words += self._finish(self._seen if frames.rewound else float(frames.seen[0]))
+            if frames.rewound:
+                self._forget_signer()
+            words += self._follow(self._segmenter.feed(frames))
+            self._seen = float(frames.seen[-1])
+        return words
+
+    def flush(self) -> list[Word]:
+        words = []
+        for frames in self._aligner.flush():
+            words += self._follow(self._segmenter.feed(frames))
+            self._seen = float(frames.seen[-1])
+        return words + self._finish(self._seen)
+
+    def _forget_signer(self) -> None:
+        self._fits: deque[float] = deque(maxlen=_REMEMBERED_FITS)
+        for ranker in self._rankers.values():
+            ranker.reset()
+
+    def _finish(self, at: float) -> list[Word]:
+        words = [*self._follow(self._segmenter.finish()), *self._close(at)]
+        self._segmenter = Segmenter(self._settings, self._fingerprint)
+        return words
+
+    def _follow(self, steps: Iterable[Step]) -> list[Word]:
+        words: list[Word] = []
+        for step in steps:
+            changed = False
+            for segment in step.segments:
+                if segment.edges > _LOUDEST_EDGES:
+                    continue
+                if (ranking := self._rankers[segment.signals.shape[1]].rank(segment.signals)) is None:
+                    continue
+                if (span := self._decoder.span) and segment.start - span[1] > self._longest_gap_s:
+                    words += self._close(step.seen)
+                changed |= self._decoder.add(segment, ranking)
+            if self._has_ended(step):
+                words += self._close(step.seen)
+            elif changed:
+                self.partial = self._words(self._decoder.sentence(), step.seen)
+        return words
+
+    def _has_ended(self, step: Step) -> bool:
+        """At the closing pause; or, if the hand goes on to other things, once no further word can follow."""
+        if not (span := self._decoder.span):
+            return False
+        return (
+            step.still_s >= self._settings.closing_pause_s
+            or step.t - span[1] > self._longest_gap_s + (LONGEST_WORD + REACH) / RATE_HZ
+            or step.t - span[0] > _LONGEST_SENTENCE_S
+        )
+
+    def _close(self, at: float) -> tuple[Word, ...]:
+        readings = self._decoder.sentence()
+        words = self._words(readings, at)
+        for reading, word in zip(readings, words, strict=False):
+            self._fits.append(reading.ranking.fit)
+            if self._adapts and word.label != UNKNOWN:
+                self._rankers[reading.segment.signals.shape[1]].adapt(reading.ranking, int(reading.words[0]))
+        self._decoder.clear()
+        self._sentence += bool(words)
+        self.partial = ()
+        return words
+
+    def _words(self, readings: list[Reading], at: float) -> tuple[Word, ...]:
+        """The best sentence, or nothing if it is likelier to be everyday movement."""
+        needed = self._sentence_fit
+        support = sum(clarity(reading.segment, reading.ranking) - _USUAL_FIT * needed for reading in readings)
+        surplus = support - (1 - _USUAL_FIT) * needed
+        if surplus <= 0:
+            return ()
+        # A signer who differs from the teachers lowers every fit, so a word is judged beside their other words.
+        usual_fit = median([*self._fits, *(reading.ranking.fit for reading in readings)])
+        least_fit = usual_fit - self._settings.unknown_margin
+        return tuple(self._word(r, _chance(r.ranking.fit - least_fit), _chance(surplus), at) for r in readings)
+
+    def _word(self, reading: Reading, known: float, signed: float, at: float) -> Word:
+        """`known` is the chance that the sign is in the vocabulary, and `signed` that this is signing at all."""
+        ranked = [
+            (self._labels[w], float(p * known)) for w, p in zip(reading.words, reading.probabilities, strict=True)
+        ]
+        if known < 0.5:
+            ranked.insert(0, (UNKNOWN, 1 - known))
+        labels, chances = zip(*((label, p * signed) for label, p in ranked[: 1 + _ALTERNATIVES]), strict=True)
+        start, end = reading.segment.start, reading.segment.end
+        return Word("signs", labels[0], start, end, at, chances[0], self._sentence, labels[1:], chances[1:])
+
+
+def _chance(surplus: float) -> float:
+    """That a fit which passes its threshold by so much is right to."""
+    return (1 + tanh(surplus / _DOUBTFUL_FIT)) / 2

@@ -144,7 +144,7 @@ def window_at(motion: Array, start: int) -> Array:
             values[:] = 0.0
         elif missing.any():
             known = np.flatnonzero(~missing)
-            for i in np.flatnonzero(missing):  # the mean of the half second on either side
-                nearest = np.searchsorted(known, i)
-                values[i] = values[known[max(nearest - 12, 0) : nearest + 12]].mean()
+            for row in np.flatnonzero(missing):  # the mean of the half second on either side
+                nearest = np.searchsorted(known, row)
+                values[row] = values[known[max(nearest - 12, 0) : nearest + 12]].mean()
     return window

@@ -142,14 +142,16 @@ def _carry_on(activity: str, t: Array, seconds: float, random: np.random.Generat
 def _sense(t: Array, poses: Array, random: np.random.Generator) -> dict[str, Samples]:
     shank, level = poses[:, _SHANK], np.zeros(len(t))
     foot = np.column_stack([-0.45 * np.sin(shank), level, 0.15 * (1 - np.cos(shank))])
+    pelvis = Rotation.from_euler("xyz", poses[:, _ROLL : _YAW + 1])
+    leg = Rotation.from_euler("xyz", np.column_stack([level, shank, poses[:, _YAW]]))
     return {
-        "waist": _imu(t, poses[:, : _Z + 1], poses[:, _ROLL : _YAW + 1], random),
-        "ankle": _imu(t, foot, np.column_stack([level, shank, poses[:, _YAW]]), random),
+        "waist": imu_reading(t, poses[:, : _Z + 1], pelvis * _MOUNTING, random),
+        "ankle": imu_reading(t, foot, leg * _MOUNTING, random),
     }
 
 
-def _imu(t: Array, place: Array, angles: Array, random: np.random.Generator) -> Samples:
-    sensor = Rotation.from_euler("xyz", angles) * _MOUNTING
+def imu_reading(t: Array, place: Array, sensor: Rotation, random: np.random.Generator) -> Samples:
+    """What a noisy IMU reads along a path (n, 3) in metres with these orientations, at `RATE_HZ`."""
     force = np.gradient(np.gradient(place, axis=0), axis=0) * RATE_HZ**2 + [0, 0, GRAVITY]
     turns = (sensor[:-1].inv() * sensor[1:]).as_rotvec() * RATE_HZ
     acc = sensor.inv().apply(force) + random.normal(0, 0.04, force.shape)

@@ -1,0 +1,1 @@
+"""Who in an exercise class is in step (Zhao, New, Thilakarathna, Zhang and Han)."""

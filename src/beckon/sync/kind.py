@@ -1,0 +1,42 @@
+"""Group synchrony as a kind of recogniser. It needs no training."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from beckon.models import Model
+from beckon.recognition import Event, Kind, Recording
+from beckon.sync.comparison import Method
+from beckon.sync.harmonic import HarmonicMethod
+from beckon.sync.paper import FrequencyDomain, TimeDomain
+from beckon.sync.recognizer import SyncRecognizer
+from beckon.sync.settings import SyncSettings
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+METHODS: Mapping[str, Callable[[SyncSettings], Method]] = {
+    "harmonic": HarmonicMethod,
+    "paper": FrequencyDomain,
+    "paper-time": TimeDomain,
+}
+
+
+def _figures(
+    recording: Recording, events: Sequence[Event], model: Model | None, settings: SyncSettings
+) -> Mapping[str, Figure]:
+    from beckon.sync.chart import draw_class
+
+    return draw_class(events, settings.update_s)
+
+
+KIND = Kind(
+    name="sync",
+    methods=tuple(METHODS),
+    placements=("wrist", "hand", "forearm", "ankle"),
+    settings=SyncSettings,
+    build=lambda model, method, settings: SyncRecognizer(METHODS[method](settings), settings),
+    scoring="group",
+    figures=_figures,
+)

@@ -1,0 +1,18 @@
+"""Real people's repetitions, re-timed."""
+
+import numpy as np
+
+from beckon.sync.kind import KIND
+from benchmarks.sync import class_figures, movements, paper_experiment
+
+
+def test_the_recorded_classes(shared):
+    figures = class_figures(KIND.recognizer(settings={"leader": "leader"}))
+    assert figures["accuracy"] >= 0.99
+    assert figures["macro_recall"] >= 0.98
+
+
+def test_the_papers_experiment_where_the_paper_does_worst(shared):
+    confusion, in_step = paper_experiment(movements()["push"][:2], "harmonic", 10.0)
+    assert np.trace(confusion) / confusion.sum() > 0.9
+    assert in_step >= 0.99

@@ -1,6 +1,6 @@
 """Word accuracy of signs on people and days that the model has not seen.
 
-usage: BECKON_DATA=... python benchmarks/signs.py [signers] [robustness] [stages]
+usage: BECKON_DATA=... python -m benchmarks.signs [signers] [robustness] [stages]
 """
 
 import os

@@ -1,6 +1,5 @@
-"""Our DTW ranking against tslearn's and dtaidistance's, and what the recogniser costs. CPU time on one core."""
+"""Our DTW ranking against tslearn's and dtaidistance's, and the live cost: `python -m benchmarks.signs_speed`."""
 
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -13,16 +12,7 @@ from beckon.recognition import recognize
 from beckon.signs import dtw
 from beckon.signs.kind import KIND
 from beckon.sim.signing import sign, vocabulary
-
-
-def timed(work, repeats=15):
-    """The result and the least CPU time; the first run compiles."""
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        result = work()
-        times.append(time.process_time() - start)
-    return result, min(times)
+from benchmarks.timing import timed
 
 
 def ranking():

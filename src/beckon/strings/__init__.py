@@ -1,0 +1,1 @@
+"""Whole-arm gestures as strings of symbols, after Ciliberto, Ponce Cuspinera and Roggen."""

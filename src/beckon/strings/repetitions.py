@@ -1,0 +1,59 @@
+"""Finding the repetitions in a take of one gesture: like excursions of the hand from a place that it returns to."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from beckon.imu import Array
+from beckon.strings.paths import HandPath
+
+_HOME, _AWAY = 0.3, 0.55  # of the furthest that the hand usually goes
+_LEAST_REACH_M = 0.1
+_REST_S = 0.25  # a step this slow began at a place where the hand stayed
+_MOST_LOOPS = 3  # through home in one repetition; a figure of eight has two
+_ALIKE = 0.3  # the mean distance between two repetitions, over their reach
+_POINTS = 24
+
+
+def find_repetitions(path: HandPath) -> list[HandPath]:
+    """With or without pauses between them. The way to the starting place and back from it is left out."""
+    if len(path) < 2:
+        return []
+    points = np.vstack([path.places[0] - path.vectors[0], path.places])
+    rests = np.flatnonzero((path.end - path.start > _REST_S) | (path.displacements == 0))
+    options = []
+    for home in points[[0, *rests[np.diff(rests, prepend=-2) > 1][:8]]]:
+        returns = _returns(points, home)
+        for loops in range(1, _MOST_LOOPS + 1):
+            options.append(_alike(points, list(pairwise(returns[::loops]))))
+    return [path[first:last] for first, last in max(options, key=_merit)]
+
+
+def _merit(spans: list[tuple[int, int]]) -> float:
+    """The steps covered, with a bonus for more repetitions. A lone span may be the whole take, and counts least."""
+    return sum(last - first for first, last in spans) * (1 + 0.1 * min(len(spans), 8) if len(spans) > 1 else 0.3)
+
+
+def _returns(points: Array, home: Array) -> list[int]:
+    """The point nearest to home at each visit."""
+    distance = np.linalg.norm(points - home, axis=1)
+    reach = np.percentile(distance, 85)
+    if reach < _LEAST_REACH_M:
+        return []
+    visits = np.split(np.arange(len(points)), np.flatnonzero(np.diff(distance > _AWAY * reach)) + 1)
+    return [int(visit[distance[visit].argmin()]) for visit in visits if distance[visit].min() < _HOME * reach]
+
+
+def _alike(points: Array, spans: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    """The most spans that are like one of them."""
+    if not spans:
+        return []
+    shapes = np.array([_evenly(points[first : last + 1]) for first, last in spans])
+    reach = np.linalg.norm(shapes - shapes[:, :1], axis=-1).max(axis=1)
+    near = np.linalg.norm(shapes[:, None] - shapes, axis=-1).mean(axis=-1) < _ALIKE * reach[:, None]
+    return [spans[i] for i in np.flatnonzero(near[near.sum(axis=1).argmax()])]
+
+
+def _evenly(points: Array) -> Array:
+    covered = np.concatenate([[0], np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum()])
+    return np.array([np.interp(np.linspace(0, covered[-1], _POINTS), covered, axis) for axis in points.T]).T

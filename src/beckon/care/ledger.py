@@ -48,7 +48,7 @@ class Ledger:
     def record(self, event: StoredEvent) -> None:
         self._events.append(event)
 
-    def keep_up(self, is_owed: Callable[[Alert], bool] = lambda _: True) -> None:
+    def keep_up(self) -> None:
         """Write what is waiting and let go of what is old; about once a second."""
         now = self._now()
         with self._despite_the_disk():
@@ -67,7 +67,7 @@ class Ledger:
                 self._pruned = now
         for alert in list(self.alerts.values()):
             old = alert.closed is not None and now - alert.closed > _SHOWN_AFTER_CLOSING_S
-            if old and alert.id not in self._unwritten and not is_owed(alert):
+            if old and alert.id not in self._unwritten:
                 del self.alerts[alert.id]
 
     def _write_alerts(self) -> None:

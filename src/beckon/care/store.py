@@ -105,9 +105,8 @@ class Store:
             return db.execute(query, (alert_id,)).fetchone() is not None
 
     def alerts(self, closed_since: float = 0.0) -> list[Alert]:
-        """Those not closed, closed since then, or acknowledged before they were ever delivered."""
-        query = """SELECT * FROM alerts WHERE closed IS NULL OR closed >= ? OR (state = 'acknowledged' AND NOT deliveries
-                   AND NOT rehearsal) ORDER BY raised"""
+        """Those not closed, or closed since then."""
+        query = "SELECT * FROM alerts WHERE closed IS NULL OR closed >= ? ORDER BY raised"
         with self._transaction() as db:
             return [Alert(*row) for row in db.execute(query, (closed_since,))]
 

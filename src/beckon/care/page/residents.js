@@ -1,0 +1,68 @@
+import { isFall } from "./alerts.js";
+import { $, clock, duration, html, list, sentence, svg, words } from "./dom.js";
+
+// Bars differ in height as well as in colour.
+const HEIGHTS = { lying: 6, sitting: 13, standing: 21, moving: 30, unknown: 1 };
+const HEALTH = [["✓", "good"], ["!", "warn"], ["✕", "bad"]];
+
+function timeline({ start, end, steps, seconds, falls }) {
+  const totals = Object.keys(HEIGHTS).filter((label) => seconds[label]);
+  const bar = (label, x) => svg("rect", { class: label, x, y: 30 - HEIGHTS[label], width: 1.04, height: HEIGHTS[label] });
+  const fall = (at) => svg("rect", { class: "fall", x: (steps.length * (at - start)) / (end - start), width: 0.7, height: 30 });
+  const key = (label, text) => html("li", {}, html("i", { class: label }), text);
+  return html(
+    "div",
+    { class: "timeline" },
+    svg("svg", { viewBox: `0 0 ${steps.length} 30`, preserveAspectRatio: "none", "aria-hidden": true }, steps.map(bar), falls.map(fall)),
+    html("p", { class: "row quiet" }, html("span", {}, clock(start)), html("span", {}, "now")),
+    html(
+      "ul",
+      { class: "legend", "aria-label": "Today" },
+      totals.map((label) => key(label, `${sentence(label)} ${duration(seconds[label])}`)),
+      falls.map((at) => key("fall", `Fall ${clock(at)}`)),
+    ),
+  );
+}
+
+function facts({ commands, strings, sentences }) {
+  const fact = (name, event, text) =>
+    html("div", {}, html("dt", {}, name), html("dd", {}, text, " ", html("span", { class: "quiet" }, clock(event.at))));
+  return html(
+    "dl",
+    {},
+    commands && fact("Last command", commands, words(commands.label)),
+    strings && fact("Last exercise", strings, words(strings.label)),
+    sentences.map((signed) => fact("Signed", signed, `“${signed.label}”`)),
+  );
+}
+
+function wearable({ placement, level, battery }) {
+  const [sign, tone] = HEALTH[level];
+  const charge = typeof battery === "number" ? ` ${Math.round(100 * battery)}%` : "";
+  return html("li", { class: `tag ${tone}` }, `${sign} ${sentence(placement)}${charge}`);
+}
+
+function card(resident, alerts) {
+  const fell = alerts.some((alert) => alert.resident === resident.id && isFall(alert));
+  const activity = resident.follows_activity && (resident.activity === "unknown" ? "Activity not known" : sentence(resident.activity));
+  return html(
+    "li",
+    { class: `card resident ${resident.follows_activity ? "wide" : ""}` },
+    html(
+      "div",
+      { class: "row" },
+      html("h3", {}, resident.name),
+      activity && html("span", { class: `tag activity ${fell ? "bad" : ""}` }, fell ? `! Fell · ${activity}` : activity),
+    ),
+    html("div", {}, resident.timeline && timeline(resident.timeline)),
+    facts(resident),
+    html("ul", { class: "chips", "aria-label": "Sensors" }, resident.wearables.map(wearable)),
+    resident.wearables
+      .filter(({ problem }) => problem)
+      .map(({ placement, problem }) => html("p", { class: "quiet" }, `${sentence(placement)}: ${problem}`)),
+  );
+}
+
+export function showResidents({ residents, alerts }) {
+  list($("residents"), residents, (resident) => resident.id, (resident) => card(resident, alerts));
+}

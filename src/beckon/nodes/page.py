@@ -1,0 +1,146 @@
+"""The node that serves the carers' page. It is apart from the care node, so that no browser can delay an alert."""
+
+import asyncio
+import sys
+from typing import Any
+
+from beckon_ros.srv import Acknowledge
+from std_msgs.msg import String
+from std_srvs.srv import Trigger
+
+from beckon.care.board import Board, ResidentCard
+from beckon.care.lesson import Lesson, Pupil
+from beckon.care.server import Controls, PageServer
+from beckon.care.store import Store
+from beckon.errors import BeckonError
+from beckon.imu.messages import stamp_seconds
+from beckon.nodes import topics
+from beckon.nodes.background import Background
+from beckon.nodes.base import BeckonNode, Deployment
+from beckon.nodes.messages import from_chunk, plain_fields
+from beckon.site import Site
+from beckon.site.plan import subjects
+
+
+class PageNode(BeckonNode):
+    niceness = 5
+
+    def __init__(self, name: str, deployment: Deployment) -> None:
+        super().__init__(name, deployment)
+        self._lesson = Lesson(_pupils(self.site, self.host))
+        self._board = board = _board(self.site, self._lesson)
+        self._teaching = self.publisher(topics.TEACHING)
+        self._samples: Any = None
+        self._acknowledge = self.create_client(Acknowledge, topics.ACKNOWLEDGE_SERVICE)
+        self._stop = {True: self.create_client(Trigger, topics.STOP_SERVICE)}
+        self._stop[False] = self.create_client(Trigger, topics.RELEASE_SERVICE)
+        self.subscribe(topics.ALERTS, self._on_alerts)
+        self.subscribe(topics.WEARABLES, self._on_wearables)
+        self.subscribe(topics.GROUP_SUMMARIES, self._on_class)
+        self.subscribe(topics.ROBOT_STATE, self._on_robot)
+        self.subscribe(topics.SPEECH, lambda text: board.post("speech", text=text.data))
+        self.every(0.5, self._follow_lesson)
+        self._background = Background(lambda: [self._serve()])
+
+    def close(self) -> None:
+        self._background.stop()
+
+    async def _serve(self) -> None:
+        settings = self.site.care.page
+        server = PageServer(settings, self._board, self._lesson, Controls(self._ask_to_acknowledge, self._ask_to_stop))
+
+        def announce(port: int) -> None:
+            address = f"[{settings.address}]" if ":" in settings.address else settings.address
+            print(
+                f"The carers' page is at http://{address}:{port}/{'?token=...' * bool(settings.token)}", file=sys.stderr
+            )
+
+        while True:
+            try:
+                await server.serve(announce)
+            except OSError as error:
+                text = f"The carers' page cannot listen on {settings.address}:{settings.port}: {error.strerror}."
+                self.get_logger().error(f"{text} Free the port, or set care.page.port.", throttle_duration_sec=60)
+                await asyncio.sleep(2)
+
+    async def _ask_to_acknowledge(self, alert_id: str) -> None:
+        if not (await _call(self._acknowledge, Acknowledge.Request(id=alert_id), "The alert service")).success:
+            raise BeckonError("There is no such alert.")
+
+    async def _ask_to_stop(self, held: bool) -> None:
+        await _call(self._stop[held], Trigger.Request(), "The robot")
+
+    def _on_alerts(self, message: Any) -> None:
+        alerts = [plain_fields(alert) | {"due": stamp_seconds(alert.due)} for alert in message.alerts]
+        self._board.post("care", alerts=[a for a in alerts if a["state"] in ("waiting", "open")], fault=message.fault)
+
+    def _on_wearables(self, message: Any) -> None:
+        for health in message.wearables:
+            shown = {name: getattr(health, name) for name in ("level", "problem", "battery")}
+            self._board.post("wearable", health.resident, health.placement, **shown)
+
+    def _on_class(self, summary: Any) -> None:
+        self._board.post("group", summary.group, reference=summary.reference, coherence=summary.coherence)
+        for member in summary.members:
+            self._board.post("member", member.detection.resident, status=member.detection.label, lag_s=member.lag_s)
+
+    def _on_robot(self, state: Any) -> None:
+        self._board.post("robot", **plain_fields(state), action=state.doing.action, reason=state.doing.reason)
+
+    def _follow_lesson(self) -> None:
+        """Samples are listened to only during a lesson."""
+        if resident := self._lesson.resident:
+            self._teaching.publish(String(data=resident))
+            self._samples = self._samples or self.subscribe(topics.SAMPLES.on(self.host), self._on_samples)
+        elif self._samples:
+            self.destroy_subscription(self._samples)
+            self._samples = None
+
+    def _on_samples(self, message: Any) -> None:
+        resident = self._lesson.resident
+        for chunk in message.chunks:
+            if (
+                chunk.resident == resident
+                and chunk.placement == self._lesson.pupils[chunk.resident].placement
+                and chunk.t
+            ):
+                self._lesson.hear(from_chunk(chunk))
+
+
+async def _call(client: Any, request: Any, who: str) -> Any:
+    """Only if the service is there: a request must not lie in wait and act later."""
+    if client.service_is_ready():
+        answer = client.call_async(request)
+        for _ in range(150):
+            if answer.done():
+                return answer.result()
+            await asyncio.sleep(0.02)
+        client.remove_pending_request(answer)
+    raise BeckonError(f"{who} does not answer. Try again.")
+
+
+def _pupils(site: Site, host: str) -> dict[str, Pupil]:
+    """Only this host's residents, since the model must lie where their node runs."""
+    pupils = {}
+    for subject in subjects(site, host, "commands"):
+        options = [f"--set={name}={value}" for name, value in subject.choice.settings.items()]
+        options += [f"--method={subject.choice.method}"] if subject.choice.method else []
+        placement = site.residents[subject.name].lead_placement("commands") or ""
+        pupils[subject.name] = Pupil(placement, site.personal_model(subject.name, "commands"), options)
+    return pupils
+
+
+def _board(site: Site, lesson: Lesson) -> Board:
+    cards = {
+        name: ResidentCard(
+            site.display_name(name), [*r.wearables], r.place, bool(r.choice("activity")), name in lesson.pupils
+        )
+        for name, r in site.residents.items()
+    }
+    places = {name: (place.x, place.y) for name, place in site.places.items()}
+    groups = {name: group.members for name, group in site.groups.items()}
+    rehearsal = all(resident.is_played for resident in site.residents.values())
+    return Board(cards, places, groups, Store(site.store_path), site.robot.driver != "none", rehearsal)
+
+
+NODE = PageNode

@@ -1,0 +1,174 @@
+import csv
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from beckon.care.alerts import Watch
+from beckon.care.board import day_timeline
+from beckon.care.export import alerts_csv, events_csv
+from beckon.care.ledger import Ledger
+from beckon.care.settings import CareSettings
+from beckon.care.store import NewerStoreError, Store, StoredEvent
+from beckon.care.webhook import Courier
+from beckon.recognition import Event
+from beckon.recognition.meanings import Meanings
+from tests.devices.stand_ins import Receiver
+from tests.waiting import wait_until
+
+NAME = '=HYPERLINK("x"), <b>A\'; DROP TABLE alerts;--'
+START = 1_750_000_000.0
+
+
+class Home:
+    """The care node's parts, on a clock that the test turns."""
+
+    def __init__(self, folder, url=None, time=START):
+        self.time, now = time, lambda: self.time
+        self.store = Store(folder / "events.sqlite")
+        self.ledger = Ledger(self.store, 30 * 86_400, now)
+        self.watch = Watch(CareSettings(), self.ledger, {"a": NAME}, ["played"], 0.7, now)
+        self.courier = Courier(url, 120, self.ledger, {"a": NAME}, now)
+
+    def fall(self, who="a", at=START):
+        self.watch.on_fall(who, Event("falls", "fall", at - 1, at, at + 2, 1.0), self.time - at)
+
+    def say(self, word, who="a", confidence=0.9):
+        for said in Meanings().interpret(
+            who, "signs", [Event("signs", w, self.time - 1, self.time, self.time, confidence) for w in word.split()]
+        ):
+            self.watch.hear(said)
+
+    def after(self, seconds):
+        self.time += seconds
+        self.watch.tick()
+        self.courier.tick()
+        return [(alert.kind, alert.state) for alert in self.ledger.alerts.values()]
+
+    def until(self, condition):
+        wait_until(lambda: self.after(0) and condition())
+
+
+@pytest.fixture
+def home(tmp_path):
+    return Home(tmp_path)
+
+
+def test_silence_after_a_fall_alerts_once_at_the_set_time(home):
+    home.after(2)
+    home.fall()
+    home.fall()
+    assert (home.after(27.9), home.after(0.2)) == ([("no_answer", "waiting")], [("no_answer", "open")])
+
+
+@pytest.mark.parametrize(
+    ("word", "who", "confidence", "delay", "outcome"),
+    [
+        ("no", "a", 0.1, 5, ("fall", "open")),
+        ("no fine", "a", 0.9, 5, ("fall", "open")),
+        ("yes", "a", 0.9, 5, ("no_answer", "cancelled")),
+        ("yes", "a", 0.6, 5, ("no_answer", "waiting")),
+        ("yes", "b", 0.9, 5, ("no_answer", "waiting")),
+        ("yes", "a", 0.9, 2, ("no_answer", "waiting")),  # the fall itself, taken for a gesture
+        ("yes", "a", 0.9, 40, ("no_answer", "open")),
+    ],
+)
+def test_answers(home, word, who, confidence, delay, outcome):
+    home.fall()
+    home.after(delay)
+    home.say(word, who, confidence)
+    assert home.after(0) == [outcome]
+
+
+def test_a_fall_heard_of_late_or_a_clock_set_back_delays_nothing(home):
+    home.fall(at=START - 100)
+    home.fall("b")
+    assert home.after(-3600) == [("no_answer", "open")] * 2
+
+
+def test_a_restart_keeps_the_clock_running_and_never_repeats_a_settled_fall(home, tmp_path):
+    home.fall()
+    again = Home(tmp_path, time=START + 20)
+    assert again.after(11) == [("no_answer", "open")]
+    assert again.watch.acknowledge(next(iter(again.ledger.alerts))) and not again.watch.acknowledge("other")
+    for days in (1, 40, 41):
+        later = Home(tmp_path, time=START + days * 86_400)
+        later.fall()
+        assert later.after(0) == []
+    assert later.store.alerts() == []
+
+
+def test_wearables_alert_once_for_each_trouble(home):
+    home.watch.expect(("a", "waist"))
+    assert home.after(119) == []
+    assert home.after(2) == [("wearable_silent", "open")]
+    home.watch.acknowledge(next(iter(home.ledger.alerts)))
+    assert len(home.after(500)) == 1
+    for charge in (0.5, 0.09, 0.11, 0.08):
+        home.watch.on_health(("a", "waist"), "", charge)
+    home.watch.on_health(("a", "waist"), "Wrong units.", float("nan"))
+    assert home.after(121)[1:] == [("battery_low", "open"), ("wearable_silent", "open")]
+
+
+def test_delivery_retries_with_one_key_and_reminds_until_acknowledged(tmp_path):
+    with Receiver() as receiver:
+        home, receiver.status = Home(tmp_path, receiver.url), 302
+        home.say("hungry", "played")
+        home.say("me hungry")
+        home.until(lambda: len(receiver.requests) >= 2)
+        assert "302" in home.courier.fault
+        receiver.status = 200
+        home.until(lambda: not home.courier.fault)
+        assert len({request["key"] for request in receiver.requests}) == 1
+        home.after(121)
+        home.until(lambda: len(receiver.accepted) == 2)
+        first, reminder = receiver.accepted
+        assert (first["name"], first["text"]) == (NAME, f"{NAME} says: hungry")
+        assert (reminder["id"], reminder["reminder"]) == (first["id"], 1) and reminder["key"] != first["key"]
+        home.watch.acknowledge(first["id"])
+        home.after(1000)
+        assert not any(map(home.courier.is_owed, home.ledger.alerts.values()))
+        assert {request["resident"] for request in receiver.requests} == {"a"}
+
+
+def test_a_corrupt_store_holds_up_no_alert_and_is_left_as_it_is(tmp_path):
+    (tmp_path / "events.sqlite").write_bytes(b"junk" * 500)
+    with Receiver() as receiver:
+        home = Home(tmp_path, receiver.url)
+        home.say("hungry")
+        home.until(lambda: receiver.accepted)
+    assert "events.sqlite" in home.ledger.fault and home.store.path.read_bytes() == b"junk" * 500
+    home.store.path.unlink()
+    home.ledger.keep_up()
+    assert not home.ledger.fault and len(home.store.alerts()) == 1
+
+
+def test_a_newer_store_is_refused(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "events.sqlite")) as db:
+        db.execute("PRAGMA user_version = 99")
+    with pytest.raises(NewerStoreError, match="Upgrade"):
+        Home(tmp_path)
+
+
+def test_retention_drops_old_events_and_no_open_alert(home):
+    home.say("hungry")
+    home.ledger.record(StoredEvent("a", "commands", START, "come", 1.0))
+    home.ledger.keep_up()
+    assert len(home.store.events("a", "commands")) == 1
+    home.after(31 * 86_400)
+    home.ledger.keep_up()
+    assert not home.store.events("a", "commands") and len(home.store.alerts()) == 1
+
+
+def test_exports_keep_text_as_text(home):
+    home.say("hungry")
+    home.store.add_events([StoredEvent("a", "commands", START, "@sum(1)", 0.5)])
+    assert list(csv.reader(events_csv(home.store, {"a": NAME})))[-1][1:] == [f"'{NAME}", "commands", "'@sum(1)", "0.5"]
+    assert list(csv.reader(alerts_csv(home.store, {})))[-1][3] == f"'{NAME} says: hungry"
+
+
+def test_the_timeline_starts_at_midnight_with_the_state_from_the_night():
+    events = [StoredEvent("a", "activity", start, label, 1.0) for start, label in ((-500, "lying"), (720, "walking"))]
+    timeline = day_timeline(events, midnight=0, now=960)
+    assert timeline["steps"] == ["lying"] * 72 + ["moving"] * 24
+    assert timeline["seconds"] == {"lying": 720, "moving": 240}

@@ -1,0 +1,172 @@
+"""The carers' page in headless Chromium, served by its node."""
+
+import shutil
+import socket
+import urllib.error
+import urllib.request
+from contextlib import contextmanager
+
+import pytest
+
+from tests.ros import graph, node_process, wait_until, worn, write_site
+
+# isort: split
+from beckon.models import load_model
+from beckon.nodes import topics
+from beckon.site import load_site
+from tests.devices.stand_ins import free_port
+from tests.exports import movement
+from tests.graph.scenes import Scene
+
+playwright = pytest.importorskip("playwright.sync_api")
+expect = playwright.expect
+expect.set_options(timeout=60_000)
+
+NAME = "<img src=x onerror=alert(1)> Example"
+TOKEN = "0123456789abcdef"
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+]
+
+
+@pytest.fixture
+def page():
+    chromium = (
+        shutil.which("chromium") or shutil.which("chromium-browser") or pytest.skip("Chromium is not on the PATH")
+    )
+    with playwright.sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=chromium, args=QUIET)
+        page, troubles = browser.new_page(viewport={"width": 360, "height": 740}), []
+        page.on("pageerror", troubles.append)
+        page.on("request", lambda request: request.url.startswith("http://127.0.0.1:") or troubles.append(request.url))
+        yield page
+        browser.close()
+    assert not troubles
+
+
+@contextmanager
+def served(tmp_path, *nodes, **page):
+    port = free_port()
+    site = write_site(
+        tmp_path,
+        places={"chair": {"x": 40, "y": 0}},
+        residents={"a": {"name": NAME, "place": "chair", "wearables": worn("wrist", "waist")}, "b": {"wearables": worn("wrist", prefix="b")}},
+        groups={"chair_class": {"members": ["a", "b"]}},
+        care={"answer_within_s": 600, "page": {"port": port, **page}},
+    )  # fmt: skip
+
+    def listening():
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", port)) == 0
+
+    with graph(site, *nodes) as probe:
+        yield probe, f"http://127.0.0.1:{port}", site, lambda: wait_until(listening)
+
+
+def test_a_carer_sees_the_home_and_acknowledges_by_keyboard_on_a_phone(tmp_path, page):
+    with served(tmp_path, "care", "sim_robot", "behavior", "page") as (probe, url, _, listening):
+        scene = Scene(probe, readers=2)
+        listening()
+        page.goto(url)
+        expect(page.locator("#no-alerts")).to_be_visible()
+        for kind, label in (("activity", "sitting"), ("commands", "come"), ("signs", "hungry")):
+            scene.detect(kind, label)
+        card = page.locator("#residents > li").first
+        for text in (NAME, "Last commandcome", "Signed“hungry”", "Sitting", "✕ Waist", "Activity not known"):
+            expect(card).to_contain_text(text)
+        expect(page.locator("#robot-action")).to_have_text("Coming")
+        expect(page.locator("#robot-mark")).to_be_visible()
+        scene.detect("falls", "fall")
+        scene.detect("signs", "no")
+        expect(page.locator("#alerts h3")).to_have_text(["Fall: needs help", "Request"])
+        assert page.locator("main img").count() == 0
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        page.keyboard.press("Tab")
+        page.wait_for_timeout(1000)  # updates must not take the focus away
+        page.keyboard.press("Enter")
+        expect(page.locator("#alerts h3")).to_have_text(["Request"])
+        page.get_by_role("button", name="Stop").click()
+        expect(page.locator("#robot-action")).to_have_text("Stopped")
+        page.get_by_role("button", name="Release").click()
+        expect(page.locator("#robot-action")).to_have_text("Idle")
+        assert "acknowledged" in urllib.request.urlopen(f"{url}/alerts.csv").read().decode()
+
+
+def test_it_says_when_it_has_lost_contact_and_comes_back(tmp_path, page):
+    with served(tmp_path) as (_, url, site, listening):
+        with node_process("page", site):
+            listening()
+            page.goto(url)
+            expect(page.locator("#fault")).to_contain_text("alert service is not answering")
+            expect(page.locator("#no-alerts")).to_be_hidden()
+        expect(page.locator("#lost")).to_contain_text("No contact")
+        with node_process("page", site):
+            expect(page.locator("#lost")).to_be_hidden()
+
+
+def test_a_members_phone_buzzes_when_they_fall_out_of_step(tmp_path, page):
+    with served(tmp_path, "page", token=TOKEN) as (probe, url, _, listening):
+        scene, status = Scene(probe, readers=0), ["in_sync"]
+        probe.sender(topics.GROUP_SUMMARIES)
+        probe.every(0.2, lambda: scene.class_status(status[0]))
+        listening()
+        page.add_init_script("window.buzzes = []; navigator.vibrate = (pattern) => window.buzzes.push(pattern)")
+        page.goto(f"{url}/?token={TOKEN}")
+        assert TOKEN not in page.url
+        link = page.locator("#classes a").first.get_attribute("href")
+        page.context.clear_cookies()
+        page.goto(url + link)
+        expect(page.locator("#word")).to_have_text("In step")
+        page.locator("#buzz").click()
+        assert page.evaluate("window.buzzes") == []
+        status[0] = "lagging"
+        expect(page.locator("#word")).to_have_text("Behind")
+        assert len(page.evaluate("window.buzzes")) == 1
+        key = link.partition("?")[2]
+        assert [status_of(f"{url}{path}?{key}") for path in ("/", "/live", "/member/b", "/events.csv")] == [401] * 4
+
+
+def test_a_gesture_is_taught_with_a_live_trace(tmp_path, page):
+    with served(tmp_path, "page") as (probe, url, site, listening):
+        teaching = probe.listen(topics.TEACHING)
+        listening()
+        page.goto(url)
+        page.get_by_role("button", name="Start a lesson").click()
+        page.get_by_label("Gesture's name").fill("--over <here>")
+        page.get_by_role("button", name="Record").click()
+        expect(page.locator("#guidance")).to_contain_text("three to five times")
+        probe.play({"a": {"wrist": movement(["come"] * 4)}}, seconds=0.2)
+        wait_until(lambda: len(page.locator("#trace polyline").get_attribute("points").split()) >= 80)
+        page.get_by_role("button", name="Done").click()
+        page.get_by_label("Keep the gestures").uncheck()
+        page.get_by_role("button", name="Learn").click()
+        expect(page.locator("#guidance")).to_contain_text("Learned --over <here> from 4 repetitions", timeout=180_000)
+    assert teaching[0].data == "a"
+    assert load_model(load_site(site).personal_model("a", "commands")).labels == ["--over <here>"]
+
+
+def status_of(url, body=None, **headers):
+    try:
+        with urllib.request.urlopen(
+            urllib.request.Request(url, body, {k.replace("_", "-"): v for k, v in headers.items()})
+        ) as reply:
+            return reply.status
+    except urllib.error.HTTPError as error:
+        return error.code
+
+
+def test_other_web_pages_cannot_drive_it(tmp_path):
+    with served(tmp_path, "page") as (_, url, _, listening):
+        listening()
+        action, json = f"{url}/do/end-lesson", {"Content_Type": "application/json"}
+        assert status_of(action, b"{}", Origin=url, **json) == 200
+        assert status_of(action, b"{}", Origin="http://elsewhere.example", **json) == 403
+        assert status_of(action, b"{}", Origin="null", **json) == 403
+        assert status_of(url, Host="rebound.example") == 403
+        assert status_of(action, b"{}", Content_Type="text/plain") == 415
+        assert status_of(f"{url}/do/acknowledge", b"[]", **json) == 400
+        assert status_of(f"{url}/do/release", b"{}", **json) == 409

@@ -10,21 +10,7 @@ find_package(builtin_interfaces REQUIRED)
 
 file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg srv/*.srv)
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES builtin_interfaces)
-
-# ROS installed from wheels names include folders of the machine that built it, which CMake refuses.
-get_directory_property(imported IMPORTED_TARGETS)
-foreach(target IN LISTS imported)
-  get_target_property(folders ${target} INTERFACE_INCLUDE_DIRECTORIES)
-  if(folders)
-    set(present "")
-    foreach(folder IN LISTS folders)
-      if(EXISTS "${folder}" OR folder MATCHES "\\$<")
-        list(APPEND present "${folder}")
-      endif()
-    endforeach()
-    set_target_properties(${target} PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "${present}")
-  endif()
-endforeach()
+include(cmake/ros_wheels.cmake)
 
 install(DIRECTORY launch config DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
 

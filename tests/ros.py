@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import time
+from collections import Counter
 from contextlib import contextmanager
 
 import pytest
@@ -19,15 +20,7 @@ from beckon.nodes.base import BeckonNode, Deployment
 from beckon.nodes.messages import to_chunk, to_stamp
 from beckon.nodes.runner import factory, running
 from beckon.site import load_site
-
-
-def wait_until(condition, what="the condition", timeout=60):
-    """The timeout only ends a test that has failed; it is no measure of speed."""
-    deadline = time.monotonic() + timeout
-    while not (result := condition()):
-        assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.02)
-    return result
+from tests.waiting import wait_until
 
 
 def worn(*placements, prefix="imu"):
@@ -47,7 +40,7 @@ class Probe(BeckonNode):
 
     def __init__(self, deployment):
         super().__init__("probe", deployment)
-        self._senders = {}
+        self._senders, self._sent = {}, Counter()
 
     def listen(self, topic, publishers=1):
         """A list that fills with the topic's messages."""
@@ -55,6 +48,13 @@ class Probe(BeckonNode):
         subscription = self.subscribe(topic, heard.append)
         wait_until(lambda: subscription.get_publisher_count() >= publishers, f"a publisher of {topic.name}")
         return heard
+
+    def wait_for_nodes(self, names):
+        def built():
+            offers = self.get_publishers_info_by_topic(self.resolve_topic_name(topics.READY.name))
+            return set(names) <= {offer.node_name for offer in offers}
+
+        wait_until(built, f"the nodes {names}", timeout=180)
 
     def sender(self, topic, subscribers=1):
         if topic.name not in self._senders:
@@ -64,13 +64,14 @@ class Probe(BeckonNode):
             )
         return self._senders[topic.name]
 
-    def play(self, sensors_by_resident, seconds=2.0):
-        """Send {resident: {placement: Samples}} as a source would, at once."""
+    def play(self, sensors_by_resident, seconds=2.0, grace_s=3600):
+        """Send {resident: {placement: Samples}} as a source would, at once. The grace keeps it from being shed."""
         flat = {(name, place): s for name, sensors in sensors_by_resident.items() for place, s in sensors.items()}
         sender = self.sender(topics.SAMPLES)
         for piece in slices(flat, seconds):
-            chunks = [to_chunk(name, placement, samples) for (name, placement), samples in piece.items()]
-            sender.publish(ImuChunks(sent=to_stamp(time.time() + 3600), chunks=chunks))  # never shed as late
+            chunks = [to_chunk(*key, samples, first_sample=self._sent[key]) for key, samples in piece.items()]
+            self._sent.update({key: len(samples) for key, samples in piece.items()})
+            sender.publish(ImuChunks(sent=to_stamp(time.time() + grace_s), chunks=chunks))
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -28,18 +29,25 @@ def detect_encoding(head: bytes) -> str:
         return "utf-16-le"
     if head[0::2].count(0) > len(head) / 4:
         return "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
+    broken = text.count("\ufffd")
+    sound = len(text) - len(text.encode("ascii", "ignore")) - broken
+    return "cp1252" if broken > sound else "utf-8"  # a code page's accents are almost never sound UTF-8
+
+
+def checked_code_page(text: str, encoding: str, where: str) -> str:
+    """Another alphabet's code page decodes as Windows-1252 too, but into runs of accents that no name has."""
+    if encoding == "cp1252" and (garbled := re.search(r"[^\x00-\xa0]{3,}|[ƒ•‰†‡]", text)):
+        raise BeckonError(f"{where}: '{garbled[0]}' is in a code page that Beckon cannot tell. Save it as UTF-8.")
+    return text
 
 
 def read_text(path: Path) -> str:
     """The whole of a small text file, in whichever encoding it was saved."""
     try:
         data = path.read_bytes()
-        return data.decode(detect_encoding(data))
+        encoding = detect_encoding(data)
+        return checked_code_page(data.decode(encoding), encoding, str(path))
     except OSError as error:
         raise BeckonError(f"{path}: {error.strerror}. Check the path.") from error
     except UnicodeDecodeError as error:

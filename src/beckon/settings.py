@@ -19,7 +19,7 @@ class Section(BaseModel):
         return {} if values is None else values
 
 
-def _beside_the_site_file(path: Path, info: ValidationInfo) -> Path:
+def beside_the_site_file(path: Path, info: ValidationInfo) -> Path:
     return Path((info.context or {}).get("folder", "")) / path.expanduser()
 
 
@@ -35,7 +35,7 @@ def _a_topic(topic: str) -> str:
     return topic
 
 
-SitePath = Annotated[Path, AfterValidator(_beside_the_site_file)]
+SitePath = Annotated[Path, AfterValidator(beside_the_site_file)]
 Identifier = Annotated[str, AfterValidator(_usable_in_topics)]
 Topic = Annotated[str, AfterValidator(_a_topic)]
 Positive = Annotated[float, Field(gt=0)]

@@ -59,7 +59,7 @@ class Orders:
         return self._staleness(said) or self._repetition(said) or self._conflict(said)
 
     def _staleness(self, said: Utterance) -> str:
-        age, limit = self._situation.ros_time() - said.end, self._situation.settings.max_command_age_s
+        age, limit = self._situation.ros_time() - said.at, self._situation.settings.max_command_age_s
         if age > limit:
             return f"stale, {age:.1f} s old"
         return f"stamped {-age:.1f} s ahead of the robot's clock, so its age is unknown" if age < -limit else ""
@@ -102,7 +102,7 @@ class Orders:
         if person.activity == "lying":
             situation.announce(Decision("ignored", said.resident, f"'{said.text}': doubtful, and they are lying down"))
             return
-        person.question = Question(said.end, about=said)
+        person.question = Question(said.at, about=said)
         situation.tell(said.resident, f"shall I {_WISHES[str(said.action)]}?")
         situation.announce(Decision("confirm", said.resident, f"'{said.text}' was doubtful ({said.confidence:.0%})"))
 

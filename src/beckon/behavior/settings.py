@@ -28,7 +28,7 @@ class RobotSettings(Section):
 
     watchdog_s: Positive = 0.5  # it does not drive on an older pose of its own
     resident_pose_max_age_s: Positive = 30.0
-    max_command_age_s: Positive = 3.0  # from the gesture's end; by then the resident may have moved on
+    max_command_age_s: Positive = 3.0  # from the deciding sample; by then the resident may have moved on
     repeat_within_s: Positive = 4.0  # the same command again so soon is the same wish
     confirm_within_s: Positive = 10.0
     stay_binds_s: Positive = 60.0  # for this long only the resident who said `stay` can send it on

@@ -1,5 +1,6 @@
 """The `beckon` command: one file per verb, imported only when that verb is asked for."""
 
+import io
 import os
 import sys
 from importlib import import_module
@@ -25,6 +26,8 @@ VERBS = {
 
 
 def main(arguments: list[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show is no reason to fail
     verb, *rest = (sys.argv[1:] if arguments is None else arguments) or ["--help"]
     if verb in ("-h", "--help"):
         print(_usage())

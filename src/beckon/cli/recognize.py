@@ -34,7 +34,12 @@ class _Job:
     def open(self, path: str, warn: Warn) -> Source:
         kind = load_kind(self.kind_name)
         opener = open_group if kind.scoring == "group" else open_recording
-        return opener(Path(path), kind.placements, self.options, warn)
+        source, leader = opener(Path(path), kind.placements, self.options, warn), self.settings.get("leader")
+        if leader and leader not in source.sensors:
+            raise BeckonError(
+                f"{path}: there is no '{leader}' in it. The leader is one of: {', '.join(source.sensors)}."
+            )
+        return source
 
     def events(self, path: str, warn: Warn) -> Iterator[Event]:
         chunks = self.open(path, warn).chunks()

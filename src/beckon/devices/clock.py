@@ -28,6 +28,7 @@ class DeviceClock:
     def __init__(self, wraps_at_s: float | None = None, trust_within_s: float = 0.0, may_hurry: bool = False) -> None:
         self._wraps_at_s, self._trust_within_s, self._may_hurry = wraps_at_s, trust_within_s, may_hurry
         self._recent: deque[Samples] = deque()
+        self._earliest: deque[tuple[float, float]] = deque()  # the offsets lately seen that may yet be the least
         self._first = self._last = self._arrival = math.nan
         self._emitted = -math.inf
         self.restart()
@@ -54,7 +55,7 @@ class DeviceClock:
         run = run[run.t > np.maximum.accumulate(np.append(self._last, run.t[:-1]))]
         if not len(run):
             return run
-        before, after = self._follow(arrival - run.t[-1], arrival, unbroken=run.t[0] - self._last < HOLE_S)
+        before, after = self._follow(run.t, arrival)
         since = self._last if before != after else run.t[0] - 1
         t = run.t + before + (after - before) * (run.t - since) / (run.t[-1] - since)
         self._last, self._arrival = run.t[-1], arrival
@@ -76,8 +77,9 @@ class DeviceClock:
                 return np.array_equal(old[row : row + 1].stack(list(run.groups)), run[:1].stack(list(run.groups)), True)
         return False
 
-    def _follow(self, observed: float, arrival: float, unbroken: bool) -> tuple[float, float]:
+    def _follow(self, t: Array, arrival: float) -> tuple[float, float]:
         """The offset at the last run's end and at this one's."""
+        observed, unbroken = arrival - t[-1], t[0] - self._last < HOLE_S
         target = min(observed, 0.0) if self._trusted else observed
         error = target - self._offset
         late = error > _STEP_S or observed - self._offset > max(self._trust_within_s, _STEP_S)
@@ -86,8 +88,15 @@ class DeviceClock:
         if math.isnan(self._offset) or early or arrival - self._late_since > _LATE_FOR_S:
             self._trusted, self._late_since = abs(observed) < self._trust_within_s, math.inf
             self._offset = min(observed, 0.0) if self._trusted else observed
+            self._earliest.clear()
             return self._offset, self._offset
-        elapsed = min(max(arrival - self._arrival, 0.0), _STEP_S)
+        while self._earliest and (self._earliest[-1][1] >= target or self._earliest[-1][0] > arrival):
+            self._earliest.pop()
+        self._earliest.append((arrival, target))
+        while self._earliest[0][0] < arrival - _LATE_FOR_S:
+            self._earliest.popleft()
+        error = self._earliest[0][1] - self._offset
+        elapsed = min(max(arrival - self._arrival, 0.0), t[-1] - self._last, _STEP_S)
         before, self._offset = self._offset, self._offset + min(max(error, -_FALL * elapsed), _RISE * elapsed)
         return before, self._offset
 

@@ -90,7 +90,7 @@ class CareNode(BeckonNode):
             self._publish()
 
     def _keep_up(self) -> None:
-        self._ledger.keep_up(self._courier.is_owed)
+        self._ledger.keep_up()
         self._publish()
         if self._fault:
             self.get_logger().error(self._fault, throttle_duration_sec=60)

@@ -11,7 +11,6 @@ from builtin_interfaces.msg import Time
 from beckon.imu import GROUPS, Array, Samples
 from beckon.imu.messages import stamp_parts, stamp_seconds
 from beckon.recognition import Event
-from beckon.recognition.meanings import Part
 
 _IDL_NAMES = {"double": "float64", "float": "float32", "boolean": "bool", "octet": "byte"}
 
@@ -42,10 +41,6 @@ def detections(message: Any) -> list[Any]:
     return [part.detection for part in parts]
 
 
-def to_parts(message: Any) -> list[Part]:
-    return [Part(d.label, stamp_seconds(d.start), stamp_seconds(d.end), d.confidence) for d in detections(message)]
-
-
 def _flat(values: Array) -> "array.array[float]":
     return array.array("d", np.asarray(values, np.float64).tobytes())
 
@@ -60,6 +55,13 @@ def from_chunk(chunk: Any) -> Samples:
     t = np.frombuffer(chunk.t)
     present = ((name, len(columns), getattr(chunk, name)) for name, columns in GROUPS.items())
     return Samples(t, **{name: np.frombuffer(flat).reshape(len(t), width) for name, width, flat in present if flat})
+
+
+def plain_fields(message: Any) -> dict[str, Any]:
+    """The fields that are not messages themselves, as JSON can hold them."""
+    kinds = message.get_fields_and_field_types()
+    values = {name: getattr(message, name) for name in kinds if "/" not in kinds[name]}
+    return {name: list(value) if kinds[name].startswith("sequence") else value for name, value in values.items()}
 
 
 def type_name(message_type: Any) -> str:

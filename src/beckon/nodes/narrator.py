@@ -9,7 +9,7 @@ from rclpy.serialization import serialize_message
 from beckon.imu.messages import stamp_seconds
 from beckon.nodes import topics
 from beckon.nodes.base import BeckonNode, Deployment
-from beckon.nodes.messages import definitions, from_chunk, from_detection, type_name
+from beckon.nodes.messages import definitions, from_chunk, from_detection, plain_fields, type_name
 from beckon.recognition import Event
 from beckon.recordings.writers import BagWriter
 
@@ -55,8 +55,8 @@ class Narrator(BeckonNode):
 
     def _on_result(self, kind: str, message: Any) -> None:
         for part in getattr(message, "words", getattr(message, "members", [message])):
-            more = {name: getattr(part, name) for name in part.get_fields_and_field_types()}
-            more = {name: value for name, value in more.items() if isinstance(value, str | int | float)}
+            more = plain_fields(part)
+            more.pop("history", None)  # `recognize` has none, and the two must print alike
             if kind == "signs":
                 more["sentence"] = message.number
             who = {"person": self.site.display_name(part.detection.resident)} if kind == "sync" else {}

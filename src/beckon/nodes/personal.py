@@ -62,7 +62,11 @@ class Personal(Generic[Worker]):
             method = model.method if model else kind.choose_method(choice.method)
             self.worker, self.fault = self._build(model, method, kind.parse_settings(choice.settings)), ""
         except Exception as error:  # whatever is wrong with one resident's model must not stop the others'
-            self.fault = str(error) if isinstance(error, BeckonError) else f"{path}: unusable ({error!r})."
+            self.fault = (
+                str(error)
+                if isinstance(error, BeckonError)
+                else f"{path or 'The starter model'}: unusable ({error!r})."
+            )
             self._log.error(f"{self.subject.name}: {self.fault}")
 
 

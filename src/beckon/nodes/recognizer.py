@@ -50,6 +50,7 @@ class RecognizerNode(BeckonNode, Generic[Result]):
         }
         self._routes = self._find_routes()
         self._next_sample: dict[tuple[str, str], int] = {}
+        self._taken: Counter[str] = Counter()
         self._lost: Counter[str] = Counter()
         self._faults: dict[str, str] = {}
         self._heard: dict[str, float] = {}  # steady time, for those not yet found stalled
@@ -113,6 +114,7 @@ class RecognizerNode(BeckonNode, Generic[Result]):
                 lost = chunk.first_sample - self._next_sample.get(wearable, chunk.first_sample)
                 self._next_sample[wearable] = chunk.first_sample + len(chunk.t)
                 for subject, key in routes:
+                    self._taken[subject] += len(chunk.t)
                     self._lost[subject] += max(lost, 0)
                     chunks[subject][key] = chunk
         for subject, own in chunks.items():
@@ -155,7 +157,7 @@ class RecognizerNode(BeckonNode, Generic[Result]):
         for name, personal in self.served.items():
             fault = personal.fault or self._faults.get(name)
             level, text = (ERROR, fault) if fault else (OK, "running") if name in self._heard else (WARN, "no samples")
-            yield Status(f"{self.job}/{name}", level, text, {"lost_samples": self._lost[name]})
+            yield Status(f"{self.job}/{name}", level, text, {"samples": self._taken[name], "lost": self._lost[name]})
 
 
 def _feed(chunks: dict[str, Any], recognizer: Stream[Result]) -> Sequence[Result]:

@@ -85,7 +85,7 @@ class Graph:
 def running(deployment: Deployment, nodes: Iterable[Factory], ros_arguments: Sequence[str] = ()) -> Iterator[Graph]:
     """Ctrl-C and SIGTERM end the block quietly."""
     set_discovery(deployment.site)
-    signals = (signal.SIGINT, signal.SIGTERM)
+    signals = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
     before = [signal.signal(number, signal.default_int_handler) for number in signals]
     graph = Graph(deployment)
     rclpy.init(args=["beckon", *ros_arguments], signal_handler_options=SignalHandlerOptions.NO)

@@ -6,7 +6,7 @@ from typing import Any
 
 from beckon.nodes import topics
 from beckon.nodes.base import BeckonNode
-from beckon.nodes.messages import detections, to_parts
+from beckon.nodes.messages import detections, from_detection
 from beckon.recognition.meanings import Utterance
 
 SPOKEN_KINDS = ("commands", "signs", "strings")
@@ -16,7 +16,7 @@ def utterances(node: BeckonNode, kind: str, message: Any) -> list[Utterance]:
     found = detections(message)
     if not found or found[0].resident not in node.site.residents or not getattr(message, "finished", True):
         return []
-    return node.site.actions.interpret(found[0].resident, kind, to_parts(message))
+    return node.site.actions.interpret(found[0].resident, kind, [from_detection(kind, part) for part in found])
 
 
 def listen_to_residents(node: BeckonNode, hear: Callable[[Utterance], None]) -> None:

@@ -93,4 +93,4 @@ class Kind(Generic[Settings]):
         try:
             return self.build(model, chosen, parsed)
         except KeyError as error:
-            raise BeckonError(f"{path}: the model lacks {error}. Train it again.") from error
+            raise BeckonError(f"{path or 'The starter model'}: it lacks {error}. Train it again.") from error

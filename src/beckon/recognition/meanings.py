@@ -6,6 +6,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from beckon.recognition.recognizer import Event
 from beckon.settings import Section, Share
 
 Action = Literal["come", "fetch", "go_away", "stay", "resume", "stop", "release", "alert", "nothing"]
@@ -19,19 +20,10 @@ class Utterance:
     text: str  # the gesture's or movement's name, or the words of a phrase
     start: float  # s, ROS time
     end: float
+    at: float  # when it was decided, which for a sentence is after its closing pause
     confidence: float
     action: Action | None
     answer: Answer | None  # what it means while a question is open
-
-
-@dataclass(frozen=True)
-class Part:
-    """A gesture, a movement, or one word of a sentence."""
-
-    label: str
-    start: float
-    end: float
-    confidence: float
 
 
 class Meanings(Section):
@@ -45,8 +37,11 @@ class Meanings(Section):
     no: list[str] = Field(default=["go_away", "come", "no", "bad"])
     sure: Share = 0.7  # below this confidence a command needs confirming, and a yes does not count
 
-    def interpret(self, resident: str, kind: str, parts: Sequence[Part]) -> list[Utterance]:
-        """The phrases in `parts` that mean something. The longest wins, and a no outweighs a yes."""
+    def interpret(self, resident: str, kind: str, parts: Sequence[Event]) -> list[Utterance]:
+        """The phrases in a gesture, a movement or a sentence's words that mean something.
+
+        The longest wins, and a no outweighs a yes.
+        """
         actions = {_plain(phrase): action for phrase, action in getattr(self, kind).items()}
         answers: dict[str, Answer] = {_plain(phrase): "yes" for phrase in self.yes}
         answers |= {_plain(phrase): "no" for phrase in self.no}
@@ -63,7 +58,7 @@ class Meanings(Section):
         denied = any(answer == "no" for *_, answer in found)
         return [
             Utterance(
-                resident, kind, text, phrase[0].start, phrase[-1].end, min(part.confidence for part in phrase),
+                resident, kind, text, phrase[0].start, phrase[-1].end, parts[-1].at, min(part.confidence for part in phrase),
                 action, None if denied and answer == "yes" else answer,
             )
             for phrase, text, action, answer in found

@@ -1,10 +1,12 @@
 """The files beside the sensors': labels.csv and wrist_position.csv."""
 
 import math
+import re
 
 import numpy as np
 
 from beckon.errors import BeckonError
+from beckon.files import checked_code_page
 from beckon.imu import Array
 from beckon.imu.units import TIME_UNITS
 from beckon.recognition import Span
@@ -29,12 +31,13 @@ def _table(member: Member, names: tuple[str, ...]) -> tuple[Table, list[int]]:
 def read_labels(member: Member, reading: Reading) -> list[Span]:
     """The spans in the file's order. A row that cannot be read is refused, never passed over."""
     if not member.head().strip():
+        reading.warn(f"{member.where}: the file is empty, so nothing is labelled.")
         return []
     table, (start, end, label) = _table(member, ("start", "end", "label"))
     spans = []
     for line in (line for lines in table.lines(reading.warn) for line in lines):
         cells = split(line, table.delimiter)
-        if not any(cells) or cells == table.header or line.startswith("#"):
+        if not any(cells) or cells == table.header or line.startswith("# "):
             continue
         cells += [""] * (table.width - len(cells))
         span = Span(_seconds(table, start, cells, reading), _seconds(table, end, cells, reading), cells[label])
@@ -43,6 +46,9 @@ def read_labels(member: Member, reading: Reading) -> list[Span]:
                 f"{member.where}: cannot read the row '{line}'. It needs a start, an end that is no earlier, "
                 "both in seconds, and a label; put quotes around a label with a comma."
             )
+        if re.search("[\0-\x1f\ufffd]", span.label):
+            raise BeckonError(f"{member.where}: the label {span.label!r} has a damaged character. Type it again.")
+        checked_code_page(span.label, table.encoding, member.where)
         spans.append(span)
     return spans
 

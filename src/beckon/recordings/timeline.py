@@ -17,6 +17,7 @@ _MOST_HELD_ROWS = 200_000
 
 _REMARKS = {
     "bad": "dropped {} rows with an empty or unreadable value",
+    "partial": "{} rows lack a value of the gyroscope, the magnetometer or the orientation",
     "wild": "dropped {} rows whose time is far from their neighbours'",
     "unordered": "sorted {} rows that were out of order",
     "repeated": "spread {} repeated times evenly",
@@ -53,15 +54,17 @@ class _Repair:
         for block in blocks(self._tally):
             usable = np.isfinite(block.t) & np.isfinite(block.groups[self._main_group]).all(axis=1)
             self._counts["bad"] += int((~usable).sum())
+            self._counts["partial"] += int((usable & ~np.isfinite(block.stack(list(block.groups))).all(axis=1)).sum())
             held = Samples.concatenate([held, block[usable]])
             if len(held) < 100:
                 continue
-            *finished, held = self._takes(self._without_wild(held, undecided=2))
+            held = self._without_wild(held, undecided=2)  # the last two lack the neighbours that would show them up
+            undecided, (*finished, held) = held[-2:], self._takes(held[:-2])
             for take in finished:
                 yield from self._settle(take, last_of_take=True)
             keep = self._rows_to_hold(held.t)
             yield from self._settle(held[:-keep], last_of_take=False)
-            held = held[-keep:]
+            held = Samples.concatenate([held[-keep:], undecided])
         for take in self._takes(self._without_wild(held, undecided=0)):
             yield from self._settle(take, last_of_take=True)
         self._report()
@@ -143,6 +146,12 @@ class _Repair:
 
     def _report(self) -> None:
         tally = self._tally
+        if self._counts["bad"] > tally.samples:
+            total = self._counts["bad"] + tally.samples
+            raise BeckonError(
+                f"{self._where}: {self._counts['bad']} of {total} rows lack a readable time or "
+                "value. The cells must hold plain numbers, with any unit in the header."
+            )
         if not tally.samples:
             raise BeckonError(f"{self._where}: no row holds a sample. Check that the export is not empty.")
         for name, remark in _REMARKS.items():

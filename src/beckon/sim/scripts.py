@@ -1,27 +1,60 @@
 """What a simulated wearable in a site file plays. Each script takes the resident's number among its players."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from beckon.imu import Chunk, Samples
 from beckon.sim import gestures
+from beckon.sim.body import simulate_body
+from beckon.sim.exercise_class import simulate_class
+from beckon.sim.signing import sign
 
 _RATE_HZ = 50.0
+_DAY_S = 140
 
 
-def _one_after_another(pieces: Sequence[Samples]) -> Samples:
+def _wrist(acts: Mapping[float, Samples], seconds: float, rng: np.random.Generator) -> Samples:
+    """Each act at its time, and rest between them."""
+    pieces: list[Samples] = []
+    for start, act in {**acts, seconds: Samples(np.empty(0))}.items():
+        pieces += [gestures.rest(max(start - sum(map(len, pieces)) / _RATE_HZ, 0), rng), act]
     joined = Samples.concatenate(pieces)
     return replace(joined, t=np.arange(len(joined)) / _RATE_HZ)
 
 
-def _commands(player: int) -> Chunk:
+def commands(player: int) -> Chunk:
+    """The five starter gestures, with time for the robot to answer each."""
+    rng, times = np.random.default_rng(player), {"come": 2, "fetch": 14, "sit": 20, "stand": 28, "go_away": 50}
+    return {"wrist": _wrist({t + player % 7: gestures.perform(name, rng) for name, t in times.items()}, 70, rng)}
+
+
+def day(player: int) -> Chunk:
+    """Commands and a signed request from the armchair, a walk, a fall, and the answer no."""
     rng = np.random.default_rng(player)
-    pieces = [gestures.rest(2 + player % 7, rng)]
-    for label in ("come", "fetch", "sit", "stand", "go_away"):
-        pieces += [gestures.perform(label, rng), gestures.rest(9, rng)]
-    return {"wrist": _one_after_another(pieces)}
+    gesture = partial(gestures.perform, rng=rng)
+    acts: dict[float, Samples] = {
+        2: gesture("come"),
+        14: gesture("fetch"),
+        20: gesture("sit"),
+        26: gesture("stand"),
+        36: sign(["me", "hungry"], rng),
+        56: gesture("go_away"),
+        116: gesture("go_away"),
+    }
+    steps = [("standing", 8), ("sitting", 54), ("standing", 12), ("walking", 26), ("fall", 28), ("standing", 12)]
+    return {"wrist": _wrist(acts, _DAY_S, rng), **simulate_body(steps, seed=player).sensors}
 
 
-SCRIPTS: dict[str, Callable[[int], Chunk]] = {"commands": _commands}
+def seated_class(player: int) -> Chunk:
+    """The first player leads. The third falls behind for a while, and the fourth ends too fast."""
+    steps = {
+        2: [("in_sync", 55), ("lagging", 35), ("in_sync", 50)],
+        3: [("in_sync", 100), ("fast", 40)],
+    }.get(player % 4, [("in_sync", _DAY_S)])
+    return {"wrist": simulate_class({"member": steps}, seed=player)["member"]}
+
+
+SCRIPTS: dict[str, Callable[[int], Chunk]] = {"commands": commands, "day": day, "class": seated_class}

@@ -4,13 +4,13 @@ import os
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, IPvAnyAddress
+from pydantic import Field, IPvAnyAddress, ValidationInfo, field_validator
 
 from beckon.behavior.settings import Place, RobotSettings
 from beckon.care.settings import CareSettings
 from beckon.devices.settings import PushServer, Recorded, Simulated, Wearable
 from beckon.recognition.meanings import Meanings
-from beckon.settings import DEFAULT_HOST, Identifier, Positive, Section, SitePath, Topic
+from beckon.settings import DEFAULT_HOST, Identifier, Positive, Section, SitePath, Topic, beside_the_site_file
 
 SITE_VERSION = 1
 
@@ -26,6 +26,7 @@ LEAD_PLACEMENTS = {
     "strings": ("upper_arm",),
     "sync": ("wrist", "hand"),
 }
+_FILES = ("language", "calibration")  # the recognisers' settings that name a file
 _ON_BY_DEFAULT = ("commands", "activity", "falls")
 
 
@@ -36,6 +37,12 @@ class Choice(Section):
     model: SitePath | None = None
     method: str | None = None
     settings: dict[str, Any] = Field(default={})
+
+    @field_validator("settings")
+    @classmethod
+    def _files_beside_the_site_file(cls, settings: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+        files = {name: beside_the_site_file(Path(str(settings[name])), info) for name in _FILES if settings.get(name)}
+        return settings | files
 
 
 class Resident(Section):

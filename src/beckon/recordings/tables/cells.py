@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from datetime import date
 
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", **dict.fromkeys(" \t\u00a0\u202f\u2009\u200b\ufeff'’\"=")})
@@ -17,7 +18,9 @@ _UNIX_DAY = date(1970, 1, 1).toordinal()
 
 def number(cell: str, decimal_comma: bool) -> float:
     """The cell's value, or NaN."""
-    text = cell.translate(_TYPOGRAPHY)
+    text = unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY)
+    if accounting := re.fullmatch(r"\((.+)\)|(.+)-", text):
+        text = f"-{accounting[1] or accounting[2]}"
     if "," in text and "." in text:
         decimal_comma = text.rfind(",") > text.rfind(".")
     if "," in text or text.count(".") > 1:

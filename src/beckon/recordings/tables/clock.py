@@ -52,8 +52,6 @@ def find_time(layout: Layout, reading: Reading) -> TimeColumn:
             values = values[np.isfinite(values)]
             if len(values) > len(table.head) / 2 and (len(values) < 3 or np.ptp(values) > 0):
                 return _time_column(layout, index, parse, values, reading)
-    if not table.head:
-        raise BeckonError(f"{where}: no row holds a sample. Check that the export is not empty.")
     problem = "the times are unreadable or never advance" if layout.times else "no column holds the time"
     raise BeckonError(f"{where}: {problem}. Give the sample rate with --sample-rate, or name the column in --columns.")
 

@@ -99,14 +99,14 @@ def _axis_column(name: str, text: str, unit: str | None) -> Column | None:
 
 def _split_unit(cell: str) -> tuple[str, str | None]:
     if bracketed := re.fullmatch(r"(.*?)[(\[](.*)[)\]]\s*([xyzXYZ]?)", cell.strip()):
-        return f"{bracketed[1]} {bracketed[3]}", _unit_named(bracketed[2]) or bracketed[2].strip() or None
+        return f"{bracketed[1]} {bracketed[3]}", unit_named(bracketed[2]) or bracketed[2].strip(" -") or None
     for cut in re.finditer(r"[_ ,/]+(?:in )?|(?<=[a-z])(?=[A-Z])|^", cell):
-        name, unit = cell[: cut.start()], _unit_named(cell[cut.end() :])
+        name, unit = cell[: cut.start()], unit_named(cell[cut.end() :])
         if unit and unit != "t" and (name or unit in TIME_UNITS):
             return name, unit
     return cell, None
 
 
-def _unit_named(text: str) -> str | None:
+def unit_named(text: str) -> str | None:
     text = re.sub(r"[\s·*]", "", text.lower())
     return next((unit for unit, pattern in _UNITS.items() if re.fullmatch(pattern, text)), None)

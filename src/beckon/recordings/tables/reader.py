@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from beckon.errors import BeckonError
 from beckon.imu import GRAVITY, GROUPS, Array, Samples
 from beckon.imu.units import ACC_UNITS, MAG_UNITS
 from beckon.recordings.options import Reading
@@ -23,6 +24,8 @@ _DEVICE_HEADERS = ("device name", "devicename")  # WitMotion's logs hold the row
 
 
 def table_streams(layout: Layout, sensor: str, reading: Reading) -> list[Stream]:
+    if not layout.table.head:
+        raise BeckonError(f"{layout.table.member.where}: no row holds a sample. Check that the export is not empty.")
     plan, table = _plan(layout, reading), layout.table
     filled = {quantity: np.isfinite(table.column(indices[0])) for quantity, (indices, _) in plan.items()}
     in_turns = np.mean(np.any(list(filled.values()), axis=0) != np.all(list(filled.values()), axis=0)) > 0.2

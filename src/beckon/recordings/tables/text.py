@@ -16,6 +16,7 @@ from beckon.imu import Array
 from beckon.recordings.members import HEAD_BYTES, Member
 from beckon.recordings.options import LARGEST_UNPACKED_BYTES, Warn
 from beckon.recordings.tables.cells import clock_time, number
+from beckon.recordings.tables.headers import unit_named
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _LATEST_HEADER_LINE = 200
@@ -73,7 +74,7 @@ class Table:
         below = split(lines[first], delimiter) if first < len(lines) else []
         if holds_values(header):
             header, first = [], at
-        elif len(below) == len(header) and any(below) and not any(map(_is_value, below)) and below != header:
+        elif len(below) == len(header) and sum(bool(unit_named(cell.strip("()[]"))) for cell in below) >= 2:
             header = [
                 f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in zip(header, below, strict=True)
             ]

@@ -1,0 +1,227 @@
+"""The tree with the simulated robot and the real steering, in simulated time."""
+
+import math
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from beckon.behavior.companion import Companion
+from beckon.behavior.robot import Pose
+from beckon.behavior.settings import RobotSettings
+from beckon.behavior.situation import OPERATOR, Person, Situation
+from beckon.behavior.steering import steer
+from beckon.recognition import Event
+from beckon.recognition.meanings import Meanings
+from beckon.sim.robot import SimulatedRobot
+
+PLACES = {"dock": Pose(0, 0), "kitchen": Pose(0, 3)}
+A, B = Pose(4, 0), Pose(-4, 0)
+MEANINGS = Meanings(signs={"me stop": "stop", "good": "release"})
+
+
+class Room:
+    def __init__(self, a=A, b=B, **settings):
+        self.settings = RobotSettings(home="dock", fetch_from="kitchen", **settings)
+        self.base, self.goal, self.progress, self.failure = SimulatedRobot(), None, "arrived", ""
+        self.time, self.spoken, self.decisions, self.path = 1000.0, [], [], []
+        people = {"a": Person("A", a), "b": Person("B", b), "c": Person("C")}
+        clock = lambda: self.time  # noqa: E731
+        self.situation = Situation(
+            self.settings, people, PLACES, self, self.spoken.append, self.decisions.append, clock, clock
+        )
+        self.mind = Companion(self.situation, MEANINGS.sure)
+
+    @property
+    def pose(self):
+        return Pose(self.base.x, self.base.y, self.base.yaw)
+
+    def go_to(self, goal):
+        self.goal, self.progress = goal, "moving"
+
+    def halt(self):
+        self.goal = None
+
+    def tick(self, people, stopped):
+        velocity = self.goal and steer(self.pose, self.goal, people, self.settings)
+        if self.goal and not velocity:
+            self.goal, self.progress = None, "arrived"
+        self.base.command(*(velocity or (0, 0)))
+
+    def wait(self, seconds):
+        for _ in range(round(seconds * 10)):
+            self.mind.tick()
+            self.base.advance(0.1)
+            self.time += 0.1
+            self.path.append(self.pose)
+        return self.mind.doing.action
+
+    def say(self, text, who="a", confidence=0.95, age=0.2, kind="commands"):
+        """The gesture takes a second to make."""
+        self.wait(1.5)
+        parts = [
+            Event(kind, word, self.time - age - 1, self.time - age, self.time - age, confidence)
+            for word in text.split()
+        ]
+        for said in MEANINGS.interpret(who, kind, parts):
+            self.mind.hear(said)
+        return self.wait(0.1)
+
+    def report(self, kind, label, who="a"):
+        event = Event(kind, label, self.time, self.time, self.time, 1.0)
+        self.mind.on_fall(who, event, who) if kind == "falls" else self.mind.on_activity(who, event)
+        return self.wait(0.1)
+
+    def stands_still(self, seconds=5):
+        before = self.pose
+        self.wait(seconds)
+        return self.pose == before
+
+
+def test_come_fetch_and_go_away():
+    room = Room()
+    assert (room.say("come"), room.wait(20)) == ("come", "idle")
+    assert room.pose.distance_to(A) == pytest.approx(1.0, abs=0.1)
+    room.path.clear()
+    assert (room.say("fetch"), room.wait(40)) == ("fetch", "idle")
+    assert min(pose.distance_to(PLACES["kitchen"]) for pose in room.path) < 0.1
+    assert room.pose.distance_to(A) == pytest.approx(1.0, abs=0.1)
+    assert (room.say("go_away"), room.wait(30)) == ("go_away", "idle")
+    assert room.pose.distance_to(PLACES["dock"]) < 0.1
+
+
+@given(st.floats(1.1, 3), st.floats(-1, 1))
+def test_it_goes_round_someone_in_the_way_within_its_speed_limit(x, y):
+    room = Room(a=Pose(6, 0), b=Pose(x, y))
+    room.say("come")
+    assert room.wait(45) == "idle" and room.pose.distance_to(Pose(6, 0)) < 1.1
+    assert min(pose.distance_to(Pose(x, y)) for pose in room.path) > 0.75
+    assert max(map(Pose.distance_to, room.path, room.path[1:])) <= 0.04 + 1e-9
+
+
+def test_it_follows_a_pose_topic_and_says_so_when_it_has_no_position():
+    room = Room()
+    room.say("come", who="c")
+    assert room.stands_still() and room.spoken == ["C, I cannot: I do not know where C is."]
+    room.mind.on_position("c", Pose(0, -3))
+    room.say("come", who="c")
+    room.wait(3)
+    room.mind.on_position("c", Pose(2, -3))
+    room.wait(20)
+    assert room.pose.distance_to(Pose(2, -3)) == pytest.approx(1.0, abs=0.1)
+
+
+def test_stay_holds_an_errand_and_resume_finishes_it():
+    room = Room()
+    room.say("come")
+    assert room.say("sit", who="b", confidence=0.5) == "stay" and room.stands_still()
+    assert room.say("stand") == "stay"  # B's wish, which A cannot lift yet
+    room.wait(60)
+    assert (room.say("stand"), room.wait(20)) == ("come", "idle")
+
+
+@pytest.mark.parametrize(("age", "reason"), [(3.5, "stale"), (-10, "ahead")])
+def test_a_command_of_the_wrong_age_moves_nothing(age, reason):
+    room = Room()
+    room.say("come", age=age)
+    assert room.stands_still() and reason in room.decisions[-1].reason
+
+
+def test_a_repeated_command_does_not_start_again():
+    room = Room(a=Pose(1.1, 0))
+    for _ in range(8):
+        room.say("come")
+    assert [decision.action for decision in room.decisions].count("come") == 1
+
+
+@pytest.mark.parametrize(
+    ("answer", "confidence", "delay", "moves"),
+    [("stand", 0.9, 0, True), ("fetch", 0.9, 0, True), ("go_away", 0.9, 0, False), ("stand", 0.6, 0, False), ("stand", 0.9, 15, False)],
+)  # fmt: skip
+def test_a_doubtful_command_waits_for_a_clear_yes(answer, confidence, delay, moves):
+    room = Room()
+    room.say("fetch", confidence=0.6)
+    assert room.stands_still(1 + delay) and room.spoken == ["A, shall I fetch?"]
+    room.say(answer, confidence=confidence)
+    assert room.stands_still() != moves
+
+
+def test_it_serves_the_first_who_asked_and_queues_nothing():
+    room = Room()
+    room.say("come")
+    room.say("come", who="b")
+    assert room.decisions[-1].reason == "'come': busy with A"
+    assert room.wait(30) == "idle" and room.pose.x > 2.8
+
+
+def test_any_stop_holds_until_its_owner_releases_it_and_nothing_restarts():
+    room = Room()
+    room.say("come")
+    assert room.say("hello me stop", "b", confidence=0.1, age=60, kind="signs") == "stopped"
+    assert room.report("falls", "fall", "c") == room.say("stand") == room.say("good", kind="signs") == "stopped"
+    assert room.stands_still(1000)
+    assert room.say("good", "b", kind="signs") == "idle" and room.stands_still()
+    room.situation.stops.add(OPERATOR)
+    assert room.say("good", "b", kind="signs") == "stopped"
+
+
+def test_a_fall_pre_empts_commands_and_ends_with_yes():
+    room = Room()
+    room.say("come", who="b")
+    room.report("activity", "lying")
+    assert room.report("falls", "fall") == room.say("come", who="b") == room.wait(30) == "attend_fall"
+    assert room.pose.distance_to(A) == pytest.approx(1.0, abs=0.1)
+    assert room.spoken == ["A, are you all right?"]
+    assert room.say("stand", confidence=0.6) == "attend_fall"
+    assert room.say("stand") == "idle" and room.stands_still()
+
+
+def test_it_stays_until_a_carer_answers_unless_another_has_fallen():
+    room = Room()
+    room.report("falls", "fall")
+    room.report("falls", "fall", "b")
+    room.wait(20)
+    room.mind.on_alert("a", "open")
+    room.wait(30)
+    assert room.spoken[1:] == ["A, I have called a carer.", "B, are you all right?"] and room.pose.x < -2.8
+    room.mind.on_alert("a", "acknowledged")
+    room.mind.on_alert("b", "acknowledged")
+    assert room.wait(1) == "idle"
+
+
+@pytest.mark.parametrize("activity", ["sit_to_stand", "upstairs"])
+def test_it_keeps_clear_of_someone_unsteady(activity):
+    room = Room(a=Pose(1, 0))
+    assert room.report("activity", activity) == "keep_clear"
+    room.wait(1)
+    room.report("activity", "standing")
+    assert room.wait(15) == "idle" and room.pose.distance_to(Pose(1, 0)) >= 1.8
+
+
+def test_it_checks_in_on_someone_long_still_but_lets_them_sleep():
+    room = Room(check_in_after_s=100)
+    room.report("activity", "lying", "b")
+    room.say("come", who="b", confidence=0.6)
+    room.report("activity", "sitting")
+    assert (room.wait(99), room.wait(15)) == ("idle", "check_in")
+    assert len(room.spoken) == 1 and room.spoken[0].startswith("A, you have been still")
+    assert room.say("no", kind="signs") == "idle"
+    assert "call_carer" in [decision.action for decision in room.decisions]
+
+
+def test_it_encourages_a_member_who_stays_behind_once():
+    room = Room()
+    for status, seconds in (("lagging", 5), ("in_sync", 1), ("slow", 5)):
+        room.mind.on_class_status("a", status)
+        room.wait(seconds)
+    assert not room.spoken
+    room.wait(30)
+    assert len(room.spoken) == 1 and room.pose == Pose(0, 0)
+
+
+def test_the_simulated_robot_stops_when_commands_do():
+    robot = SimulatedRobot()
+    robot.command(1.0, 0.0)
+    robot.command(math.nan, 0.0)
+    robot.advance(10)
+    assert (robot.x, robot.speed) == (0.5, 0)

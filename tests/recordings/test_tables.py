@@ -1,0 +1,220 @@
+"""Tables as people really save them."""
+
+import gzip
+import re
+import tracemalloc
+import zipfile
+
+import numpy as np
+import pytest
+
+from beckon.errors import BeckonError
+from beckon.imu import GRAVITY
+from beckon.recognition import Span
+from beckon.recordings import ReadOptions, open_recording, read_takes
+from tests.exports import DEG, movement, table, written
+
+S = movement(["come"])
+HEADER = ["t", "ax", "ay", "az", "gx", "gy", "gz"]
+CLEAN = table(HEADER, S.t, S.acc, S.gyro)
+LINES = CLEAN.splitlines(keepends=True)
+
+
+def read(tmp_path, content, name="take.csv", **options):
+    warnings = []
+    takes = read_takes(written(tmp_path / name, content), ["wrist"], ReadOptions(**options), warnings.append)
+    return [take.sensors["wrist"] for take in takes], " ".join(warnings)
+
+
+def assert_clean(samples, rows=slice(None)):
+    assert samples.t - samples.t[0] == pytest.approx(S.t[rows] - S.t[rows][0], abs=1e-5)
+    assert samples.stack(["acc", "gyro"]) == pytest.approx(S.stack(["acc", "gyro"])[rows], abs=1e-4)
+
+
+def timed(name, times):
+    return table([name, *HEADER[1:]], times, S.acc, S.gyro)
+
+
+def dated(start):
+    return np.datetime_as_string(np.datetime64(start, "ms") + np.round(S.t * 1000).astype("timedelta64[ms]"))
+
+
+MILLIS = np.round(S.t * 1000).astype(np.int64)
+SAVED = {
+    "byte-order mark": CLEAN.encode("utf-8-sig"),
+    "utf-16": CLEAN.replace(",", "\t").encode("utf-16"),
+    "utf-16 unmarked": CLEAN.encode("utf-16-be"),
+    "code page": table(["Zeit (s)", *(f"Beschleunigung {a} (m/s²)" for a in "xyz"), *(f"Drehrate {a} (°/s)" for a in "xyz")], S.t, S.acc, S.gyro * DEG).encode("cp1252"),
+    "semicolons": CLEAN.replace(",", ";").replace(".", ","),
+    "quoted decimal commas": re.sub(r"(-?\d+)\.(\d+)", r'"\1,\2"', CLEAN),
+    "spaces": CLEAN.replace(",", "  "),
+    "padded": CLEAN.replace(",", " , "),
+    "upper case": CLEAN.upper(),
+    "title rows": "Morning, room 4\n\n,,,\n" + CLEAN,
+    "empty rows": CLEAN.replace("\n", "\n,,,,,,\n\n"),
+    "trailing delimiter": CLEAN.replace("\n", ",\n"),
+    "windows lines": CLEAN.replace("\n", "\r\n"),
+    "old mac lines": CLEAN.replace("\n", "\r"),
+    "no final newline": CLEAN.rstrip(),
+    "typographic minus": CLEAN.replace("-", "−"),
+    "negatives in brackets": re.sub(r"-([\d.]+)", r"(\1)", CLEAN),
+    "gzip": gzip.compress(CLEAN.encode()),
+    "units row": "time,acc x,acc y,acc z,gyro x,gyro y,gyro z\nms,g,g,g,dps,dps,dps\n" + table([], MILLIS, S.acc / GRAVITY, S.gyro * DEG),
+    "units as suffixes": table(["time_ms", *(f"acc_{a}_mg" for a in "xyz"), *(f"gyro_{a}_rad_s" for a in "xyz")], MILLIS, S.acc / GRAVITY * 1000, S.gyro),
+    "ms": timed("t", MILLIS),
+    "us": timed("t", MILLIS * 1000),
+    "ns since 1970": timed("timestamp", MILLIS * 10**6 + 1_750_000_000 * 10**9),
+    "iso dates over midnight": timed("t", dated("2025-12-31T23:59:58")),
+    "iso dates with a zone": timed("time", [f"{text.replace('T', ' ')}+02:00" for text in dated("2025-06-01")]),
+    "time of day over midnight": timed("time", [text[11:] for text in dated("2025-12-31T23:59:58")]),
+    "rows out of order": "".join([*LINES[:50], LINES[51], LINES[50], *LINES[52:]]),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("name", SAVED)
+def test_it_reads_like_the_clean_file(name, tmp_path):
+    (samples,), _ = read(tmp_path, SAVED[name])
+    assert_clean(samples)
+
+
+@pytest.mark.parametrize("decimals", [0, 1])
+def test_rounded_times_are_spread_again(decimals, tmp_path):
+    (samples,), warnings = read(tmp_path, timed("t", np.floor(S.t * 10**decimals + 1e-6) / 10**decimals))
+    assert_clean(samples)
+    assert "repeated times" in warnings
+
+
+def test_dropped_rows_are_counted_aloud(tmp_path):
+    lines = [*LINES[:9], "0.16,n/a,1,1,1,1,1\n", "0.18,1,1,1,1,1,1,1\n", *LINES[11:-1], LINES[-1][:20]]
+    (samples,), warnings = read(tmp_path, "".join(lines))
+    assert_clean(samples, np.delete(np.arange(len(S)), [8, 9, -1]))
+    assert "dropped 3 rows" in warnings
+
+
+def test_joined_takes_are_split_with_their_labels(tmp_path):
+    written(tmp_path / "wrist.csv", CLEAN + CLEAN)
+    written(tmp_path / "labels.csv", "start,end,label\n3,4,a\nstart,end,label\n1,2,b\n")
+    warnings = []
+    first, second = read_takes(tmp_path, warn=warnings.append)
+    assert_clean(second.sensors["wrist"])
+    assert (first.labels, second.labels) == ([Span(3, 4, "a")], [Span(1, 2, "b")])
+    assert "starts again" in warnings[0]
+
+
+@pytest.mark.parametrize("wild", [1e15, -4e9, 0.0])
+@pytest.mark.parametrize("row", [200, -1])
+def test_one_wild_time_costs_one_row(wild, row, tmp_path):
+    t = S.t.copy()
+    t[row] = wild
+    (samples,), warnings = read(tmp_path, timed("t", t))
+    assert_clean(samples, np.delete(np.arange(len(S)), row))
+    assert "dropped 1 rows" in warnings
+
+
+def test_options_supply_what_the_file_lacks(tmp_path):
+    text = table([], np.arange(len(S)), S.acc / GRAVITY, S.gyro * DEG)
+    options = {"columns": "-,ax,ay,az,gx,gy,gz", "rate_hz": 50, "acc_unit": "g", "gyro_unit": "deg/s"}
+    (samples,), warnings = read(tmp_path, text, **options)
+    assert_clean(samples)
+    assert not warnings
+    renamed = "when,side,ahead,up," + CLEAN.partition("az,")[2]
+    assert_clean(read(tmp_path, renamed, columns="t=when,ax=side,ay=ahead,az=up")[0][0])
+
+
+@pytest.mark.parametrize(
+    ("text", "option"),
+    [
+        (table(HEADER, S.t, S.acc / GRAVITY, S.gyro), "--acc-unit"),
+        (table(HEADER, S.t, S.acc, S.gyro * DEG), "--gyro-unit"),
+        (timed("t", MILLIS), "--time-unit"),
+        (table(["Time (s)", *(f"{a} (m/s^2)" for a in "XYZ"), *HEADER[4:]], S.t, S.acc, S.gyro), "--gravity"),
+    ],
+    ids=["g", "degrees", "milliseconds", "bare axes"],
+)
+def test_a_guess_is_right_and_names_its_option(text, option, tmp_path):
+    (samples,), warnings = read(tmp_path, text)
+    assert_clean(samples)
+    assert option in warnings
+
+
+def test_brisk_movement_without_gravity_is_not_taken_for_gravity(tmp_path):
+    swing = 15 * np.sin(9 * S.t)[:, None] * [1, 0, 0]  # its length averages 1 g
+    (samples,), _ = read(tmp_path, table(["Time (s)", *(f"{a} (m/s^2)" for a in "XYZ")], S.t, swing))
+    assert samples.acc is None and samples.lin is not None
+
+
+@pytest.mark.parametrize(
+    ("text", "mend"),
+    [
+        ("", "--columns"),
+        ("name,age\nExample,80\n", "--columns"),
+        (LINES[0], "no row"),
+        (table(["t", "ax", "ay"], S.t, S.acc[:, :2]), "lack their z"),
+        (table(["t", "x", "y", "z"], S.t, S.acc), "--columns"),
+        (table(HEADER[1:], S.acc, S.gyro), "--sample-rate"),
+        (timed("t", ["1.75E+12"] * len(S)), "--sample-rate"),
+        (timed("t", np.arange(len(S))), "--time-unit"),
+        (timed("t", S.t[::-1]), "backward"),
+        (timed("t (s)", S.t / 1000), "limit"),
+        (timed("t", S.t + (S.t > 3) * 1e9), "limit"),
+        (table(["t", "acc x", "acc y", "acc z"], S.t, S.acc * 417), "--acc-unit"),
+        (CLEAN.replace(".", ","), "decimal commas"),
+    ],
+    ids=lambda value: value[:16],
+)
+def test_a_refusal_names_the_file_and_the_mend(text, mend, tmp_path):
+    with pytest.raises(BeckonError, match=f"take.csv.*{mend}"):
+        read(tmp_path, text)
+
+
+def test_a_zip_that_unpacks_beyond_the_limit_is_refused_unread(tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+        archive.writestr("wrist.csv", CLEAN)
+        archive.filelist[0].file_size = 2**40
+    with pytest.raises(BeckonError, match="limit of 64 GiB"):
+        open_recording(tmp_path / "a.zip")
+
+
+def test_a_long_file_is_streamed_whole_in_bounded_memory(tmp_path):
+    peaks = []
+    for minutes in (20, 80):
+        rows = "".join(f"{i // 5 / 10},0,{i % 97},9.8\n" for i in range(minutes * 3000))  # rounded across blocks
+        source = open_recording(written(tmp_path / "wrist.csv", "t,ax,ay,az\n" + rows), warn=lambda _: None)
+        tracemalloc.start()
+        count = 0
+        for chunk in source.chunks():
+            expected = np.arange(count, count := count + len(chunk["wrist"]))
+            assert np.allclose(chunk["wrist"].t, expected / 50) and np.array_equal(
+                chunk["wrist"].acc[:, 1], expected % 97
+            )
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+        assert count == minutes * 3000
+    assert peaks[1] < 1.3 * peaks[0]
+
+
+LABELS = "start,end,label\n1.5,2.25,grüß dich\n3,4,no\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        LABELS.encode("utf-16"),
+        LABELS.encode("cp1252"),
+        LABELS.replace(",", ";").replace(".", ",").encode("utf-8-sig"),
+        "Notes\n\nLabel, End (ms), Start (ms)\r\n,,\r\n grüß dich ,2250,1500\r\nno,4000,3000",
+    ],
+    ids=["utf-16", "code page", "semicolons", "rearranged"],
+)
+def test_labels_as_people_save_them(content, tmp_path):
+    written(tmp_path / "wrist.csv", CLEAN)
+    written(tmp_path / "Labels.CSV", content)
+    assert read_takes(tmp_path)[0].labels == [Span(1.5, 2.25, "grüß dich"), Span(3, 4, "no")]
+
+
+@pytest.mark.parametrize("row", ["4,3,come", "1,2", "one,2,come", "#VALUE!,2,come", "1,5,2,5,come"])
+def test_a_bad_label_is_refused_with_its_row(row, tmp_path):
+    written(tmp_path / "wrist.csv", CLEAN)
+    written(tmp_path / "labels.csv", f"start,end,label\n{row}\n")
+    with pytest.raises(BeckonError, match=f"labels.csv.*{row}"):
+        read_takes(tmp_path)

@@ -1,0 +1,109 @@
+"""The whole graph under many simulated residents, against ROS doing nothing: python -m benchmarks.scale [RESIDENTS...]
+
+Each resident has wrist, waist and ankle sensors at 50 Hz, with commands, activity and falls running, a process per
+node. Prints one JSON line for each count.
+"""
+
+import json
+import sys
+import tempfile
+import time
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from subprocess import Popen
+
+import numpy as np
+import psutil
+
+from beckon.nodes import topics
+from beckon.nodes.base import BeckonNode, Deployment
+from beckon.nodes.runner import running
+from beckon.recordings.writers import FolderWriter
+from beckon.site import load_site
+from beckon.site.plan import nodes_on
+from benchmarks.graph import RATE_HZ, SENSORS, busy_resident, isolate, processes, wait_for, write_site
+
+CURVE = (1, 5, 10, 20, 50, 100)
+BASELINE_RESIDENTS = 5
+SETTLE_S, MEASURED_S = 8, 45
+
+
+def cores_used(started: Mapping[str, "Popen[str]"], seconds: float) -> dict[str, float]:
+    def cpu_s() -> dict[str, float]:
+        return {name: sum(psutil.Process(process.pid).cpu_times()[:2]) for name, process in started.items()}
+
+    before, began = cpu_s(), time.monotonic()
+    time.sleep(seconds)
+    return {name: (used - before[name]) / (time.monotonic() - began) for name, used in cpu_s().items()}
+
+
+def baseline_cores_per_resident() -> float:
+    sensors = BASELINE_RESIDENTS * len(SENSORS)
+    with processes({role: ["-m", "benchmarks.baseline", role, sensors] for role in ("subscribe", "publish")}) as ends:
+        time.sleep(5)
+        cores = sum(cores_used(ends, 20).values())
+        ends["publish"].terminate()
+        time.sleep(1)
+    sent, received = (int(ends[role].communicate()[0]) for role in ("publish", "subscribe"))
+    if received < 0.99 * sent or sent < 20 * sensors * RATE_HZ:
+        sys.exit(f"The baseline could not hold its load: {received} of {sent} messages. Is the machine busy?")
+    return cores / BASELINE_RESIDENTS
+
+
+def write_ward(folder: Path, residents: int) -> Path:
+    for number in range(residents):
+        with FolderWriter(folder / str(number)) as writer:
+            writer.write(busy_resident(number))
+    return write_site(
+        folder, [dict.fromkeys(SENSORS, {"source": "recording", "path": str(n)}) for n in range(residents)]
+    )  # noqa: RUF024
+
+
+def measure(residents: int, folder: Path) -> dict[str, object]:
+    site_file = write_ward(folder, residents)
+    site, tallies = load_site(site_file), {}
+    commands = {name: ["-m", "beckon.nodes", name, site_file] for name in nodes_on(site, "main")}
+    commands["behavior"] = ["-m", "benchmarks.timed_behavior", site_file]
+
+    def tally(message: object) -> None:
+        for status in message.status:
+            values = {pair.key: pair.value for pair in status.values}
+            if "lost" in values:
+                tallies[status.name] = int(values["lost"])
+
+    with running(Deployment(site), []) as graph, processes(commands) as nodes:
+        observer, launched = graph.start(partial(BeckonNode, "observer")), time.monotonic()
+        wait_for(lambda: observer.count_publishers(f"/{topics.READY.name}") > len(nodes), "the graph")
+        ready_s = time.monotonic() - launched
+        time.sleep(SETTLE_S)
+        began = time.time()
+        cores = cores_used(nodes, MEASURED_S)
+        observer.subscribe(topics.DIAGNOSTICS, tally)
+        wait_for(lambda: len(tallies) == 3 * residents, "the recognisers' counts")
+    ages = [age for at, age in json.loads((folder / "ages.json").read_text()) if began <= at <= began + MEASURED_S]
+    return {
+        "residents": residents,
+        "lost": sum(tallies.values()),  # since the start, summed over the recognisers
+        "p99_ms": round(1000 * float(np.percentile(ages, 99)), 1) if ages else None,
+        "median_ms": round(1000 * float(np.median(ages)), 1) if ages else None,
+        "results": len(ages),
+        "cores": round(sum(cores.values()), 3),
+        "ready_s": round(ready_s, 1),
+        "cores_by_node": {name: round(used, 3) for name, used in cores.items()},
+    }
+
+
+def main(counts: tuple[int, ...] = CURVE) -> None:
+    isolate()
+    baseline = baseline_cores_per_resident()
+    print(f"ROS doing nothing: {baseline:.4f} cores a resident, at {BASELINE_RESIDENTS} residents.", file=sys.stderr)
+    for residents in counts:
+        with tempfile.TemporaryDirectory() as folder:
+            figures = measure(residents, Path(folder))
+        ratio = round(figures["cores"] / residents / baseline, 3)
+        print(json.dumps(figures | {"cpu_ratio": ratio}), flush=True)
+
+
+if __name__ == "__main__":
+    main(tuple(map(int, sys.argv[1:])) or CURVE)

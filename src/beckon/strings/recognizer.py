@@ -15,6 +15,7 @@ from beckon.strings.wlcss import Matcher
 
 _PATIENCE_S = 0.5  # a match is final when nothing has bettered it for this long
 _LONGEST_HOLD_S = 8.0  # a hand that stays for longer has broken off what it was doing
+_REST_S = 0.7  # a little movement before such a rest led to the gesture, and is not part of it
 _SHARED_S = 0.2  # unbroken repetitions may overlap by so much
 
 
@@ -73,6 +74,8 @@ class StringRecognizer:
     def _take(self, start: float, end: float, displacement: int, rotation: int) -> None:
         if end - self._last_step > _LONGEST_HOLD_S:
             self._matcher.reset()
+        elif end - self._last_step > _REST_S:
+            self._matcher.forget_beginnings()
         self._last_step = end
         scores, starts = self._matcher.advance(displacement, rotation, start)
         rewards = np.where(scores >= self._thresholds, scores * self._matcher.lengths, -np.inf)

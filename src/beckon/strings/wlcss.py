@@ -16,9 +16,11 @@ from beckon.strings.codebooks import Symbols
 from beckon.strings.settings import Encoding
 
 # A symbol's distance from another is the angle between their codebook vectors, in rad.
-TOLERANCE = 1.1  # the reward for a pair falls from 1 at no distance to 0 here, and then is a penalty
-WARP_PENALTY = 0.15  # for using a symbol twice
-PENALTY = 0.4  # on top of that, for each rad
+TOLERANCE = 1.0  # the reward for a pair falls from 1 at no distance to 0 here, and then is a penalty
+WARP_PENALTY = 0.12  # for using a symbol twice
+PENALTY = 0.35  # on top of that, for each rad
+
+_BEGINNING = 0.25  # of a template
 
 
 class Template(NamedTuple):
@@ -32,6 +34,7 @@ class Matcher:
         displacements, rotations, steadiness = map(np.concatenate, zip(*templates, strict=True))
         self.lengths = np.array([len(template.displacements) for template in templates])
         self._last = self.lengths.cumsum() - 1
+        self._beginnings = np.concatenate([np.arange(length) < _BEGINNING * length for length in self.lengths])
         # For each symbol that may come, its distance from every cell of every template.
         self._by_direction = codebooks.direction_angles(encoding.directions)[:, displacements].copy()
         self._by_rotation = codebooks.rotation_angles(encoding.rotations)[:, rotations] * steadiness * rotation_weight
@@ -52,6 +55,10 @@ class Matcher:
     def best_under_way(self, begun_by: float) -> float:
         """The most reward that any path begun by then has gathered, finished or not."""
         return float(self._scores.max(where=self._starts <= begun_by, initial=-np.inf))
+
+    def forget_beginnings(self) -> None:
+        """Drop the paths that have hardly begun."""
+        self._scores[self._beginnings] = -np.inf
 
     def forget(self, before: float) -> None:
         """Drop the paths that began before this time."""

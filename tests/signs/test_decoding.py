@@ -14,7 +14,7 @@ from beckon.signs import dtw
 from beckon.signs.decoder import Decoder, forward_backward
 from beckon.signs.examples import Passage
 from beckon.signs.language import Language, read_language
-from beckon.signs.lexicon import Ranking
+from beckon.signs.lexicon import Ranker, Ranking
 from beckon.signs.paper import count_peaks
 from beckon.signs.places import learn_places
 from beckon.signs.segments import Segment
@@ -93,6 +93,29 @@ def test_the_decoder_weighs_alternative_cuts():
     halves = [(segment(0, 0.5), ranking(0.5, 0, 0)), (segment(0.6, 1.1), ranking(0.5, 0, 0))]
     assert decode([*halves, (segment(0, 1.1), ranking(0, 0.6, 0))]) == ["mother"]
     assert decode([*halves, (segment(0, 1.1), ranking(0, 0.3, 0))]) == ["me", "me"]
+
+
+class Leaning:
+    """A lexicon whose signals are the fits themselves."""
+
+    sharpness = 40.0
+
+    def compare(self, signals):
+        return signals, 0.0
+
+    def likeness(self, word):
+        return np.eye(3)[word]
+
+
+def test_an_accent_is_allowed_for_and_a_favourite_word_is_no_accent():
+    ranker, doubtful = Ranker(Leaning()), np.array([0.0, 0.5, 0.47])
+    assert ranker.rank(doubtful).words[0] == 1
+    for _ in range(5):
+        ranker.adapt(ranker.rank(np.array([0.0, 0.7, 0.4])), 1)
+    assert ranker.rank(doubtful).words[0] == 2
+    for _ in range(100):
+        ranker.adapt(ranker.rank(np.array([0.0, 0.7, 0.4])), 1)
+    assert ranker.rank(np.array([0.0, 0.7, 0.4])).words[0] == 1
 
 
 @given(st.integers(0, 10**6), st.integers(1, 4))

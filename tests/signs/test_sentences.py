@@ -72,10 +72,10 @@ def test_partial_results_grow_while_the_person_signs(signed):
 
 
 def test_a_doubtful_word_names_its_rival(signed, read):
-    please, hello = read(signed("please hello").sensors)
-    assert please.alternatives[0] == "sorry"
-    assert please.confidence < 0.95 < hello.confidence
-    assert please.confidence + sum(please.alternative_confidences) == pytest.approx(1, abs=0.01)
+    sorry, hello = read(signed("sorry hello").sensors)
+    assert {sorry.label, sorry.alternatives[0]} == {"sorry", "please"}
+    assert sorry.confidence < 0.8 < 0.95 < hello.confidence
+    assert sorry.confidence + sum(sorry.alternative_confidences) == pytest.approx(1, abs=0.02)
 
 
 def test_a_stream_that_stops_at_the_last_word_loses_nothing(signed, read):

@@ -56,11 +56,9 @@ def test_a_vocabulary_of_one_word(signed, read):
 
 def test_a_word_is_found_among_a_thousand(signed, read, starter):
     others = np.random.default_rng(0).normal(size=(1000, starter.arrays["words.watch.mean"].shape[1]))
-    extra = {
-        "words.watch.mean": others / np.linalg.norm(others, axis=1)[:, None],
-        "words.places": np.zeros((1000, 2, 3)),
-    }
-    arrays = {**starter.arrays, **{name: np.concatenate([starter.arrays[name], extra[name]]) for name in extra}}
+    rows = np.arange(1014) % 14
+    arrays = {name: array[rows] if name.startswith("words.") else array for name, array in starter.arrays.items()}
+    arrays["words.watch.mean"][14:] = others / np.linalg.norm(others, axis=1)[:, None]
     large = replace(starter, labels=[*starter.labels, *map(str, range(1000))], arrays=arrays)
     model = enroll(large, tea=[backwards(signed("bad bad bad"))]).model
     assert labels(read(backwards(signed("bad")).sensors, model)) == "tea"
@@ -82,6 +80,14 @@ def test_the_ring_tells_apart_what_the_watch_cannot_and_may_drop_out(signed, rea
         enroll(model, yes=[signed("yes yes yes")])
     watch_only = enroll(model, settings={"ring": False}, yes=[signed("yes yes yes")]).model
     assert labels(read(take("yes bad", 1).sensors, watch_only)) == "yes bad"
+
+
+def test_background_movement_is_learned_as_non_words(signed, read):
+    data = TrainingSet(takes={"thanks": [signed("thankyou thankyou thankyou")]})
+    plain = KIND.train(data, "discriminant", KIND.settings())
+    warned = KIND.train(replace(data, background=[[signed("good " * 40)]]), "discriminant", KIND.settings())
+    sensors = signed("thankyou good thankyou").sensors
+    assert (len(read(sensors, plain)), labels(read(sensors, warned))) == (3, "thanks thanks")
 
 
 def test_takes_without_signs_are_refused(signed, starter):

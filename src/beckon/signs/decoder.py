@@ -17,6 +17,7 @@ from beckon.signs.wrist import move, rise_and_reach
 
 _EVIDENCE = 80.0  # for a second of movement that is exactly a word and nothing like a transition
 _WILD_MOVE = 0.02  # the chance that a measured move is plain wrong, as after a scratch between two words
+_SHORTEST_TRANSITION_S, _NO_TRANSITION = 0.3, 8.0  # the cost of two words that follow closer than this
 _BEAM = 8  # earlier word phases that a new one may follow
 _UP = np.array([0.0, 0.0, 1.0])
 
@@ -64,7 +65,8 @@ class Decoder:
         earlier = [node for node in self._nodes if node.segment.end <= segment.start]
         for node in sorted(earlier, key=lambda node: -node.scores.max())[:_BEAM]:
             transitions = self._transitions(node, segment, ranking.words)
-            paths = node.scores[:, None] + transitions
+            abrupt = segment.start - node.segment.end < _SHORTEST_TRANSITION_S
+            paths = node.scores[:, None] + transitions - abrupt * _NO_TRANSITION
             for word, before in enumerate(paths.argmax(axis=0).tolist()):
                 if paths[before, word] > scores[word]:
                     scores[word], origins[word] = paths[before, word], (node, before, transitions)

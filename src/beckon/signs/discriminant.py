@@ -16,6 +16,7 @@ from beckon.signs.dtw import Singles
 from beckon.signs.features import describe, random_kernels
 from beckon.signs.lexicon import Arrays
 from beckon.signs.segments import AXES
+from beckon.signs.twins import Twins
 
 _ENOUGH_EXAMPLES = 50  # of a word; fewer are made up to this with variations
 _MOST_VARIATIONS = 6000  # over the vocabulary, when learning how words vary
@@ -24,6 +25,8 @@ _NON_WORD_WEIGHT = 0.1  # of their spread in the whitening
 _DEVICE_PAIRS, _DEVICE_WEIGHT = 200, 0.1  # so that a sensor's rate and noise count for little
 _NON_WORDS_IN_CENTRE = 2  # as so many words, so that a vocabulary of one word is not its own centre
 _SHRINKAGE = 0.15  # of the mean variance
+_TWINS = 0.85  # two words that fit each other so well get a second look
+_SECOND_LOOK = 0.5  # its say in the gap between their fits
 _RANK = 256  # directions whitened one by one; the rest are too small to matter
 
 
@@ -32,7 +35,7 @@ class Discriminant:
     sentence_fit: ClassVar[float] = 0.3
 
     def __init__(self, arrays: Arrays) -> None:
-        self._space = _Space(arrays)
+        self._space, self._twins = _Space(arrays), Twins(arrays)
         self._words, self._non_words = arrays["mean"].astype(np.float32), arrays["non_words"].astype(np.float32)
 
     @staticmethod
@@ -58,11 +61,18 @@ class Discriminant:
     def learn_word(shared: Arrays, examples: Sequence[Array]) -> Arrays:
         space = _Space(shared)
         features = _features(_varied(examples, _ENOUGH_EXAMPLES, np.random.default_rng(0)), space.kernels)
-        return {"mean": space.direction(features.mean(axis=0)).astype(np.float16)}
+        return {"mean": space.direction(features.mean(axis=0)).astype(np.float16), **Twins.learn_word(features)}
 
     def compare(self, signals: Array) -> tuple[Array, float]:
-        direction = self._space.direction(describe(signals, self._space.kernels))
-        return (self._words @ direction).astype(np.float64), float((self._non_words @ direction).max())
+        features = describe(signals, self._space.kernels)
+        direction = self._space.direction(features)
+        fits = (self._words @ direction).astype(np.float64)
+        if len(fits) > 1:
+            second, first = np.argpartition(fits, -2)[-2:].tolist()
+            if self._words[first] @ self._words[second] > _TWINS:
+                gap = self._twins.log_odds(features, first, second) / self.sharpness
+                fits[[first, second]] += np.array([0.5, -0.5]) * _SECOND_LOOK * (gap - fits[first] + fits[second])
+        return fits, float((self._non_words @ direction).max())
 
     def likeness(self, word: int) -> Array:
         return np.asarray(self._words @ self._words[word], dtype=np.float64)

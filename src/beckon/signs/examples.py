@@ -15,6 +15,7 @@ from beckon.signs.vocabulary import UNKNOWN
 
 _LEAST_OVERLAP = 0.4  # for a candidate to stand for a labelled word
 _MOST_OVERLAP = 0.3  # for it to be a non-word
+_MOST_EVERYDAY = 2000  # non-words from the background, so that they do not crowd out the transitions
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +53,10 @@ def gather(data: TrainingSet, settings: SignSettings) -> Examples:
             _add(examples, take, segments, [Span(segment.start, segment.end, label) for segment in chosen])
             if not chosen:
                 examples.advice.append(f"{take.name}: no sign like the others of '{label}'. Record it again.")
-    for person in data.background:
-        examples.non_words += [segment for recording in person for segment in candidates(recording, settings)]
+    everyday = [recording for person in data.background for recording in person]
+    for recording in everyday:
+        segments = candidates(recording, settings)
+        examples.non_words += segments[:: len(segments) * len(everyday) // _MOST_EVERYDAY + 1]
     asked = {span.label for recording in labelled for span in recording.labels} - {UNKNOWN} | set(data.takes)
     if not asked:
         raise BeckonError("There are no signs to learn. Give recordings with a labels.csv, or takes as WORD=PATH.")

@@ -9,6 +9,7 @@ from beckon.signs.segments import AXES, RATE_HZ
 from beckon.signs.wrist import in_sensor_frame, track
 
 FRAMES = 32
+STATISTICS = 109  # the last so many features are statistics and the spectrum
 DILATIONS = (1, 2, 4)  # frames between a kernel's three taps
 
 _KERNELS = 310  # for each dilation

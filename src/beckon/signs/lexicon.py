@@ -11,7 +11,7 @@ from beckon.imu import Array
 
 TOP = 10  # words ranked below this get no probability, as in the paper
 
-_BENEFIT_OF_DOUBT = 0.05  # given to a word over a non-word: a sign of one stroke is much like a transition
+_BENEFIT_OF_DOUBT = 0.12  # given to a word over a non-word: a sign of one stroke is much like a transition
 _REMEMBERED = 80  # words of the signer's, to judge their accent by
 _ACCENT_DOUBT = 1  # after so many like the present sign, the accent counts half
 _FAR_WORDS_SAY = 0.05  # against 1 for a word like the present sign

@@ -3,10 +3,11 @@
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
-from math import tanh
+from math import inf, tanh
 from statistics import median
 
 from beckon.imu import Chunk
+from beckon.imu.alignment import AlignedFrames
 from beckon.models import Model
 from beckon.recognition import Event
 from beckon.signs.decoder import Decoder, Reading, clarity
@@ -22,6 +23,7 @@ _DOUBTFUL_FIT = 0.12  # within so much of a threshold, confidence falls toward a
 _REMEMBERED_FITS = 30
 _LONGEST_SENTENCE_S = 60.0  # bounds the memory
 _USUAL_FIT = 0.6  # of `sentence_fit`: a further word supports the sentence if it fits better than this
+_CONVERSATION_S, _IN_CONVERSATION = 8.0, 0.7  # so soon after a clear sentence, another needs only this share
 _LOUDEST_EDGES = 0.9  # a word is set off by pauses
 
 
@@ -58,24 +60,20 @@ class SignRecognizer:
         self.partial: tuple[Word, ...] = ()  # the sentence so far, which may yet change or come to nothing
 
     def feed(self, chunk: Chunk) -> list[Word]:
-        words = []
-        for frames in self._aligner.feed(chunk):
-            if frames.fresh:
-                words += self._finish(self._seen if frames.rewound else float(frames.seen[0]))
-            if frames.rewound:
-                self._forget_signer()
-            words += self._follow(self._segmenter.feed(frames))
-            self._seen = float(frames.seen[-1])
-        return words
+        return [word for frames in self._aligner.feed(chunk) for word in self._take(frames)]
 
     def flush(self) -> list[Word]:
-        words = []
-        for frames in self._aligner.flush():
-            words += self._follow(self._segmenter.feed(frames))
-            self._seen = float(frames.seen[-1])
-        return words + self._finish(self._seen)
+        return [word for frames in self._aligner.flush() for word in self._take(frames)] + self._finish(self._seen)
+
+    def _take(self, frames: AlignedFrames) -> list[Word]:
+        words = self._finish(self._seen if frames.rewound else float(frames.seen[0])) if frames.fresh else []
+        if frames.rewound:
+            self._forget_signer()
+        self._seen = float(frames.seen[-1])
+        return words + self._follow(self._segmenter.feed(frames))
 
     def _forget_signer(self) -> None:
+        self._last_signed = -inf
         self._fits: deque[float] = deque(maxlen=_REMEMBERED_FITS)
         for ranker in self._rankers.values():
             ranker.reset()
@@ -120,6 +118,8 @@ class SignRecognizer:
             self._fits.append(reading.ranking.fit)
             if self._adapts and word.label != UNKNOWN:
                 self._rankers[reading.segment.signals.shape[1]].adapt(reading.ranking, int(reading.words[0]))
+        if _surplus(readings, self._sentence_fit) > 0:
+            self._last_signed = readings[-1].segment.end
         self._decoder.clear()
         self._sentence += bool(words)
         self.partial = ()
@@ -127,10 +127,9 @@ class SignRecognizer:
 
     def _words(self, readings: list[Reading], at: float) -> tuple[Word, ...]:
         """The best sentence, or nothing if it is likelier to be everyday movement."""
-        needed = self._sentence_fit
-        support = sum(clarity(reading.segment, reading.ranking) - _USUAL_FIT * needed for reading in readings)
-        surplus = support - (1 - _USUAL_FIT) * needed
-        if surplus <= 0:
+        in_conversation = readings and readings[0].segment.start - self._last_signed < _CONVERSATION_S
+        needed = self._sentence_fit * (_IN_CONVERSATION if in_conversation else 1)
+        if (surplus := _surplus(readings, needed)) <= 0:
             return ()
         # A signer who differs from the teachers lowers every fit, so a word is judged beside their other words.
         usual_fit = median([*self._fits, *(reading.ranking.fit for reading in readings)])
@@ -147,6 +146,12 @@ class SignRecognizer:
         labels, chances = zip(*((label, p * signed) for label, p in ranked[: 1 + _ALTERNATIVES]), strict=True)
         start, end = reading.segment.start, reading.segment.end
         return Word("signs", labels[0], start, end, at, chances[0], self._sentence, labels[1:], chances[1:])
+
+
+def _surplus(readings: list[Reading], needed: float) -> float:
+    """By how much the words are clearer than a sentence must be. A lone word must reach `needed`."""
+    support = sum(clarity(reading.segment, reading.ranking) - _USUAL_FIT * needed for reading in readings)
+    return support - (1 - _USUAL_FIT) * needed
 
 
 def _chance(surplus: float) -> float:

@@ -1,7 +1,8 @@
 """A simulated right wrist that signs the starter's words.
 
 It plays the DTW barycentres of the paper-method starter model, joined by smooth moves. So recognising it shows that
-the software works, and says nothing of its accuracy.
+the software works, and says nothing of its accuracy. Averaging smooths away what tells `sorry` from `please`, so
+the simulated `sorry` is now and then misread.
 """
 
 from collections.abc import Sequence

@@ -137,6 +137,13 @@ def test_a_guess_is_right_and_names_its_option(text, option, tmp_path):
     assert option in warnings
 
 
+@pytest.mark.parametrize("names", [["ax", "ay", "az"], [f"Acceleration {a} (m/s^2)" for a in "xyz"]])
+def test_hopping_is_not_taken_for_missing_gravity(names, tmp_path):
+    hops = np.where(S.t % 0.5 < 0.25, 0.3, 19.3)[:, None] * [0, 0, 1]  # in free fall half of the time
+    (samples,), _ = read(tmp_path, table(["t", *names], S.t, hops))
+    assert samples.acc is not None
+
+
 def test_brisk_movement_without_gravity_is_not_taken_for_gravity(tmp_path):
     swing = 15 * np.sin(9 * S.t)[:, None] * [1, 0, 0]  # its length averages 1 g
     (samples,), _ = read(tmp_path, table(["Time (s)", *(f"{a} (m/s^2)" for a in "XYZ")], S.t, swing))

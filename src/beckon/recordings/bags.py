@@ -79,7 +79,7 @@ def _topic_stream(where: str, parts: Sequence[Path], topic: str, reading: Readin
         scales = {"lin": ("acc", 1.0), **scales}
     elif head.acc is not None:
         scale = acceleration_scale(where, head.acc, None, True, reading)
-        scales = {"acc" if holds_gravity(where, head.acc * scale, True, reading) else "lin": ("acc", scale), **scales}
+        scales = {"acc" if holds_gravity(where, head.acc * scale, "name", reading) else "lin": ("acc", scale), **scales}
 
     def blocks(_: Tally) -> Iterator[Samples]:
         remaining, count = rows(), 0

@@ -1,5 +1,7 @@
 """Settling units and gravity from the options, the file's own words and its first values. No guess is silent."""
 
+from typing import Literal
+
 import numpy as np
 
 from beckon.errors import BeckonError
@@ -32,15 +34,21 @@ def acceleration_scale(where: str, values: Array, unit: str | None, si_by_format
     return ACC_UNITS[seen]
 
 
-def holds_gravity(where: str, values: Array, named: bool, reading: Reading) -> bool:
-    """Whether readings in m/s² include gravity; `named` if the file calls them an accelerometer's."""
+def holds_gravity(where: str, values: Array, claim: Literal["format", "name"] | None, reading: Reading) -> bool:
+    """Whether readings in m/s² include gravity. The `claim` that they do rests on the format, or on a name only."""
     if reading.options.gravity:
         return reading.options.gravity == "included"
     norms = np.linalg.norm(values, axis=1)
     norms = norms[np.isfinite(norms)]
-    # With gravity, only a fall or a throw brings the length near zero.
-    included = not len(norms) or bool(np.mean(norms < GRAVITY / 2) < (0.4 if named else 0.1))
-    if not (named and included):
+    # With gravity the length never averages much under 1 g, and only a hop, a fall or a throw brings it near zero.
+    possible = not len(norms) or bool(norms.mean() > 0.7 * GRAVITY)
+    likely = possible and (not len(norms) or bool(np.mean(norms < GRAVITY / 2) < 0.1))
+    if claim == "format":
+        if not possible:
+            reading.warn(f"{where}: acceleration should hold gravity, but seems not to. Give --gravity removed if so.")
+        return True
+    included = possible if claim else likely
+    if not (claim and likely):
         reading.warn(
             f"{where}: by its values, acceleration is read with gravity {'included' if included else 'removed'}. "
             "--gravity sets it."

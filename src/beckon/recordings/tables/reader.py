@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
@@ -48,8 +49,9 @@ def _plan(layout: Layout, reading: Reading) -> Plan:
         head, unit = head_of(layout, vector), vector.unit
         if quantity in ("acc", "accel"):
             scale = acceleration_scale(member.where, head, unit, vector.own or is_dot, reading)
-            named = vector.own or any(map(_names_acceleration, [member.stem, *layout.table.header]))
-            quantity = "acc" if holds_gravity(member.where, head * scale, named, reading) else "lin"
+            named = any(map(_names_acceleration, [member.stem, *layout.table.header]))
+            claim: Literal["format", "name"] | None = "format" if vector.own or is_dot else "name" if named else None
+            quantity = "acc" if holds_gravity(member.where, head * scale, claim, reading) else "lin"
         elif quantity in ("lin", "free", "gravity"):
             scale = ACC_UNITS[reading.options.acc_unit or (unit if unit in ACC_UNITS else "m/s2")]
             if not (unit in ACC_UNITS or vector.own or is_dot or reading.options.acc_unit):

@@ -12,7 +12,8 @@ _LOG_SLOWING = (-0.2, 0.45)  # from 0.8 to 1.6 times as long: residents are slow
 _WARP = 0.13  # spread of the local tempo
 _EDGE = 0.025  # spread of either cut, as a share of the length
 _LOG_VIGOUR = 0.15  # spread of the acceleration's size
-STRAP_SLIP_RAD = (0.3, 0.12, 0.12)  # a strap slips mostly round the forearm
+_WIDER_SHARE = 0.45
+_STRAP_SLIP_RAD = (0.3, 0.12, 0.12)  # a strap slips mostly round the forearm
 _TREMOR_SHARE = 0.25
 _TREMOR_HZ = (4.0, 6.0)
 _TREMOR_SIZE = (0.8, 0.8, 0.8, 0.5, 0.25, 0.25)  # m/s² and rad/s
@@ -22,7 +23,7 @@ _PLACE = np.linspace(0, 1, FRAMES)
 
 def vary(movements: Movements, rng: np.random.Generator) -> Movements:
     """One random variant of each movement."""
-    return _tremble(slip(_retime(movements, rng), STRAP_SLIP_RAD, rng), rng)
+    return _tremble(slip(_retime(movements, rng), _STRAP_SLIP_RAD, rng), rng)
 
 
 def slip(movements: Movements, spread_rad: tuple[float, float, float], rng: np.random.Generator) -> Movements:
@@ -44,8 +45,10 @@ def _retime(movements: Movements, rng: np.random.Generator) -> Movements:
     speed = (np.gradient(warp, _PLACE, axis=1) / slowing[:, None])[..., None]
     vigour = np.exp(rng.normal(0, _LOG_VIGOUR, (count, 1, 1)))
     values, gravity = _look_up(movements.values, warp), _look_up(movements.gravity(), warp)
-    acc = gravity + (values[..., :3] - gravity) * speed**2 * vigour
-    values = np.concatenate([acc, values[..., 3:] * speed], axis=2)
+    # Some slow movements are wider as well, and feel as strong as a quick one.
+    wider = np.where(rng.random(count) < _WIDER_SHARE, slowing, 1.0)[:, None, None]
+    acc = gravity + (values[..., :3] - gravity) * (speed * wider ** (rng.random((count, 1, 1)) < 0.7)) ** 2 * vigour
+    values = np.concatenate([acc, values[..., 3:] * speed * wider], axis=2)
     return Movements(values, movements.seconds * slowing, movements.channels)
 
 

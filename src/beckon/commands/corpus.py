@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from beckon.commands.channels import PLACEMENTS, RATE_HZ, RICHEST_FIRST, Channels, without_gravity
+from beckon.commands.channels import AS_TAUGHT, PLACEMENTS, RATE_HZ, RICHEST_FIRST, Channels, without_gravity
 from beckon.commands.repetitions import Repetitions, find_repetitions
 from beckon.errors import BeckonError
 from beckon.imu import Array, Samples
@@ -58,7 +58,7 @@ def usable_channels(data: TrainingSet) -> list[Channels]:
     return usable
 
 
-def read_runs(data: TrainingSet, channels: Channels) -> list[Run]:
+def read_runs(data: TrainingSet, channels: Channels, signs: Sequence[int] = AS_TAUGHT) -> list[Run]:
     runs = []
     for person, recordings in enumerate(data.people):
         for recording in recordings:
@@ -73,7 +73,7 @@ def read_runs(data: TrainingSet, channels: Channels) -> list[Run]:
     for person, recordings in enumerate(data.background):
         for recording in recordings:
             runs += [Run(recording.name, signal, (), person, True) for _, signal in signals(recording, channels)]
-    return runs
+    return [replace(run, signal=run.signal * signs[: run.signal.shape[1]]) for run in runs]
 
 
 def count_gestures(data: TrainingSet, runs: Sequence[Run]) -> dict[str, int]:

@@ -15,6 +15,8 @@ LAG = 4  # a gate's level trails the signal by this much
 PAUSE = 5  # quiet for this long ends a movement
 _LEAD_IN = 3  # quiet for this long may precede one
 _LONGEST_HOLD = 35  # quiet for longer is not part of any gesture
+_BREAK = 15  # quiet for this long breaks a repetition
+_DEEP = 0.35  # of a stroke's peak: a valley this low may be its start, even if another is lower
 _PEAK_MEMORY = 50  # quiet is relative to the peak of this much past
 _LIKENESS = 0.6  # correlation between two strokes that makes them a repetition
 _GYRO_WEIGHT = 6.0  # (m/s²)² per (rad/s)²: about their ratio in arm movement
@@ -65,9 +67,10 @@ def _scan(
                     break
         valley = now - PAUSE
         if _is_lowest(level, valley, PAUSE, PAUSE) and _highest(level, valley, shortest) >= peak:
-            moving = _frames_since_pause(level, valley, _quiet_below(level, valley, floor, ratio), longest)
+            moving = _frames_since_break(level, valley, _quiet_below(level, valley, floor, ratio), longest)
             period = _period(signal, valley - LAG + 1, shortest, moving)
-            if period and _is_lowest(level, valley, int(0.6 * period), 0):
+            deep = level[valley] < _DEEP * _highest(level, valley, period)
+            if period and (deep or _is_lowest(level, valley, int(0.6 * period), 0)):
                 cuts.append((valley - LAG + 1 - period, valley - LAG + 1, now))
     return cuts
 
@@ -94,11 +97,11 @@ def _is_lowest(level: Array, frame: int, back: int, ahead: int) -> bool:
 
 
 @njit(cache=True)
-def _frames_since_pause(level: Array, frame: int, quiet_below: float, limit: int) -> int:
+def _frames_since_break(level: Array, frame: int, quiet_below: float, limit: int) -> int:
     still = 0
     for back in range(limit):
         still = still + 1 if level[frame - back] < quiet_below else 0
-        if still == PAUSE:
+        if still == _BREAK:
             return back
     return limit
 

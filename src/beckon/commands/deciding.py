@@ -84,7 +84,7 @@ class CommandDecider:
         settings, gesture = self._settings, float(chances.sum())
         if gesture < settings.min_confidence:
             return None
-        if chances.max() >= settings.clear_confidence or not settings.context:
+        if chances.max() >= settings.clear_confidence * gesture or not settings.context:
             likelihood = np.eye(len(chances))[chances.argmax()]
         else:
             likelihood = confusion @ chances  # the paper's emission, averaged over what may have been recognised

@@ -4,46 +4,42 @@ It is a mixture of low-rank Gaussians over a movement's length, starting tilt, a
 angular velocity. Gravity is put back by following the turns, so that a draw is physically whole in any channels.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from beckon.commands.augmentation import slip
 from beckon.commands.channels import AS_TAUGHT, MIRRORED, TURNED_ROUND, Channels
-from beckon.commands.movements import FRAMES, Movements, stretch, to_sensor, unit
-from beckon.imu import GRAVITY
+from beckon.commands.movements import FRAMES, Movements, blur, stretch, to_sensor, unit
+from beckon.imu import GRAVITY, Array
 from beckon.models import Model, load_model, starter_path
 
 EVERYDAY_PATH = starter_path("commands", "everyday")
 
-_CLUSTERS, _RANK, _FRAMES = 64, 20, 32
+_RANK, _FRAMES = 20, 32
+_CLUSTERS_PER_ROOT = 0.5  # of the number of movements
 # These weigh the quantities alike in the fit.
 _LOG_LENGTH_SCALE, _TILT_SCALE = 6.0, 0.5
 _CHANNEL_SCALES = np.array([1 / 3] * 3 + [1.0] * 3)
 
 _LOG_VIGOUR = (0.2, 0.3)  # mean and spread: a low-rank draw is tamer than life
+_GRAIN = 1.0  # and smoother: noise of up to this share of its size is smoothed a little and added
 _ANY_STRAP_RAD = (0.6, 0.2, 0.2)
 
 
-def fit_everyday(movements: Movements, trained_on: str) -> Model:
-    """From movements with gravity and a gyroscope."""
-    from sklearn.cluster import KMeans
-
-    gravity = movements.gravity()
-    moving = np.concatenate([movements.acc - gravity, movements.gyro], axis=2) * _CHANNEL_SCALES
-    shapes = (stretch(np.eye(FRAMES), _FRAMES) @ moving).reshape(len(movements), -1)
-    rows = np.column_stack([np.log(movements.seconds) * _LOG_LENGTH_SCALE, gravity[:, 0] * _TILT_SCALE, shapes])
-    cluster = KMeans(_CLUSTERS, n_init=1, random_state=0).fit_predict(rows)
-    # A small cluster would give its few recordings away, and is left out.
-    members = [rows[cluster == c] for c in range(_CLUSTERS) if (cluster == c).sum() >= 2 * _RANK]
+def fit_everyday(sets: Sequence[Movements], trained_on: str) -> Model:
+    """From sets of movements with gravity and a gyroscope, each clustered by itself."""
+    clusters = [cluster for movements in sets for cluster in _clusters(_as_rows(movements))]
     factors = []
-    for group in members:
-        _, sizes, directions = np.linalg.svd(group - group.mean(axis=0), full_matrices=False)
-        factors.append((sizes[:, None] * directions)[:_RANK] / np.sqrt(len(group)))
+    for rows in clusters:
+        _, sizes, directions = np.linalg.svd(rows - rows.mean(axis=0), full_matrices=False)
+        factors.append((sizes[:, None] * directions)[:_RANK] / np.sqrt(len(rows)))
     arrays = {
-        "counts": np.array([len(group) for group in members]),
-        "means": np.array([group.mean(axis=0) for group in members], np.float16),
+        "counts": np.array([len(rows) for rows in clusters]),
+        "means": np.array([rows.mean(axis=0) for rows in clusters], np.float16),
         "factors": np.array(factors, np.float16),
     }
-    return Model("everyday movement", "mixture", [], {"wrist": movements.channels.groups}, trained_on, arrays=arrays)
+    return Model("everyday movement", "mixture", [], {"wrist": sets[0].channels.groups}, trained_on, arrays=arrays)
 
 
 def draw_everyday(count: int, channels: Channels, rng: np.random.Generator) -> Movements:
@@ -53,6 +49,8 @@ def draw_everyday(count: int, channels: Channels, rng: np.random.Generator) -> M
     drawn = zip(arrays["means"], arrays["factors"], rng.multinomial(count, shares / shares.sum()), strict=True)
     rows = np.concatenate([mean + rng.normal(size=(n, len(factors))) @ factors for mean, factors, n in drawn])
     values = stretch(np.eye(_FRAMES), FRAMES) @ rows[:, 4:].reshape(count, _FRAMES, 6) / _CHANNEL_SCALES
+    grain = rng.normal(size=values.shape) * rng.uniform(0, _GRAIN, (count, 1, 1))
+    values += (blur(FRAMES, 0.012) @ grain) * values.std(axis=1, keepdims=True)
     values *= np.exp(rng.normal(*_LOG_VIGOUR, (count, 1, 1)))
     seconds = np.clip(np.exp(rows[:, 0] / _LOG_LENGTH_SCALE), 0.4, 10.0)
     if channels.gravity:
@@ -67,3 +65,19 @@ def worn_anyhow(movements: Movements, rng: np.random.Generator) -> Movements:
     side = np.array([AS_TAUGHT, MIRRORED])[rng.integers(2, size=len(movements))]
     way = np.array([AS_TAUGHT, TURNED_ROUND])[rng.integers(2, size=len(movements))]
     return movements.signed(side * way)
+
+
+def _as_rows(movements: Movements) -> Array:
+    gravity = movements.gravity()
+    moving = np.concatenate([movements.acc - gravity, movements.gyro], axis=2) * _CHANNEL_SCALES
+    shapes = (stretch(np.eye(FRAMES), _FRAMES) @ moving).reshape(len(movements), -1)
+    return np.column_stack([np.log(movements.seconds) * _LOG_LENGTH_SCALE, gravity[:, 0] * _TILT_SCALE, shapes])
+
+
+def _clusters(rows: Array) -> list[Array]:
+    """A small cluster would give its few recordings away, and is left out."""
+    from sklearn.cluster import KMeans
+
+    count = int(np.sqrt(len(rows)) * _CLUSTERS_PER_ROOT)
+    cluster = KMeans(count, n_init=1, random_state=0).fit_predict(rows)
+    return [rows[cluster == each] for each in range(count) if (cluster == each).sum() >= 2 * _RANK]

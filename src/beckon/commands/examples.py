@@ -28,8 +28,8 @@ GESTURE, LOOK_ALIKE, EVERYDAY = range(3)  # where an example came from
 _FOLDS = 4
 _SAME, _DIFFERENT = 0.8, 0.6  # shares of movement that a cut has in common with a gesture; between them it is left out
 _ROWS_PER_GESTURE = 500  # with variants
-_LOOK_ALIKE_ROWS, _MOST_VARIANTS = 4000, 12
-_DRAWN_ROWS, _BACKGROUND_ROWS = 4000, 12000
+_OTHER_ROWS, _MOST_VARIANTS = 4000, 12
+_DRAWN_ROWS, _BACKGROUND_ROWS = 6000, 12000
 _DRAWN_WEIGHT = 0.25  # a made-up movement is weaker evidence than a recorded one
 
 
@@ -96,7 +96,7 @@ def gather(runs: Sequence[Run], labels: Sequence[str], cutter: Cutter, rng: np.r
     for target in range(none + 1):
         own = [cutting for cutting in taught if cutting.target == target]
         if own:
-            most = min(_LOOK_ALIKE_ROWS, _MOST_VARIANTS * len(own)) if target == none else _ROWS_PER_GESTURE
+            most = _other_rows(len(own)) if target == none else max(_ROWS_PER_GESTURE, 2 * len(own))
             blocks.append(
                 _with_variants(_block(own, LOOK_ALIKE if target == none else GESTURE, none, channels), most, rng)
             )
@@ -109,6 +109,7 @@ def gather(runs: Sequence[Run], labels: Sequence[str], cutter: Cutter, rng: np.r
     if background:
         chosen = rng.permutation(len(background))[:_BACKGROUND_ROWS]
         block = _block([background[i] for i in chosen], EVERYDAY, none, channels)
+        block = _with_variants(block, _other_rows(len(block)), rng)
         weight = block.weight * len(background) / len(chosen)
         blocks.append(replace(block, movements=worn_anyhow(block.movements, rng), weight=weight))
     same = np.ones(_DRAWN_ROWS, int)
@@ -171,6 +172,10 @@ def _doubtful(run: Run, start: int, end: int) -> bool:
     usual = float(np.median([gesture.end - gesture.start for gesture in run.gestures]))
     among = run.gestures[0].start - usual < (start + end) / 2 < run.gestures[-1].end + usual
     return among and not any(gesture.start - 3 <= start and end <= gesture.end + 3 for gesture in run.gestures)
+
+
+def _other_rows(cuts: int) -> int:
+    return min(_OTHER_ROWS, _MOST_VARIANTS * cuts)
 
 
 def _block(cuttings: Sequence[_Cutting], source: int, gestures: int, channels: Channels) -> Examples:

@@ -5,7 +5,7 @@ Picking the phone up and putting it down resemble nothing, and fall away.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -26,6 +26,8 @@ _QUIET_SHARES = (0.15, 0.25, 0.4)  # of the take's typical level
 _HOLDS_S = (0.15, 0.5, 1.0)  # a gesture may hold still midway
 _BETTER_BY = 1.15  # a later way of cutting is a less usual one, and must be clearly better
 _ALONE = 0.4  # a lone movement agrees with nothing; this stands in for its likeness
+# Any two movements that raise and lower the arm correlate, so a piece that is far less alike than the rest is a stray.
+_STRAY_MARGIN, _STRAY_RATIO = 0.12, 2.5
 _SHAPE_FRAMES = 20
 _GYRO_WEIGHT = 2.5  # m/s² per rad/s
 
@@ -54,7 +56,7 @@ def find_repetitions(signal: Array) -> Repetitions:
         found = _agreeing(signal, movement, pieces)
         if found.merit > _BETTER_BY * best.merit:
             best = found
-    return best
+    return _in_bouts(best, _bursts(level, _QUIET_SHARES[0] * typical, typical, _HOLDS_S[0]))
 
 
 def movement_level(signal: Array) -> Array:
@@ -132,6 +134,18 @@ def _strokes(signal: Array, level: Array, typical: float) -> list[Piece]:
     return [(a, b if b - a < 1.35 * period else a + period) for a, b in zip(best, ends, strict=True)]
 
 
+def _in_bouts(found: Repetitions, bursts: Sequence[Piece]) -> Repetitions:
+    """Strokes that come in bouts of like length, with rests between, are shakes: each bout is one gesture."""
+    held = np.array([sum(start <= (a + b) / 2 < end for a, b in found.pieces) for start, end in bursts])
+    lengths = np.log([end - start for start, end in bursts])
+    if np.count_nonzero(held > 1) < 3:
+        return found
+    bouts = (held > 1) & (np.abs(lengths - np.median(lengths[held > 1])) < np.log(1.5))
+    if bouts.sum() < 3 or held[bouts].sum() < 0.8 * len(found.pieces):
+        return found
+    return replace(found, pieces=[bursts[i] for i in np.flatnonzero(bouts).tolist()])
+
+
 def _agreeing(signal: Array, movement: Array, pieces: Sequence[Piece]) -> Repetitions:
     """The pieces that resemble the most typical one, in shape and in length."""
     if not pieces:
@@ -141,6 +155,8 @@ def _agreeing(signal: Array, movement: Array, pieces: Sequence[Piece]) -> Repeti
     alike = likeness([signal[a:b] for a, b in pieces]) * (np.abs(lengths[:, None] - lengths) < np.log(1.8))
     alike[alike < ALIKE] = 0
     typical = int((alike @ shares).argmax())
+    usual = np.median(np.sort(alike[typical][alike[typical] > 0])[:-1]) if np.count_nonzero(alike[typical]) > 1 else 0
+    alike[alike < 1 - _STRAY_MARGIN - _STRAY_RATIO * (1 - usual)] = 0
     kept = np.flatnonzero(alike[typical])
     if not len(kept):
         return Repetitions()

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from beckon.commands.channels import MIRRORED, PLACEMENTS, RATE_HZ, Channels, richest
+from beckon.commands.channels import PLACEMENTS, RATE_HZ, Channels, richest
 from beckon.commands.cutting import LAG, PAUSE, Limits, find_cuts
 from beckon.commands.gates import MEMORY, Gate, load_gate
 from beckon.commands.parts import unpack
@@ -23,7 +23,7 @@ class Candidate:
     end: float
     at: float  # the newest sample seen when it was cut
     score: float  # the gate's mean level: rad/s, m/s² or a probability, by method
-    samples: Samples  # at 25 Hz, mirrored to the side that the model was taught on
+    samples: Samples  # at 25 Hz, as if worn the way that the model was taught
     lap: int = 0  # how often time has started again, as in a looped bag
 
 
@@ -84,7 +84,7 @@ class GestureSpotter:
             for channels, part in unpack(model).items()
         }
         self._placements = list(dict.fromkeys([*model.sensors, *PLACEMENTS]))
-        self._mirrored = settings.wrist not in (None, model.meta["wrist"])
+        self._signs = np.array(settings.signs(model.meta["wrist"]))
         self.reset()
 
     def reset(self) -> None:
@@ -97,8 +97,7 @@ class GestureSpotter:
                 resampler, cutter = self._open(rank, samples)
                 found = []
                 for frames in resampler.feed(samples):
-                    if self._mirrored:
-                        frames.values[:] *= MIRRORED[: resampler.channels]
+                    frames.values[:] *= self._signs[: resampler.channels]
                     found += cutter.feed(frames)
                 return found
         return []

@@ -23,12 +23,13 @@ from beckon.models import Model
 from beckon.recognition import TrainingSet
 
 _QUIET_SHARE = 0.13  # of a faint gesture's mean level
-_QUIET_RATIO = 0.15  # of the recent peak
+_QUIET_RATIO = 0.18  # of the recent peak
 _LOWEST_FLOOR = 0.08  # sensor noise
 _PEAK_OVER_FLOOR = 3.0
 _QUICKEST, _SLOWEST = 0.5, 1.8  # lengths spotted, against the shortest and longest taught
 _SHORTEST_FRAMES = 8
 _GATE_HIDDEN, _GATE_ROWS = 12, 6000
+_WARINESS = 3.5  # log-odds
 _MISTAKEN_SHARE = 0.02  # of the examples; a way of wearing the watch that confuses more is not tried
 
 
@@ -42,18 +43,19 @@ class Trained:
 def train(data: TrainingSet, method: str, settings: CommandSettings, base: Model | None = None) -> Trained:
     """With `base`, its gestures are kept unless they are taught again."""
     implementation(method)
-    earlier = _earlier_parts(base, method, settings)
+    earlier = _earlier_parts(base, method)
     choices = [channels for channels in usable_channels(data) if not earlier or channels in earlier]
     if not choices:
         raise BeckonError(f"The model to add to needs {list(earlier)[-1].columns}. Teach with a sensor that has them.")
-    runs = read_runs(data, choices[0])
+    wrist = base.meta["wrist"] if base else settings.wrist or "right"
+    runs = read_runs(data, choices[0], settings.signs(wrist))
     counts = count_gestures(data, runs)
     old = list(base.labels) if base else []
     labels = sorted({*counts, *old})
     kept = {labels.index(label): old.index(label) for label in old if label not in counts}
     parts = {}
     for channels in choices if settings.fallbacks else choices[:1]:
-        own = runs if channels == choices[0] else read_runs(data, channels)
+        own = runs if channels == choices[0] else read_runs(data, channels, settings.signs(wrist))
         parts[channels] = _fit_part(own, labels, channels, method, earlier.get(channels), kept)
     packed = pack(parts)
     model = Model(
@@ -62,20 +64,18 @@ def train(data: TrainingSet, method: str, settings: CommandSettings, base: Model
         labels,
         {arm_sensor(teaching_recordings(data)[0])[0]: choices[0].groups},
         _describe(data, counts, base),
-        {**packed.meta, "wrist": settings.wrist or (base.meta["wrist"] if base else "right")},
+        {**packed.meta, "wrist": wrist},
         {**packed.arrays, "habits": _habits(data, labels, base)},
         packed.blobs,
     )
     return Trained(model, runs, counts)
 
 
-def _earlier_parts(base: Model | None, method: str, settings: CommandSettings) -> dict[Channels, Part]:
+def _earlier_parts(base: Model | None, method: str) -> dict[Channels, Part]:
     if base is None:
         return {}
     if method != DEFAULT or base.method != DEFAULT:
         raise BeckonError(f"Only a model by '{DEFAULT}' can be added to. Teach all the gestures anew, without a model.")
-    if settings.wrist not in (None, base.meta["wrist"]):
-        raise BeckonError(f"The model to add to is for the {base.meta['wrist']} wrist. Teach all the gestures anew.")
     return unpack(base)
 
 
@@ -92,10 +92,20 @@ def _fit_part(
     scored = np.flatnonzero(np.isfinite(fitted.held_out).all(axis=1))
     held, scores = fitted.examples[scored], fitted.held_out[scored]
     calibration = calibrate(scores, held.target, held.weight)
+    # Bare takes show no look-alike, so the fit is too trusting. With gravity and a gyroscope, real gestures clear
+    # the bar by enough that it can be raised; an accelerometer alone leaves no such room.
+    wary = method == DEFAULT and all(channels) and all(run.take_of for run in runs) and (not base or base.meta["wary"])
+    calibration = calibration._replace(offset=calibration.offset - _WARINESS * wary)
     own = held.target < len(labels)
     confusion = confusion_matrix(held.target[own], scores[own, :-1].argmax(axis=1), held.weight[own], len(labels))
     mountings = _mountings(method, fitted, calibration)
-    meta = {"gate": name, "limits": list(limits), "calibration": list(calibration), "mountings": mountings}
+    meta = {
+        "gate": name,
+        "limits": list(limits),
+        "calibration": list(calibration),
+        "mountings": mountings,
+        "wary": wary,
+    }
     return spotting | fitted.part | Part(meta, {"confusion": confusion})
 
 

@@ -3,6 +3,7 @@
 import base64
 import io
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
 from pathlib import Path
@@ -15,7 +16,7 @@ from beckon.evaluation.charts import detections
 from beckon.evaluation.protocol import Result
 from beckon.evaluation.scoring import NOTHING, SCORERS, Confusion, Trial
 from beckon.files import staged
-from beckon.recognition import Kind
+from beckon.recognition import Kind, Recording
 
 _MOST_LABELS, _MOST_MISTAKES = 24, 25  # a larger matrix cannot be read, and its commonest mistakes are listed
 _WORST_RECORDINGS = 3
@@ -61,9 +62,8 @@ def write_report(path: Path, kind: Kind[Any], results: Sequence[Result], setting
     sections += [f'<div class="tables">{matrices}</div>', "<h2>Signals and detections</h2>"]
     first = results[0]
     with rc_context({"text.parse_math": False}):  # labels are users' text
-        for caption, trial in _worth_seeing(kind, first.trials):
-            same = {r.name: next(t for t in r.trials if t.recording is trial.recording) for r in results}
-            sections.append(_picture(f"{caption}: {trial.recording.name}", detections(same, lasting)))
+        for caption, trials in _worth_seeing(kind, results):
+            sections.append(_picture(caption, detections(trials, lasting)))
     if kind.figures:
         recording = first.trials[0].recording
         if figures := kind.figures(recording, first.trials[0].events, first.model, settings):
@@ -89,17 +89,20 @@ def _comparison(results: Sequence[Result]) -> Iterator[str]:
     yield '<ul class="notes">' + "".join(f"<li>{escape(note)}</li>" for note in notes) + "</ul>"
 
 
-def _worth_seeing(kind: Kind[Any], trials: Sequence[Trial]) -> Iterator[tuple[str, Trial]]:
-    """The first recording, and those with the most mistakes."""
-
-    def mistakes(trial: Trial) -> int:
-        confusion = SCORERS[kind.scoring]([trial]).confusion
-        return len(trial.events) if trial.background else sum(n for (a, b), n in confusion.items() if a != b)
-
-    yield "The first recording", trials[0]
-    for trial in sorted(trials[1:], key=mistakes, reverse=True)[:_WORST_RECORDINGS]:
-        if mistakes(trial):
-            yield "Among the worst", trial
+def _worth_seeing(kind: Kind[Any], results: Sequence[Result]) -> Iterator[tuple[str, dict[str, Trial]]]:
+    """The first recording, and those with the most mistakes: a caption, and each method's trial."""
+    trials: dict[Recording, dict[str, Trial]] = {}
+    mistakes: Counter[Recording] = Counter()
+    for result in results:
+        for trial in result.trials:
+            trials.setdefault(trial.recording, {})[result.name] = trial
+            wrong = sum(n for (label, found), n in SCORERS[kind.scoring]([trial]).confusion.items() if label != found)
+            mistakes[trial.recording] += len(trial.events) if trial.background else wrong
+    first = next(iter(trials))
+    yield f"The first recording: {first.name}", trials[first]
+    for recording, count in mistakes.most_common(_WORST_RECORDINGS):
+        if count and recording is not first:
+            yield f"Among the worst: {recording.name}", trials[recording]
 
 
 def _matrix(name: str, confusion: Confusion) -> str:

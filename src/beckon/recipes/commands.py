@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from beckon.commands.channels import PLACEMENTS, Channels
 from beckon.commands.corpus import read_runs
 from beckon.commands.cutting import Limits
@@ -19,9 +21,11 @@ from beckon.commands.training import train
 from beckon.models import Model, save_model, starter_path
 from beckon.recognition import Recording, TrainingSet
 from beckon.recordings import read_person
+from beckon.sim.gestures import wander
 
 _ANY_MOVEMENT = Limits(floor=0.35, ratio=0.15, peak=1.0, shortest=12, longest=190)
 _EVERY = 3  # neighbouring cuts overlap
+_SIMULATED = 5000
 _UTD = "UTD-MHAD (Chen, Jafari, Kehtarnavaz 2015)"
 _WISDM = "WISDM (Weiss, Fordham University)"
 
@@ -31,9 +35,11 @@ def everyday_model(people: Sequence[Sequence[Recording]]) -> Model:
     cutter = Cutter(channels, activity, _ANY_MOVEMENT)
     runs = read_runs(TrainingSet(background=people), channels)
     signals = [run.signal[start:end] for run in runs for start, end in cut_run(run, cutter)[::_EVERY]]
-    return fit_everyday(
-        Movements.of(signals, channels), f"{len(signals)} movements by {len(people)} people of {_WISDM}"
-    )
+    # Daily life seldom raises a hanging arm and lowers it again, as exercises and most gestures do.
+    rng = np.random.default_rng(0)
+    simulated = [wander(rng).stack(channels.groups)[::2] for _ in range(_SIMULATED)]
+    trained_on = f"{len(signals)} movements by {len(people)} people of {_WISDM}, and {_SIMULATED} simulated ones"
+    return fit_everyday([Movements.of(signals, channels), Movements.of(simulated, channels)], trained_on)
 
 
 def main() -> None:

@@ -18,18 +18,20 @@ _SIZE_SPREAD, _TEMPO_SPREAD = 0.03, 0.06  # from one performance to the next
 
 # A pose, in degrees: shoulder turn (to the left), shoulder lift (forward), upper-arm roll, elbow bend, palm-up twist.
 _REST = (0, 0, 0, 12, 0)
+_LOWEST, _HIGHEST = (-90, -10, -45, 0, -90), (45, 140, 60, 130, 80)  # what a shoulder and an elbow allow
 _HANGING = Rotation.from_matrix([[0, -1, 0], [0, 0, 1], [-1, 0, 0]])  # the sensor's axes in forward, left and up
 
 # Seconds, and the poses passed through at even intervals between rest and rest. They were shaped to suit the starter
 # model, so recognising them shows that the software works, and says nothing of its accuracy.
 _GESTURES: dict[str, tuple[float, list[tuple[int, ...]]]] = {
-    "come": (2.3, [(0, 5, 0, 60, 55), (0, 15, 0, 135, 70), (0, 15, 0, 135, 70), (0, 5, 0, 65, 45)]),
+    "come": (2.3, [(-5, 0, -5, 55, 55), (0, 25, 0, 135, 70), (0, 25, 0, 135, 70), (0, 0, 0, 60, 45)]),
     "fetch": (2.4, [
         (5, 5, -5, 70, -15), (5, 10, 15, 115, -80), (0, 75, 5, 10, -90), (5, 50, 0, 60, -70), (-5, 0, -5, 50, -30),
     ]),
     "go_away": (2.9, [
-        (0, 20, 0, 55, -25), *[(-15, 55, side * 28, 100, -70) for side in (0, 1, -1, 1, -1, 1, -1)],
-        (-10, 40, 0, 85, -50), (0, 15, 0, 45, -20),
+        (-5, 20, -5, 55, -20), (-15, 55, 5, 95, -70), (-10, 55, 33, 95, -75), (-15, 55, -28, 95, -65),
+        (-20, 65, 33, 100, -70), (-15, 60, -28, 100, -70), (-15, 65, 28, 100, -75), (-15, 55, -28, 90, -70),
+        (-10, 40, 0, 80, -50), (0, 15, 0, 40, -20),
     ]),
     "sit": (3.0, [
         (-5, 40, 0, 45, -25), (5, 100, 0, 25, -65), (-20, 85, 0, 25, -65), (-35, 50, -5, 20, -55),
@@ -52,14 +54,26 @@ def perform(label: str, rng: np.random.Generator) -> Samples:
     seconds, poses = _GESTURES[label]
     seconds *= np.exp(rng.normal(0, _TEMPO_SPREAD))
     keys = np.array([_REST, *(poses * rng.normal(1, _SIZE_SPREAD, (len(poses), len(_REST)))), _REST])
-    t = np.arange(round(seconds * RATE_HZ)) / RATE_HZ
-    return _sense(CubicSpline(np.linspace(0, t[-1], len(keys)), keys, bc_type="clamped")(t), rng)
+    return _move(keys, seconds, rng)
+
+
+def wander(rng: np.random.Generator) -> Samples:
+    """An aimless movement from rest, through a few random poses, to rest: a reach, a stretch, a swing."""
+    count = int(rng.integers(1, 6))
+    centre = rng.uniform(_LOWEST, _HIGHEST)
+    poses = np.clip(rng.normal(centre, rng.uniform(10, 45), (count, len(_REST))), _LOWEST, _HIGHEST)
+    return _move(np.array([_REST, *poses, _REST]), rng.uniform(0.8, 2.5) + count * rng.uniform(0.3, 0.6), rng)
 
 
 def rest(seconds: float, rng: np.random.Generator) -> Samples:
     """The arm hanging still, at 50 Hz from t = 0."""
     count = round(seconds * RATE_HZ)
     return _sense(np.tile(np.array(_REST, float), (max(count, 2), 1)), rng)[:count]
+
+
+def _move(keys: Array, seconds: float, rng: np.random.Generator) -> Samples:
+    t = np.arange(round(seconds * RATE_HZ)) / RATE_HZ
+    return _sense(CubicSpline(np.linspace(0, t[-1], len(keys)), keys, bc_type="clamped")(t), rng)
 
 
 def _sense(poses: Array, rng: np.random.Generator) -> Samples:

@@ -50,7 +50,7 @@ DEFAULT = "kernels"
 def implementation(method: str) -> ModuleType:
     module, _, extra = METHODS[method]
     if extra and not find_spec(extra):
-        raise BeckonError(f"The method '{method}' needs {extra}. Install it: pip install 'beckon-ros[{extra}]'.")
+        raise BeckonError(f"The method '{method}' needs {extra}. In Beckon's folder, run: pip install '.[{extra}]'.")
     return import_module(f"{__name__}.{module}")
 
 

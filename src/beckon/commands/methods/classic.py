@@ -6,6 +6,7 @@ slices are taken, and an SVM reads those with the distances to all the barycentr
 
 from __future__ import annotations
 
+import warnings
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from sklearn.base import clone
 from sklearn.decomposition import PCA
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.model_selection import GridSearchCV
+from sklearn.multiclass import OneVsRestClassifier
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import MinMaxScaler
@@ -29,12 +31,14 @@ from beckon.imu import Array
 if TYPE_CHECKING:
     from beckon.commands.examples import Examples, Rows
 
-_PER_GESTURE, _OTHERS = 120, 1600
-_COMPONENTS = [2, 24]  # the paper's choice, and enough to tell gestures from other movement as well
+_PER_GESTURE, _OTHERS = 200, 2000
+_COMPONENTS = [2, 24, 64]  # the paper's choice, and enough to tell gestures from other movement as well
 _WARPING_RADIUS = 6  # frames of 36
 _BARYCENTRE_EXAMPLES = 30
 _LEAST_PROBABILITY = 0.01  # a vote of zero is not infinitely sure
 _TRUSTED = ["sklearn.tree._tree.Tree"]  # beside the types that skops trusts by itself
+
+warnings.filterwarnings("ignore", "h5py not installed")  # tslearn's file format, which is not used
 
 
 def load(method: str, part: Part) -> Classifier:
@@ -94,7 +98,10 @@ def align(series: Array, barycentre: Array) -> tuple[Array, float]:
 
 def _search_space(method: str) -> tuple[Any, dict[str, list[Any]]]:
     if method == "knn":
-        return KNeighborsClassifier(algorithm="brute"), {"n_neighbors": [3, 9], "metric": ["euclidean", "manhattan"]}
+        return KNeighborsClassifier(algorithm="brute", weights="distance"), {
+            "n_neighbors": [3, 9],
+            "metric": ["euclidean", "manhattan"],
+        }
     if method == "forest":
         forest = RandomForestClassifier(60, class_weight="balanced", max_samples=0.5, random_state=0)
         return forest, {"min_samples_leaf": [2, 5]}
@@ -103,7 +110,8 @@ def _search_space(method: str) -> tuple[Any, dict[str, list[Any]]]:
 
         booster = XGBClassifier(n_estimators=40, subsample=0.8, max_bin=32, n_jobs=1, random_state=0)
         return booster, {"max_depth": [3, 6]}
-    return SVC(gamma="scale", class_weight="balanced"), {"C": [0.1, 1.0, 10.0]}
+    # One against the rest gives each gesture a margin that can be calibrated, where pairs give only votes.
+    return OneVsRestClassifier(SVC(gamma="scale")), {"estimator__C": [0.1, 1.0, 10.0]}
 
 
 def _balanced_accuracy(pipeline: Any, features: Array, target: Rows) -> float:

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 Floats = NDArray[np.float32]
 Arrays = Mapping[str, NDArray[Any]]
 
-_DILATIONS, _TAPS, _KERNELS = (1, 2, 3), 7, 128  # kernels a dilation
+_DILATIONS, _TAPS, _KERNELS = (1, 2, 3), 7, 192  # kernels a dilation
 _CHANNELS_PER_KERNEL = 3  # on average, beside one that each is sure to have
 _ZERO_MEAN_SHARE = 0.7  # the other kernels can see posture
 _POOLS = 2  # the earlier and the later half, overlapping
@@ -34,10 +34,12 @@ _RIDGE = 0.1  # of the features' mean variance
 _GESTURE_WEIGHT = 2.0
 _HARD_SCORE, _HARD_WEIGHT = 0.25, 4.0  # another movement that scores this high as a gesture is mined
 _LOG_ODDS = 8.0  # per unit of ridge output
-_FAMILIAR = 2.2  # squared distance from a gesture's centre, in units of its spread, that costs nothing
-_STRANGENESS = 4.0  # log-odds per unit beyond that
+_FAMILIAR = 2.5  # squared distance from a gesture's centre, in units of its spread, that costs nothing
+_USUAL, _LEAST_TOLERANCE = 2.5, 0.25  # likewise for log length and log size, in standard deviations of at least this
+_STRANGENESS = 4.0  # log-odds per unit beyond either
 
-_SKETCH_RANK, _SKETCH_ROWS = 24, 500
+_SKETCH_RANK, _SKETCH_ROWS = 16, 500
+_LOOK_ALIKES_PER_GESTURE = 6  # redrawn rows, in about the proportion of a full training
 
 _TAP_FRAMES = np.clip(
     np.arange(VIEW_FRAMES)[:, None] + np.multiply.outer(_DILATIONS, np.arange(_TAPS) - _TAPS // 2)[:, None],
@@ -49,13 +51,17 @@ _POOLING = (_POOLING / _POOLING.sum(axis=1, keepdims=True)).astype(np.float32)
 
 
 def load(method: str, part: Part) -> Classifier:
-    names = ("kernels", "biases", "weights", "intercept", "centres", "spreads")
+    names = ("kernels", "biases", "weights", "intercept", "centres", "spreads", "tolerances")
     arrays = {name: part.arrays[name].astype(np.float32) for name in names}
     return lambda movements: _scores(arrays, _features(arrays, movements))
 
 
 def fit(
-    method: str, examples: Examples, rng: np.random.Generator, base: Part | None = None, kept: Mapping[int, int] = {}
+    method: str,
+    examples: Examples,
+    rng: np.random.Generator,
+    base: Part | None = None,
+    kept: Mapping[int, int] | None = None,
 ) -> Fitted:
     """`kept` maps targets that have no examples to their places in `base`, an earlier fit that they are taken from."""
     none = examples.gestures
@@ -63,9 +69,10 @@ def fit(
     kernels = {name: stored[name] for name in ("kernels", "biases")}
     features = _features({name: array.astype(np.float32) for name, array in kernels.items()}, examples.movements)
     target, taught = examples.target, examples.taught
-    for new, old in {**kept, none: -1}.items() if base else ():
-        features = np.concatenate([features, _redraw(stored, old, rng)])
-        target, taught = np.append(target, [new] * _SKETCH_ROWS), np.append(taught, [True] * _SKETCH_ROWS)
+    for new, old in {**(kept or {}), none: -1}.items() if base else ():
+        count = _SKETCH_ROWS * (_LOOK_ALIKES_PER_GESTURE if new == none else 1)
+        features = np.concatenate([features, _redraw(stored["sketches"][old], count, rng)])
+        target, taught = np.append(target, [new] * count), np.append(taught, [True] * count)
     redrawn = np.arange(len(examples), len(target))
 
     def fit_rows(rows: Rows) -> Arrays:
@@ -89,14 +96,15 @@ def _convolve(kernels: Floats, movements: Movements) -> Floats:
 
 
 def _features(arrays: Arrays, movements: Movements) -> Floats:
-    """How far each kernel's response exceeds its bias, in each half of the movement."""
+    """How far each kernel's response exceeds its bias, in each half of the movement; then its log length and size."""
     batches = []
     for first in range(0, len(movements), _BATCH):
         excess = _convolve(arrays["kernels"], movements[first : first + _BATCH])
         excess -= arrays["biases"][:, None, None]
         pooled = np.sqrt(_POOLING @ np.maximum(excess, 0, out=excess))
         batches.append(pooled.swapaxes(0, 1).reshape(pooled.shape[1], -1))
-    return np.concatenate(batches)
+    size = np.sqrt(movements.acc.var(axis=1).sum(axis=1)) + 1e-3
+    return np.column_stack([np.concatenate(batches), np.log([movements.seconds, size], dtype=np.float32).T])
 
 
 def _scores(arrays: Arrays, features: Floats) -> Array:
@@ -104,6 +112,8 @@ def _scores(arrays: Arrays, features: Floats) -> Array:
     centres = arrays["centres"]
     distances = (features**2).sum(axis=1, keepdims=True) - 2 * features @ centres.T + (centres**2).sum(axis=1)
     scores[:, :-1] -= _STRANGENESS * np.maximum(distances / arrays["spreads"] - _FAMILIAR, 0)
+    unusual = np.abs(features[:, None, -2:] - centres[:, -2:]) / arrays["tolerances"]
+    scores[:, :-1] -= _STRANGENESS * np.maximum(unusual - _USUAL, 0).sum(axis=2)
     return scores
 
 
@@ -145,6 +155,7 @@ def _fit_head(features: Floats, target: Rows, none: int) -> Arrays:
         "intercept": weights[-1] - mean @ weights[:-1],
         "centres": np.array([members.mean(axis=0) for members in classes]),
         "spreads": np.array([members.var(axis=0).sum() + 1e-6 for members in classes]),
+        "tolerances": np.array([np.maximum(members[:, -2:].std(axis=0), _LEAST_TOLERANCE) for members in classes]),
     }
 
 
@@ -162,9 +173,8 @@ def _sketch(features: Floats, otherwise: Floats) -> Floats:
     return np.vstack([features.mean(axis=0), residual, factors])
 
 
-def _redraw(arrays: Arrays, target: int, rng: np.random.Generator) -> Floats:
-    sketch = arrays["sketches"][target].astype(np.float32)
+def _redraw(sketch: NDArray[Any], count: int, rng: np.random.Generator) -> Floats:
     mean, residual, factors = sketch[0], sketch[1], sketch[2:]
-    noise = residual * rng.normal(size=(_SKETCH_ROWS, len(mean)))
-    drawn: Floats = (mean + noise + rng.normal(size=(_SKETCH_ROWS, len(factors))) @ factors).astype(np.float32)
+    noise = residual * rng.normal(size=(count, len(mean)))
+    drawn: Floats = (mean + noise + rng.normal(size=(count, len(factors))) @ factors).astype(np.float32)
     return drawn

@@ -16,9 +16,10 @@ if TYPE_CHECKING:
     from beckon.commands.examples import Examples, Rows
 
 _UNITS, _LAYERS = 50, 2
-_EPOCHS, _BATCH, _LEARNING_RATE = 10, 32, 0.01
+_EPOCHS, _BATCH, _LEARNING_RATE = 15, 32, 0.01
+_WIDTH = 16
 _STEP = 2  # the signal is filtered to 1.5 Hz, so every second frame tells all
-_PER_GESTURE, _OTHERS = 150, 1200
+_PER_GESTURE, _OTHERS = 250, 2000
 
 
 class _Network(torch.nn.Module):
@@ -26,6 +27,10 @@ class _Network(torch.nn.Module):
         super().__init__()
         layer = torch.nn.LSTM if method == "lstm" else torch.nn.GRU
         self.recurrent = layer(channels, _UNITS, _LAYERS, batch_first=True)
+        if method == "lstm":
+            for name, bias in self.recurrent.named_parameters():
+                if name.startswith("bias_hh"):
+                    bias.data[_UNITS : 2 * _UNITS] = 1.0  # the forget gates start open
         self.dense = torch.nn.Linear(_UNITS, classes)
 
     def forward(self, series: torch.Tensor) -> torch.Tensor:
@@ -34,12 +39,12 @@ class _Network(torch.nn.Module):
 
 
 def load(method: str, part: Part) -> Classifier:
-    network = _Network(method, len(part.arrays["lowest"]), len(part.arrays["dense.bias"]))
+    network = _Network(method, len(part.arrays["centre"]), len(part.arrays["dense.bias"]))
     network.load_state_dict({name: torch.tensor(part.arrays[name]) for name in network.state_dict()})
 
     def classify(series: Array) -> Array:
         with torch.no_grad():
-            return np.asarray(network(_scaled(series, part.arrays["lowest"], part.arrays["range"])).numpy(), np.float64)
+            return np.asarray(network(_scaled(series, part.arrays["centre"], part.arrays["range"])).numpy(), np.float64)
 
     return lambda movements: classify(prepare(movements))
 
@@ -55,14 +60,14 @@ def fit(method: str, examples: Examples, rng: np.random.Generator) -> Fitted:
     return Fitted(fit_rows(np.arange(len(examples))), examples, held_out)
 
 
-def _scaled(prepared: Array, lowest: Array, extent: Array) -> torch.Tensor:
-    """Min-max scaling, to a range about zero in which the gates respond."""
-    return torch.tensor(8 * (prepared[:, ::_STEP] - lowest) / extent - 4, dtype=torch.float32)
+def _scaled(prepared: Array, centre: Array, extent: Array) -> torch.Tensor:
+    """Min-max scaling, centred and widened: a few violent movements would leave the rest too small to learn from."""
+    return torch.tensor(_WIDTH * (prepared[:, ::_STEP] - centre) / extent, dtype=torch.float32)
 
 
 def _train(method: str, prepared: Array, target: Rows, classes: int, rng: np.random.Generator) -> Part:
-    lowest, extent = prepared.min(axis=(0, 1)), np.ptp(prepared, axis=(0, 1)) + 1e-6
-    series, wanted = _scaled(prepared, lowest, extent), torch.tensor(target)
+    centre, extent = prepared.mean(axis=(0, 1)), np.ptp(prepared, axis=(0, 1)) + 1e-6
+    series, wanted = _scaled(prepared, centre, extent), torch.tensor(target)
     with torch.random.fork_rng():
         torch.manual_seed(0)
         network = _Network(method, prepared.shape[2], classes)
@@ -72,6 +77,7 @@ def _train(method: str, prepared: Array, target: Rows, classes: int, rng: np.ran
         for batch in torch.split(torch.tensor(rng.permutation(len(series))), _BATCH):
             optimiser.zero_grad()
             torch.autograd.backward(torch.nn.functional.cross_entropy(network(series[batch]), wanted[batch]))
+            torch.nn.utils.clip_grad_norm_(network.parameters(), 1.0)
             optimiser.step()
     weights = {name: tensor.numpy() for name, tensor in network.state_dict().items()}
-    return Part(arrays={**weights, "lowest": lowest, "range": extent})
+    return Part(arrays={**weights, "centre": centre, "range": extent})

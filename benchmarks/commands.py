@@ -1,0 +1,252 @@
+"""Accuracy, robustness and speed of command recognition: `python benchmarks/commands.py [SECTION...]`.
+
+Every figure comes from people, or for enrolment from takes, that the model was not trained on.
+"""
+
+import sys
+import time
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+from commands_data import (
+    at_rate,
+    everyday,
+    flat,
+    folders,
+    gravity_removed,
+    mirrored,
+    people,
+    read,
+    restless,
+    slower,
+    spliced,
+    trembling,
+    turned,
+    without_gyro,
+)  # fmt: skip
+
+from beckon.commands.context import HISTORY, count_transitions
+from beckon.commands.deciding import CommandDecider
+from beckon.commands.kind import KIND
+from beckon.commands.settings import CommandSettings
+from beckon.commands.spotting import Candidate
+from beckon.evaluation.protocol import run_trials, split_by_person
+from beckon.evaluation.scoring import Trial, spotting
+from beckon.imu.samples import slices
+from beckon.recognition import TrainingSet, recognize
+
+DEFAULT, USUAL = KIND.methods[0], CommandSettings()
+
+
+def run(model, recordings, settings=USUAL, background=False):
+    trials = [Trial(recording, background=background) for recording in recordings]
+    return run_trials(KIND.build(model, model.method, settings), trials)
+
+
+def show(name, trials):
+    figures = spotting(trials).figures
+    print(f"{name:38}", *(f"{key} {figures[key]:.3f} " for key in ("f1", "precision", "recall", "delay_s")), flush=True)
+
+
+def show_false(name, trials):
+    count, hours = sum(len(trial.events) for trial in trials), sum(trial.hours for trial in trials)
+    print(f"{name:38} {count} false in {hours:.1f} h: {count / hours:.2f} an hour", flush=True)
+
+
+@cache
+def left_out(name, method=DEFAULT, change=None):
+    """For each person: a model trained on the others, and their own recordings."""
+    everyone = [[change(recording) if change else recording for recording in person] for person in people(name)]
+    splits = split_by_person(TrainingSet(everyone), len(everyone))
+    background = everyday(seen=True) if name == "commands/utd" and method == DEFAULT and not change else []
+    return [(KIND.train(replace(rest, background=background), method, USUAL), own.people[0]) for rest, own in splits]
+
+
+def backgrounds():
+    """Movement that no model has seen. Wrists and straps differ, so WISDM is also tried as if worn otherwise."""
+    unseen = flat(everyday(seen=False))
+    return {
+        "everyday, 20 Hz": unseen,
+        "everyday, other wrist, strap turned": [turned(mirrored(recording), [40, 0, 0]) for recording in unseen],
+        "exercise classes, 50 Hz": flat(people("sync/classes")),
+        "signing, 50 Hz": flat(people("signs/asl")) + flat(people("signs/auslan")),
+    }
+
+
+def shared_out(models, recordings):
+    """Each recording is run by one of the models in turn."""
+    return flat(run(model, recordings[i :: len(models)], background=True) for i, model in enumerate(models))
+
+
+def false_commands(models):
+    for name, recordings in backgrounds().items():
+        show_false(name, shared_out(models, recordings))
+
+
+def robustness():
+    """New people, each left out in turn, as recorded and altered."""
+    folds = left_out("commands/utd", DEFAULT)
+    standing = iter([r for r in flat(everyday(seen=False)) if r.name.endswith("standing")] * 3)
+    changes = {
+        "as recorded": lambda r: r,
+        "1.4 times slower": lambda r: slower(r, 1.4),
+        "1.4 times slower, same amplitude": lambda r: slower(r, 1.4, physical=False),
+        "watch turned round": lambda r: turned(r, [0, 0, 180]),
+        "strap slipped by 30 degrees": lambda r: turned(r, [30, 0, 0]),
+        "25 Hz": lambda r: at_rate(r, 25),
+        "20 Hz": lambda r: at_rate(r, 20),
+        "tremor, 1 m/s² and 0.5 rad/s": lambda r: trembling(r, 1.0, 0.5),
+        "tremor, 3 m/s² and 1.5 rad/s": lambda r: trembling(r, 3.0, 1.5),
+        "real fidgeting added": lambda r: restless(r, next(standing)),
+    }
+    for name, change in changes.items():
+        show(name, flat(run(model, map(change, own)) for model, own in folds))
+    show("left wrist", flat(run(model, map(mirrored, own), CommandSettings("left")) for model, own in folds))
+    repeated = [(model, [spliced(own, [(0, span)] * 8, 0) for span in own[0].labels]) for model, own in folds]
+    show("eight in a row, no pause", flat(run(model, recordings) for model, recordings in repeated))
+    false_commands([model for model, _ in folds])
+
+
+def calibration():
+    """How often a command of a given confidence is right, over plain and altered recordings of new people."""
+    changes = (lambda r: r, lambda r: slower(r, 1.4), lambda r: turned(r, [30, 0, 0]), lambda r: trembling(r, 3, 1.5))
+    trials = flat(
+        run(model, map(change, own)) for model, own in left_out("commands/utd", DEFAULT) for change in changes
+    )
+    for low, high in ((0.6, 0.7), (0.7, 0.9), (0.9, 1.01)):
+        kept = [replace(t, events=[e for e in t.events if low <= e.confidence < high]) for t in trials]
+        stated = [event.confidence for trial in kept for event in trial.events]
+        right = spotting(kept).figures["precision"]
+        print(f"from {low}: {len(stated)} commands, mean confidence {np.mean(stated):.2f}, right {right:.2f}")
+
+
+def other_sensors():
+    for name, folds in (
+        ("accelerometer alone", left_out("commands/utd", change=without_gyro)),
+        ("phone in hand, no gravity (UHH)", left_out("commands/uhh")),
+    ):
+        show(name, flat(run(model, own) for model, own in folds))
+    unseen = flat(everyday(seen=False))
+    for name, models, recordings in (
+        ("accelerometer alone", left_out("commands/utd", change=without_gyro), unseen),
+        ("phyphox, no gravity and no gyroscope", _phone_models(DEFAULT), [gravity_removed(r) for r in unseen]),
+    ):
+        show_false(name, shared_out([model for model, _ in models], recordings))
+
+
+def enrolment():
+    """Three examples a gesture and no background; each take is tested in turn."""
+    for name in ("labelled takes", "bare repetitions"):
+        models, trials = [], []
+        for own in people("commands/utd"):
+            for tested in range(len(own)):
+                taught = own[:tested] + own[tested + 1 :]
+                data = TrainingSet([taught]) if name == "labelled takes" else TrainingSet(takes=_repetitions(taught))
+                models.append(KIND.enroll(data, None, DEFAULT, USUAL).model)
+                trials += run(models[-1], [own[tested]])
+        show(name, trials)
+        false_commands(models)
+
+
+def _repetitions(takes):
+    """For each gesture one unlabelled take, which holds no look-alike to learn from."""
+    spans = [(number, span) for number, take in enumerate(takes) for span in take.labels]
+    labels = sorted({span.label for _, span in spans})
+    return {label: [spliced(takes, [pair for pair in spans if pair[1].label == label], 1.5)] for label in labels}
+
+
+@cache
+def _phone_models(method):
+    """For each person: a model taught by two phyphox takes a gesture, and all their takes."""
+    everyone = [{g.name: read(g) for g in sorted(person.iterdir())} for person in folders("commands/phyphox")]
+    taught = [TrainingSet(takes={label: own[:2] for label, own in takes.items()}) for takes in everyone]
+    return [(KIND.train(data, method, USUAL), takes) for data, takes in zip(taught, everyone, strict=True)]
+
+
+def phones(method=DEFAULT):
+    """A later take scores the share of its events that are right, and must give at least five."""
+    shares = []
+    for model, takes in _phone_models(method):
+        for label, own in takes.items():
+            for trial in run(model, own[2:]):
+                shares.append(min(sum(e.label == label for e in trial.events), 30) / max(len(trial.events), 5))
+    print(f"{method + ', phyphox':38} accuracy {np.mean(shares):.3f}", flush=True)
+
+
+def methods():
+    """Every method on one split: three people train and two are tested. This takes several minutes."""
+    everyone = people("commands/utd")
+    data = TrainingSet([everyone[0], *everyone[2:4]], {}, everyday(seen=True))
+    for method in KIND.methods:
+        model = KIND.train(data, method, USUAL)
+        show(method, run(model, flat(everyone[1::3])))
+        show_false(method, run(model, flat(everyday(seen=False))[::5], background=True))
+        phones(method)
+
+
+def context():
+    """The upper HMM's gain, on real gestures of new people put into a simulated order with habits.
+
+    As in the paper, every movement is a command and is already cut out, so the figure is the share named rightly.
+    A loose strap turns the sensor anew for each gesture, which brings the errors nearer to the paper's.
+    """
+    rng = np.random.default_rng(0)
+    habit = 0.8 * np.eye(5)[[1, 3, 0, 4, 2]] + 0.04  # come, fetch, sit, stand, go_away, and round again
+    for method in ("paper", DEFAULT):
+        for name, transitions, slip in (("habits", habit, 0), ("habits, loose", habit, 30), ("none, loose", None, 30)):
+            right = []
+            for model, own in left_out("commands/utd", method):
+                yesterday, today = _day(transitions, rng), _day(transitions, rng)
+                model = replace(model, arrays={**model.arrays, "habits": count_transitions([yesterday], 5)})
+                right.append(_name_each(model, own, [model.labels[i] for i in today], slip, rng))
+            alone, live, hindsight = np.mean(right, axis=0)
+            print(f"{method + ', ' + name:38} alone {alone:.3f}  filtered {live:.3f}  Viterbi {hindsight:.3f}")
+
+
+def _day(transitions, rng):
+    order = [0]
+    while len(order) < HISTORY:
+        order.append(rng.choice(5, p=None if transitions is None else transitions[order[-1]]))
+    return order
+
+
+def _name_each(model, recordings, labels, slip, rng):
+    deciders = [CommandDecider(model, CommandSettings(min_confidence=1e-300, context=on)) for on in (False, True)]
+    named = [], []
+    for number, label in enumerate(labels):
+        recording = recordings[rng.integers(len(recordings))]
+        span = next(span for span in recording.labels if span.label == label)
+        samples = turned(recording, rng.normal(0, [slip, slip / 3, slip / 3])).sensors["wrist"]
+        samples = samples.between(span.start, span.end)[::2]
+        for decider, events in zip(deciders, named, strict=True):
+            events += decider.decide(Candidate(10.0 * number, 10.0 * number + 3, 10.0 * number + 3, 1.0, samples))
+    versions = (*named, deciders[1].history())
+    return [np.mean([e.label == label for e, label in zip(events, labels, strict=True)]) for events in versions]
+
+
+def speed():
+    """CPU time on one core, with the recordings in memory and the compiled code warm."""
+    recognizer, own = KIND.recognizer(), people("commands/utd")[0]
+    list(recognize(recognizer, [own[0].sensors]))
+    for name, recordings in (("gesturing", own), ("everyday movement", everyday(seen=False)[0])):
+        seconds = 3600 * sum(Trial(recording).hours for recording in recordings)
+        for chunk_s in (60.0, 0.1):
+            chunked = [list(slices(recording.sensors, chunk_s)) for recording in recordings]
+            began = time.process_time()
+            for chunks in chunked:
+                list(recognize(recognizer, chunks))
+            print(f"{name}, {chunk_s:g} s chunks: {seconds / (time.process_time() - began):.0f} times real time")
+    began = time.process_time()
+    KIND.enroll(TrainingSet([own[:3]]), None, DEFAULT, USUAL)
+    print(f"enrolment from three takes: {time.process_time() - began:.1f} s")
+
+
+SECTIONS = {s.__name__: s for s in (robustness, calibration, other_sensors, enrolment, phones, context, speed, methods)}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(SECTIONS):
+        sys.exit(f"No section is named {', '.join(unknown)}. Choose from: {', '.join(SECTIONS)}.")
+    for section in sys.argv[1:] or SECTIONS:
+        print(f"\n== {section}")
+        SECTIONS[section]()

@@ -46,10 +46,12 @@ $(BIN)/pip: | tools
 $(VENV)/.installed: $(SOURCES) | tools $(BIN)/pip
 	@echo "Installing Beckon and ROS 2 in $(VENV). This takes a few minutes, once."
 	@$(BIN)/pip install --quiet --editable ".[ros]"
+	@$(BIN)/python -m beckon.nodes.warming
 	@touch $@
 
 $(VENV)/.developing: $(SOURCES) tests/constraints.txt | tools $(BIN)/pip
 	$(BIN)/pip install --quiet --constraint tests/constraints.txt --editable ".[$(TEST_EXTRAS)]"
+	$(BIN)/python -m beckon.nodes.warming
 	@touch $@ $(VENV)/.installed
 
 # The stand-in for nav2_msgs stays out of the environment proper, where it would pass for the real one.

@@ -27,6 +27,7 @@ def main(role: str, sensors: int) -> None:
     if role == "subscribe":
         for topic in topics:
             node.create_subscription(Imu, topic, count, 100)
+        node.create_timer(1.0, lambda: None)  # Python sees a signal only when the executor wakes
     else:
         publishers, message = [node.create_publisher(Imu, topic, 100) for topic in topics], Imu()
 

@@ -56,8 +56,8 @@ def write_ward(folder: Path, residents: int) -> Path:
         with FolderWriter(folder / str(number)) as writer:
             writer.write(busy_resident(number))
     return write_site(
-        folder, [dict.fromkeys(SENSORS, {"source": "recording", "path": str(n)}) for n in range(residents)]
-    )  # noqa: RUF024
+        folder, [{name: {"source": "recording", "path": str(n)} for name in SENSORS} for n in range(residents)]
+    )
 
 
 def measure(residents: int, folder: Path) -> dict[str, object]:

@@ -136,8 +136,14 @@ def test_a_repeated_command_does_not_start_again():
 
 @pytest.mark.parametrize(
     ("answer", "confidence", "delay", "moves"),
-    [("stand", 0.9, 0, True), ("fetch", 0.9, 0, True), ("go_away", 0.9, 0, False), ("stand", 0.6, 0, False), ("stand", 0.9, 15, False)],
-)  # fmt: skip
+    [
+        ("stand", 0.9, 0, True),
+        ("fetch", 0.9, 0, True),
+        ("go_away", 0.9, 0, False),
+        ("stand", 0.6, 0, False),
+        ("stand", 0.9, 15, False),
+    ],
+)
 def test_a_doubtful_command_waits_for_a_clear_yes(answer, confidence, delay, moves):
     room = Room()
     room.say("fetch", confidence=0.6)

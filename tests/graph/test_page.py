@@ -54,10 +54,13 @@ def served(tmp_path, *nodes, **page):
     site = write_site(
         tmp_path,
         places={"chair": {"x": 40, "y": 0}},
-        residents={"a": {"name": NAME, "place": "chair", "wearables": worn("wrist", "waist")}, "b": {"wearables": worn("wrist", prefix="b")}},
+        residents={
+            "a": {"name": NAME, "place": "chair", "wearables": worn("wrist", "waist")},
+            "b": {"wearables": worn("wrist", prefix="b")},
+        },
         groups={"chair_class": {"members": ["a", "b"]}},
         care={"answer_within_s": 600, "page": {"port": port, **page}},
-    )  # fmt: skip
+    )
 
     def listening():
         with socket.socket() as probe:

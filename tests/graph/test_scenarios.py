@@ -55,10 +55,14 @@ def home(tmp_path, care=(), **robot):
             tmp_path,
             places=PLACES,
             residents=residents,
-            actions={"commands": {"come": "come", "fetch": "fetch", "halt": "stop"}, "signs": {"sorry": "stop", "hungry": "alert"}, "strings": {"raise": "come"}},
+            actions={
+                "commands": {"come": "come", "fetch": "fetch", "halt": "stop"},
+                "signs": {"sorry": "stop", "hungry": "alert"},
+                "strings": {"raise": "come"},
+            },
             robot={"max_speed": 1.0, "max_turn_rate": 4, "fetch_from": "kitchen", "max_command_age_s": 20, **robot},
             care={"webhook": receiver.url, "answer_within_s": 600, **dict(care)},
-        )  # fmt: skip
+        )
         with graph(site, "sim_robot", "behavior", "care") as probe:
             yield Home(probe, receiver, TwistStamped if robot.get("cmd_vel_stamped") else Twist)
 

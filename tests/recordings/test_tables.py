@@ -44,7 +44,12 @@ SAVED = {
     "byte-order mark": CLEAN.encode("utf-8-sig"),
     "utf-16": CLEAN.replace(",", "\t").encode("utf-16"),
     "utf-16 unmarked": CLEAN.encode("utf-16-be"),
-    "code page": table(["Zeit (s)", *(f"Beschleunigung {a} (m/s²)" for a in "xyz"), *(f"Drehrate {a} (°/s)" for a in "xyz")], S.t, S.acc, S.gyro * DEG).encode("cp1252"),
+    "code page": table(
+        ["Zeit (s)", *(f"Beschleunigung {a} (m/s²)" for a in "xyz"), *(f"Drehrate {a} (°/s)" for a in "xyz")],
+        S.t,
+        S.acc,
+        S.gyro * DEG,
+    ).encode("cp1252"),
     "semicolons": CLEAN.replace(",", ";").replace(".", ","),
     "quoted decimal commas": re.sub(r"(-?\d+)\.(\d+)", r'"\1,\2"', CLEAN),
     "spaces": CLEAN.replace(",", "  "),
@@ -59,8 +64,14 @@ SAVED = {
     "typographic minus": CLEAN.replace("-", "−"),
     "negatives in brackets": re.sub(r"-([\d.]+)", r"(\1)", CLEAN),
     "gzip": gzip.compress(CLEAN.encode()),
-    "units row": "time,acc x,acc y,acc z,gyro x,gyro y,gyro z\nms,g,g,g,dps,dps,dps\n" + table([], MILLIS, S.acc / GRAVITY, S.gyro * DEG),
-    "units as suffixes": table(["time_ms", *(f"acc_{a}_mg" for a in "xyz"), *(f"gyro_{a}_rad_s" for a in "xyz")], MILLIS, S.acc / GRAVITY * 1000, S.gyro),
+    "units row": "time,acc x,acc y,acc z,gyro x,gyro y,gyro z\nms,g,g,g,dps,dps,dps\n"
+    + table([], MILLIS, S.acc / GRAVITY, S.gyro * DEG),
+    "units as suffixes": table(
+        ["time_ms", *(f"acc_{a}_mg" for a in "xyz"), *(f"gyro_{a}_rad_s" for a in "xyz")],
+        MILLIS,
+        S.acc / GRAVITY * 1000,
+        S.gyro,
+    ),
     "ms": timed("t", MILLIS),
     "us": timed("t", MILLIS * 1000),
     "ns since 1970": timed("timestamp", MILLIS * 10**6 + 1_750_000_000 * 10**9),
@@ -68,7 +79,7 @@ SAVED = {
     "iso dates with a zone": timed("time", [f"{text.replace('T', ' ')}+02:00" for text in dated("2025-06-01")]),
     "time of day over midnight": timed("time", [text[11:] for text in dated("2025-12-31T23:59:58")]),
     "rows out of order": "".join([*LINES[:50], LINES[51], LINES[50], *LINES[52:]]),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("name", SAVED)

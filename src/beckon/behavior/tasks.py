@@ -108,7 +108,7 @@ def someone_unsteady_nearby(s: Situation) -> str | None:
 
 def keep_clear(s: Situation, resident: str) -> Script:
     person, there, here = s.people[resident], s.position(resident), s.robot.pose
-    doing = Decision("keep_clear", resident, f"{person.name} needs room: {person.activity.replace('_', ' ')}")
+    doing = Decision("keep_clear", resident, f"{person.name} is getting up or on the stairs")
     if here and there:
         yield from _travel(s, doing, here.off_from(there, s.settings.clear_distance + _MOVED_M))
     while True:

@@ -21,6 +21,7 @@ def main(
     """Play a short simulated day through the ROS 2 graph: commands, a sign, an exercise, a class and a fall."""
     require_ros()
     say("Everything here is simulated: the residents, their sensors and the robot. Nobody is alerted.")
+    say("Starting. The first start after installing compiles the recognisers, and takes longer.")
     with (
         tempfile.TemporaryDirectory(prefix="beckon-demo-") as scratch,
         rehearsing(demo_site(Path(scratch), rate, port), "simulated", as_json) as graph,

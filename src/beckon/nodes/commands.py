@@ -13,7 +13,8 @@ from beckon.errors import BeckonError
 from beckon.nodes import topics
 from beckon.nodes.base import ERROR, OK, BeckonNode, Deployment, Status
 from beckon.nodes.messages import from_chunk, from_detection, to_detection
-from beckon.nodes.personal import Personal, warm_up
+from beckon.nodes.personal import Personal
+from beckon.nodes.warming import warm_up
 from beckon.site.plan import subjects
 
 
@@ -35,7 +36,7 @@ class CommandsNode(BeckonNode):
     def _build(self, model: Any, method: str, settings: Any) -> CommandDecider:
         if method not in self._warm:
             self._warm.add(method)
-            warm_up(CommandRecognizer(model, settings), KIND.placements)
+            warm_up("commands", CommandRecognizer(model, settings), KIND.placements)
         return CommandDecider(model, settings)
 
     def _on_candidate(self, message: Any) -> None:

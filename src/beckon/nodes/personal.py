@@ -1,19 +1,14 @@
 """A node's recogniser for one resident or group: built from the site file, and again when its model changes."""
 
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-import numpy as np
 from rclpy.impl.rcutils_logger import RcutilsLogger
 
 from beckon.errors import BeckonError
-from beckon.imu import GRAVITY, Samples
-from beckon.imu.samples import slices
 from beckon.models import Model
 from beckon.recognition import Kind
-from beckon.recognition.recognizer import Stream
 from beckon.site.plan import Subject
 
 Worker = TypeVar("Worker")
@@ -68,19 +63,3 @@ class Personal(Generic[Worker]):
                 else f"{path or 'The starter model'}: unusable ({error!r})."
             )
             self._log.error(f"{self.subject.name}: {self.fault}")
-
-
-def warm_up(recognizer: Stream[object], sensors: Iterable[str]) -> None:
-    """The first use compiles and loads code, which would otherwise make the first real event stale."""
-    with suppress(BeckonError):
-        for chunk in slices(dict.fromkeys(sensors, _wave()), 1.0):
-            recognizer.feed(chunk)
-    recognizer.reset()
-
-
-def _wave() -> Samples:
-    """Rest, a brisk movement and rest again: enough to wake every stage of any recogniser."""
-    t = np.arange(600) / 50
-    swing = (np.sin(8 * t) * ((t > 3) & (t < 6)))[:, None]
-    turn = np.column_stack([np.cos(swing / 2), 0 * swing, 0 * swing, np.sin(swing / 2)])
-    return Samples(t, acc=swing * [20, 9, 3] + [0, 0, GRAVITY], gyro=swing * [1, 2, 3], quat=turn)

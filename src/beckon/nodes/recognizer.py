@@ -15,7 +15,8 @@ from beckon.kinds import load_kind
 from beckon.nodes import topics
 from beckon.nodes.base import ERROR, OK, WARN, BeckonNode, Deployment, Status
 from beckon.nodes.messages import from_chunk
-from beckon.nodes.personal import Personal, warm_up
+from beckon.nodes.personal import Personal
+from beckon.nodes.warming import warm_up
 from beckon.recognition.recognizer import Stream
 from beckon.site.plan import Subject, subjects
 
@@ -86,7 +87,7 @@ class RecognizerNode(BeckonNode, Generic[Result]):
         recognizer = self.build(model, method, settings)
         if method not in self._warm:
             self._warm.add(method)
-            warm_up(recognizer, subject.members or self.kind.placements)
+            warm_up(self.kind_name, recognizer, subject.members or self.kind.placements)
         return recognizer
 
     def _find_routes(self) -> dict[tuple[str, str], list[tuple[str, str]]]:

@@ -38,7 +38,7 @@ class Meanings(Section):
     sure: Share = 0.7  # below this confidence a command needs confirming, and a yes does not count
 
     def interpret(self, resident: str, kind: str, parts: Sequence[Event]) -> list[Utterance]:
-        """The phrases in a gesture, a movement or a sentence's words that mean something.
+        """What a gesture, a movement or the words of a sentence mean.
 
         The longest wins, and a no outweighs a yes.
         """

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from beckon.imu import Chunk, Samples
-from beckon.sim import gestures
+from beckon.sim import arm, gestures
 from beckon.sim.body import simulate_body
 from beckon.sim.exercise_class import simulate_class
 from beckon.sim.signing import sign
@@ -57,4 +57,16 @@ def seated_class(player: int) -> Chunk:
     return {"wrist": simulate_class({"member": steps}, seed=player)["member"]}
 
 
-SCRIPTS: dict[str, Callable[[int], Chunk]] = {"commands": commands, "day": day, "class": seated_class}
+def exercise(player: int) -> Chunk:
+    """A set of five on four arm sensors, between rests."""
+    rng = np.random.default_rng(player)
+    moves = [(arm.HANGING, 60.0), *arm.exercise_moves("abduction", 5, rng)]
+    return arm.perform([*moves, (arm.HANGING, _DAY_S - sum(seconds for _, seconds in moves))], rng)
+
+
+SCRIPTS: dict[str, Callable[[int], Chunk]] = {
+    "commands": commands,
+    "day": day,
+    "exercise": exercise,
+    "class": seated_class,
+}

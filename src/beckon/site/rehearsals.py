@@ -146,5 +146,5 @@ def demo_site(state_dir: Path, rate: float, port: int) -> Site:
     site["places"] = _ROOM | {"window": {"x": 4.5, "y": 2.2}, "class": {"x": 2.0, "y": -2.0}}
     site["groups"] = {"seated_class": {"members": list(members), "leader": "example_c"}}
     site["robot"] |= {"encourage_after_s": 8 / rate}
-    site["care"] = {"answer_within_s": 15, "page": {"port": port}}
+    site["care"] = {"page": {"port": port}}
     return Site.model_validate(site)

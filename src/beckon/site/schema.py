@@ -26,7 +26,7 @@ LEAD_PLACEMENTS = {
     "strings": ("upper_arm",),
     "sync": ("wrist", "hand"),
 }
-_FILES = ("language", "calibration")  # the recognisers' settings that name a file
+_FILES = ("language",)  # the recognisers' settings that name a file
 _ON_BY_DEFAULT = ("commands", "activity", "falls")
 
 

@@ -97,7 +97,7 @@ class BuildMessages(build_ext):
 
 
 # Without a compiler the library still installs, and the verbs that need ROS say what is missing.
-with_messages = HAS_ROS_WHEELS and can_compile()
+with_messages = HAS_ROS_WHEELS and can_compile() and not os.environ.get("BECKON_SKIP_MESSAGES")
 setup(
     extras_require=EXTRAS,
     setup_requires=GENERATORS if with_messages else [],

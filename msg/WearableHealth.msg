@@ -5,7 +5,7 @@ uint8 DEGRADED=1 # data comes, but slow, late or holed
 uint8 FAILED=2   # no data, or data that cannot be right
 
 string resident
-string placement
+string placement # or falls: the fall detector vouches for itself in the same way
 uint8 level
 string problem  # in plain words, with the mend; empty if OK
 float64 rate_hz

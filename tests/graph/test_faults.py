@@ -106,6 +106,20 @@ def test_a_stored_alert_is_delivered_after_a_kill_with_nobody_to_report_it_again
         assert wait_until(lambda: receiver.accepted)[0]["text"] == "a says: hungry"
 
 
+def test_carers_hear_when_the_fall_detector_is_gone(tmp_path):
+    with Receiver() as receiver, Phone(resting(FALL)) as phone:
+        residents = {"a": {"wearables": {"waist": {"source": "phyphox", "url": phone.url}}}}
+        site = write_site(tmp_path, residents=residents, care={"webhook": receiver.url, "silent_after_s": 5})
+        with node_process("falls", site) as falls, graph(site, "phyphox") as probe:
+            probe.wait_for_nodes(["falls"])
+            with node_process("care", site):
+                probe.wait_for_nodes(["care"])
+                time.sleep(6)
+                assert not receiver.requests
+                falls.kill()
+                assert "fall detection has stopped" in wait_until(lambda: receiver.accepted)[0]["text"]
+
+
 def test_a_full_disk_holds_up_no_alert_and_is_reported(tmp_path):
     with Receiver() as receiver:
         site = write_site(tmp_path, residents={"a": {"wearables": worn("wrist")}}, care={"webhook": receiver.url})

@@ -82,6 +82,12 @@ def test_a_phone_drives_the_robot_through_beckon_run_with_the_link_cut_midway(tm
     assert run.returncode == 0 and "Traceback" not in err and "come" in out
 
 
+def test_a_node_ends_when_its_launcher_is_gone(tmp_path, monkeypatch):
+    monkeypatch.setenv("BECKON_LAUNCHER_PID", "0")
+    with node_process("sim_robot", write_site(tmp_path, residents={"a": {"wearables": worn("wrist")}})) as node:
+        assert node.wait(60) == 0
+
+
 def test_residents_never_get_each_others_events_nor_suffer_from_their_data(tmp_path):
     residents = {name: {"wearables": worn("wrist", prefix=name)} for name in "abc"}
     broken = movement(["fetch"])

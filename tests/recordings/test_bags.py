@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from rosbags.typesys import Stores, get_typestore
 from beckon.errors import BeckonError
 from beckon.imu.messages import IMU_TYPE
 from beckon.recordings import ReadOptions, read_takes
-from beckon.recordings.writers import BagWriter
+from beckon.recordings.writers import BagWriter, FolderWriter
 from tests.exports import folder, movement, written
 
 S = movement(["come"])
@@ -88,6 +89,14 @@ def test_a_failed_conversion_leaves_nothing(tmp_path, beckon):
     source = written(tmp_path / "wrist.csv", "t,ax,ay,az\n" + rows)
     assert beckon("convert", source, tmp_path / "out")[0] == 1
     assert list(tmp_path.iterdir()) == [source]
+
+
+def test_a_gyroscope_that_starts_late_is_still_recorded(tmp_path):
+    with FolderWriter(tmp_path) as writer:
+        writer.write({"wrist": replace(S[:5], gyro=None)})
+        writer.write({"wrist": S[5:]})
+    read = read_takes(tmp_path, warn=lambda _: None)[0].sensors["wrist"]
+    assert read.acc == pytest.approx(S.acc) and read.gyro[5:] == pytest.approx(S.gyro[5:])
 
 
 def test_inspect_plots(tmp_path, beckon):

@@ -56,7 +56,7 @@ def test_words_stay_words(tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 def test_it_reads_as_editors_save_it(encoding, tmp_path):
     saved = SITE.replace("\n", " \r\n").replace("    place", "\u00a0   place").encode(encoding)
-    assert load_site(written(tmp_path / "a.yaml", saved)) == load_site(written(tmp_path / "b.yaml", SITE))
+    assert load_site(written(tmp_path / "a.yaml", saved)) == load_site(written(tmp_path / "a.yaml", SITE))
 
 
 @pytest.mark.parametrize(

@@ -74,7 +74,7 @@ class Watch:
 
     def expect(self, wearable: Wearable) -> None:
         """From now on its silence counts, even if its source node never speaks."""
-        self._working[wearable] = self._now(), "Its source node does not report."
+        self._working[wearable] = self._now(), "Its node does not report."
 
     def on_health(self, wearable: Wearable, failure: str, battery: float) -> None:
         if wearable not in self._working:
@@ -129,7 +129,8 @@ class Watch:
             self._reported.add(f"{resident} {cause}")
             for alert in self._unclosed(resident, cause):
                 self._note(alert, "")
-            text = f"{self._name(resident)}'s {placement.replace('_', ' ')} sensor {text}"
+            what = "fall detection" if placement == "falls" else f"{placement.replace('_', ' ')} sensor"
+            text = f"{self._name(resident)}'s {what} {text}"
             self._raise(alert_id(resident, cause, math.floor(self._now())), resident, kind, text, cause)
 
     def _mended(self, wearable: Wearable, kind: str, note: str) -> None:

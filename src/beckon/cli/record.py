@@ -23,7 +23,7 @@ class _Recorder:
         self._out, self._residents = out, residents
         self.writer: FolderWriter | BagWriter | None = None
         self.counts: Counter[str] = Counter()
-        self.failure: OSError | None = None
+        self.failure = ""
 
     def __call__(self, chunk: dict[tuple[str, str], Samples]) -> None:
         alone = len(self._residents) == 1
@@ -34,7 +34,9 @@ class _Recorder:
                 self.writer.write(named)
                 self.counts.update({name: len(samples) for name, samples in named.items()})
             except OSError as error:
-                self.failure = error
+                self.failure = f"{self._out}: cannot write ({error.strerror})."
+            except BeckonError as error:
+                self.failure = str(error)
 
 
 def main(
@@ -65,7 +67,7 @@ def main(
             if recorder.counts and seconds:
                 end = min(end, time.monotonic() + seconds)
     if recorder.failure:
-        raise BeckonError(f"{out}: cannot write ({recorder.failure.strerror}). What came before is kept.")
+        raise BeckonError(f"{recorder.failure} What came before is kept.")
     if not recorder.writer:
         raise BeckonError(f"No samples came, so nothing was saved. `beckon doctor {site_file}` says why.")
     recorder.writer.__exit__()

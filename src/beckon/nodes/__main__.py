@@ -1,5 +1,6 @@
 """One node in its own process, as launch starts it: python -m beckon.nodes NODE SITE [HOST] [--ros-args ...]"""
 
+import os
 import sys
 from itertools import takewhile
 from pathlib import Path
@@ -16,7 +17,9 @@ def main(name: str, site_file: str, host: str = DEFAULT_HOST) -> None:
     from beckon.site import load_site
 
     with running(Deployment(load_site(Path(site_file)), host), [factory(name)], sys.argv[1:]) as graph:
-        graph.wait()
+        # On SIGTERM, launch ends without ending its children.
+        launcher = os.environ.get("BECKON_LAUNCHER_PID")
+        graph.wait(until=lambda: launcher is not None and os.getppid() != int(launcher))
 
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ from beckon.nodes import topics
 from beckon.nodes.base import ERROR, OK, BeckonNode, Deployment, Status
 from beckon.nodes.messages import detections, from_detection, to_stamp
 from beckon.nodes.utterances import SPOKEN_KINDS, utterances
+from beckon.site.plan import subjects
 
 
 class CareNode(BeckonNode):
@@ -34,7 +35,7 @@ class CareNode(BeckonNode):
         self._watch = Watch(settings, self._ledger, names, rehearsed, site.actions.sure, time.time)
         self._courier = Courier(webhook, settings.repeat_every_s, self._ledger, names, time.time)
         for host in () if site.replay else site.hosts:
-            for wearable in site.wearables_on(host):
+            for wearable in (*site.wearables_on(host), *((one.name, "falls") for one in subjects(site, host, "falls"))):
                 self._watch.expect(wearable)
         if not webhook and len(rehearsed) < len(names):
             self.get_logger().warning("The site has no care.webhook: alerts will show on the carers' page only.")

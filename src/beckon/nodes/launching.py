@@ -1,5 +1,6 @@
 """What the launch files share: the usual arguments, and a process for each node of a site."""
 
+import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -38,6 +39,7 @@ def node_processes(site_file: Path, host: str, given: dict[str, str]) -> list[An
             arguments=["-m", "beckon.nodes", name, str(site_file.resolve()), host],
             ros_arguments=["--log-level", given["log_level"]],
             parameters=parameters,
+            additional_env={"BECKON_LAUNCHER_PID": str(os.getpid())},
             output="screen",
             respawn=is_true(given.get("use_respawn", "")),
             respawn_delay=1.0,

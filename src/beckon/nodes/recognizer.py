@@ -1,12 +1,13 @@
 """The node around any recogniser. A kind's own node adds only how its results become messages."""
 
+import math
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, ClassVar, Generic, TypeVar
 
-from beckon_ros.msg import Drained
+from beckon_ros.msg import Drained, WearableHealth, Wearables
 from rclpy.duration import Duration
 
 from beckon.errors import BeckonError
@@ -27,7 +28,8 @@ _WAITING_NOTICE_S = 5.0
 
 class RecognizerNode(BeckonNode, Generic[Result]):
     kind_name: ClassVar[str]
-    # A vital recogniser never sheds samples, and uses the starter model if a resident's own is unusable.
+    # A vital recogniser never sheds samples, uses the starter model if a resident's own is unusable, and reports
+    # its health like a wearable, so that carers hear when it stops.
     vital: ClassVar[bool] = False
     niceness = 5
 
@@ -60,6 +62,8 @@ class RecognizerNode(BeckonNode, Generic[Result]):
         for host in {self.site.residents[resident].host for resident, _ in self._routes}:
             self.subscribe(topics.SAMPLES.on(host), self._on_samples)
         self.every(0.5, self._watch)
+        if self.vital:
+            self.every(1.0, partial(self._report_health, self.publisher(topics.WEARABLES)))
 
     def result_topic(self) -> topics.Topic:
         return topics.RESULTS[self.kind_name]
@@ -153,6 +157,16 @@ class RecognizerNode(BeckonNode, Generic[Result]):
         for personal in self.served.values():
             personal.reload_if_changed()
         self.diagnose(self._statuses())
+
+    def _report_health(self, publisher: Any) -> None:
+        faults = {name: self._faults.get(name, "") if own.worker else own.fault for name, own in self.served.items()}
+        reports = [
+            WearableHealth(
+                resident=name, placement=self.job, level=ERROR if fault else OK, problem=fault, battery=math.nan
+            )
+            for name, fault in faults.items()
+        ]
+        publisher.publish(Wearables(wearables=reports))
 
     def _statuses(self) -> Iterator[Status]:
         for name, personal in self.served.items():

@@ -1,5 +1,6 @@
 """Running nodes in this process until a signal, or until one of them ends the graph."""
 
+import gc
 import os
 import signal
 import sys
@@ -50,8 +51,9 @@ class Graph:
         thread.start()
         return node
 
-    def wait(self) -> None:
-        while not any(node.finished.is_set() for node in self.nodes):
+    def wait(self, until: Callable[[], bool] = lambda: False) -> None:
+        gc.freeze()  # walking the libraries' objects would stall every node now and then, and slow the exit
+        while not until() and not any(node.finished.is_set() for node in self.nodes):
             time.sleep(0.1)
         for node in self.nodes:
             if node.failure:

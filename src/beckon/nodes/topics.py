@@ -55,7 +55,7 @@ TEACHING = Topic("beckon/teaching", String)  # a resident, or their Imu topic, w
 DECISIONS = Topic("beckon/decisions", msg.Decision)
 ROBOT_STATE = Topic("beckon/robot_state", msg.RobotState, depth=1)
 SPEECH = Topic("beckon/speech", String)
-ALERTS = Topic("beckon/alerts", msg.Alerts, depth=20)
+ALERTS = Topic("beckon/alerts", msg.Alerts, depth=1, kept=True)
 
 # Each recogniser's final results.
 RESULTS = {

@@ -1,6 +1,6 @@
 """What the site file makes of a recognised gesture, phrase or movement. The robot and the alerts read it alike."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -45,24 +45,26 @@ class Meanings(Section):
         actions = {_plain(phrase): action for phrase, action in getattr(self, kind).items()}
         answers: dict[str, Answer] = {_plain(phrase): "yes" for phrase in self.yes}
         answers |= {_plain(phrase): "no" for phrase in self.no}
-        found, first = [], 0
-        while first < len(parts):
-            for last in range(len(parts), first, -1):
-                phrase = parts[first:last]
-                text = " ".join(part.label for part in phrase)
-                if _plain(text) in actions or _plain(text) in answers:
-                    action = actions.get(_plain(text))
-                    found.append((phrase, text, None if action == "nothing" else action, answers.get(_plain(text))))
-                    break
-            first = last
-        denied = any(answer == "no" for *_, answer in found)
-        return [
-            Utterance(
-                resident, kind, text, phrase[0].start, phrase[-1].end, parts[-1].at, min(part.confidence for part in phrase),
-                action, None if denied and answer == "yes" else answer,
-            )
-            for phrase, text, action, answer in found
-        ]  # fmt: skip
+        phrases = dict(_longest_first(parts, actions.keys() | answers.keys()))
+        denied = any(answers.get(_plain(text)) == "no" for text in phrases)
+        found = []
+        for text, words in phrases.items():
+            action, answer = actions.get(_plain(text)), answers.get(_plain(text))
+            times, confidence = (words[0].start, words[-1].end, parts[-1].at), min(word.confidence for word in words)
+            meant = (None if action == "nothing" else action), (None if denied and answer == "yes" else answer)
+            found.append(Utterance(resident, kind, text, *times, confidence, *meant))
+        return found
+
+
+def _longest_first(parts: Sequence[Event], known: Collection[str]) -> Iterator[tuple[str, Sequence[Event]]]:
+    first = 0
+    while first < len(parts):
+        for last in range(len(parts), first, -1):
+            text = " ".join(part.label for part in parts[first:last])
+            if _plain(text) in known:
+                yield text, parts[first:last]
+                break
+        first = last
 
 
 def _plain(phrase: str) -> str:

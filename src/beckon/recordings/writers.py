@@ -3,12 +3,14 @@
 import csv
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
+from itertools import islice
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
 from beckon.errors import BeckonError
+from beckon.files import staged
 from beckon.imu import GROUPS, Array, Chunk
 from beckon.imu.messages import IMU_TYPE, fill_imu, imu_topic
 from beckon.recognition import Span
@@ -28,15 +30,25 @@ class FolderWriter(AbstractContextManager["FolderWriter"]):
 
     def write(self, chunk: Chunk) -> None:
         for name, samples in chunk.items():
-            if name not in self._files:
-                path = self._path / f"{name}.csv"
-                path.parent.mkdir(parents=True, exist_ok=True)
-                self._files[name] = path.open("w", encoding="utf-8"), list(samples.groups)
-                print("t", *(c for group in samples.groups for c in GROUPS[group]), sep=",", file=self._files[name][0])
+            if name not in self._files or not set(samples.groups) <= set(self._files[name][1]):
+                self._widen(name, list(samples.groups))
             text, groups = self._files[name]
             values = samples.stack(groups)
             np.savetxt(text, np.column_stack([samples.t, values]), ["%.6f", *["%.9g"] * values.shape[1]], ",")
             text.flush()
+
+    def _widen(self, name: str, groups: list[str]) -> None:
+        """Begin the file, or add columns to it: a phone's gyroscope may start after its accelerometer."""
+        path, (old, had) = self._path / f"{name}.csv", self._files.get(name, (None, []))
+        added = [group for group in groups if group not in had]
+        blanks = ",nan" * sum(len(GROUPS[group]) for group in added)
+        with staged(path) as draft, draft.open("w", encoding="utf-8") as text:
+            print("t", *(column for group in (*had, *added) for column in GROUPS[group]), sep=",", file=text)
+            if old:
+                old.close()
+                with path.open(encoding="utf-8") as rows:
+                    text.writelines(f"{row.rstrip()}{blanks}\n" for row in islice(rows, 1, None))
+        self._files[name] = path.open("a", encoding="utf-8"), [*had, *added]
 
     def write_beside(self, labels: Sequence[Span], wrist_position: Array | None) -> None:
         if labels:

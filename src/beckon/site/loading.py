@@ -14,7 +14,7 @@ from beckon.errors import BeckonError
 from beckon.files import read_text
 from beckon.settings import Section
 from beckon.site.references import mistakes
-from beckon.site.schema import SITE_VERSION, Site
+from beckon.site.schema import SITE_VERSION, Site, default_state_dir
 
 Keys = tuple[str | int, ...]
 
@@ -68,6 +68,7 @@ class SiteFile:
             raise BeckonError(f"{self._path}: not a site file, which names `residents:`. Start from config/home.yaml.")
         if str(values.get("version")).isdecimal() and int(values["version"]) > SITE_VERSION:
             raise self._error(("version",), f"this Beckon reads site files up to version {SITE_VERSION}. Upgrade it")
+        values["state_dir"] = values.get("state_dir") or default_state_dir(self._path.stem)
         try:
             site = Site.model_validate(values, context={"folder": self._path.resolve().parent})
         except ValidationError as error:

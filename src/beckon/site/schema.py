@@ -89,13 +89,14 @@ class Replay(Section):
     read_options: dict[str, Any] = Field(default={})
 
 
-def _default_state_dir() -> Path:
-    return Path(os.environ.get("XDG_STATE_HOME") or "~/.local/state").expanduser() / "beckon"
+def default_state_dir(site_name: str = "site") -> Path:
+    """One for each site file, so that an example's alerts never show in a real home."""
+    return Path(os.environ.get("XDG_STATE_HOME") or "~/.local/state").expanduser() / "beckon" / site_name
 
 
 class Site(Section):
     version: int = SITE_VERSION
-    state_dir: SitePath = Field(default_factory=_default_state_dir)  # events, taught models and a held stop
+    state_dir: SitePath = Field(default_factory=default_state_dir)  # events, taught models and a held stop
     network: Network = Network()
     places: dict[str, Place] = Field(default={})
     residents: Annotated[dict[Identifier, Resident], Field(min_length=1)]

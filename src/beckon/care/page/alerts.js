@@ -6,7 +6,7 @@ const TITLES = {
   fall: "Fall: needs help",
   no_answer: "Fall: no answer",
   request: "Request",
-  wearable_silent: "Sensor not working",
+  wearable_silent: "Not working",
   battery_low: "Battery low",
 };
 const urgency = (alert) => Object.keys(TITLES).indexOf(alert.kind);

@@ -93,7 +93,7 @@ class PageServer:
     def _state(self, member: str | None) -> dict[str, Any]:
         if member:
             return self._board.member(member)
-        state = self._board.everything() | {"lesson": self._lesson.shown()}
+        state: dict[str, Any] = self._board.everything() | {"lesson": self._lesson.shown()}
         for group in state["groups"]:
             for shown in group["members"]:
                 shown["link"] = self.member_path(shown["id"])

@@ -1,7 +1,7 @@
 import json
 from collections import Counter
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -25,7 +25,7 @@ def main(
     for _ in source.chunks():
         pass
     labels = Counter(span.label for span in source.labels())
-    sensors = [
+    sensors: list[dict[str, Any]] = [
         {
             "name": name,
             "samples": stream.tally.samples,
@@ -44,7 +44,7 @@ def main(
         return
     for sensor in sensors:
         print("{name}: {samples:,} samples, {duration_s:.1f} s at {rate_hz:.1f} Hz".format(**sensor), end="; ")
-        print(*sensor["channels"])  # type: ignore[misc]
+        print(*sensor["channels"])
     if labels:
         print("labels:", ", ".join(f"{label} × {count}" for label, count in labels.items()))
     for text in warnings:

@@ -40,9 +40,12 @@ def rehearsing(
     """By default in a namespace of its own, so that it reaches no real robot, carer or other replay."""
     from beckon.nodes.base import Deployment
     from beckon.nodes.narrator import Narrator
-    from beckon.nodes.runner import factory, running
+    from beckon.nodes.runner import Factory, factory, running
 
-    nodes = [partial(Narrator, Printer(recording, as_json), bag), *map(factory, nodes_on(site, DEFAULT_HOST))]
+    nodes: list[Factory] = [
+        partial(Narrator, Printer(recording, as_json), bag),
+        *map(factory, nodes_on(site, DEFAULT_HOST)),
+    ]
     arguments = ros_arguments(f"replay_{os.getpid()}" if namespace is None else namespace)
     with running(Deployment(site), nodes, arguments) as graph:
         yield graph

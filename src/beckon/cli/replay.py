@@ -39,8 +39,16 @@ def main(
     require_ros()
     with ExitStack() as stack:
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="beckon-replay-")))
-        chosen = {"models": pairs(models, "--model"), "kinds": kinds or (), "leader": leader}
-        values = replay_site(Path(path), scratch, **chosen, rate=rate, loops=0 if loop else loops, options=options)  # type: ignore[arg-type]
+        values = replay_site(
+            Path(path),
+            scratch,
+            models=pairs(models, "--model"),
+            kinds=kinds or (),
+            leader=leader,
+            rate=rate,
+            loops=0 if loop else loops,
+            options=options,
+        )
         site = Site.model_validate(values)
         check(site, DEFAULT_HOST)
         bag = None

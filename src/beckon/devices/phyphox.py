@@ -34,7 +34,7 @@ def find_buffers(config: Any) -> Buffers:
 
 def query(buffers: Buffers, after: Mapping[str, float]) -> dict[str, str]:
     """For /get: each group's values later than its time in `after`."""
-    words = {}
+    words: dict[str, str] = {}
     for group, (time, *axes) in buffers.items():
         if after[group] > 0:
             words |= {time: repr(after[group]), **dict.fromkeys(axes, f"{after[group]!r}|{time}")}

@@ -105,4 +105,5 @@ def _date(data: bytes) -> float:
     year, month, day, hour, minute, second, millis = struct.unpack("<6BH", data)
     if month > 12 or day > 31 or hour > 23 or minute > 59 or second > 60 or millis > 999:
         return math.nan
-    return calendar.timegm((2000 + year, month or 1, day or 1, hour, minute, second)) + millis / 1000  # 0 if never set
+    whole = calendar.timegm((2000 + year, month or 1, day or 1, hour, minute, second))  # both are 0 if it was never set
+    return whole + int(millis) / 1000

@@ -144,8 +144,9 @@ class Nav2Driver(Driver):
 
     def __init__(self, node: BeckonNode, action_type: Any) -> None:
         super().__init__(node)
-        self._action_type, self._client = action_type, ActionClient(node, action_type, _ACTION)
-        self._cancel_all = node.create_client(CancelGoal, f"{_ACTION}/_action/cancel_goal")
+        self._action_type = action_type
+        self._client: Any = ActionClient(node, action_type, _ACTION)
+        self._cancel_all: Any = node.create_client(CancelGoal, f"{_ACTION}/_action/cancel_goal")
         self._handle: Any = None
         self._unanswered_since: float | None = None
         self._cancelled_all = -math.inf

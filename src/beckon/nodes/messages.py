@@ -70,7 +70,8 @@ def type_name(message_type: Any) -> str:
 
 def definitions(message_type: Any) -> dict[str, str]:
     """The .msg text of a type and of all those in it, by name, for a bag."""
-    found, lines = {}, []
+    found: dict[str, str] = {}
+    lines = []
     for field, idl in message_type.get_fields_and_field_types().items():
         element = idl.removeprefix("sequence<").removesuffix(">")
         if "/" in element:

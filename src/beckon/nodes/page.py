@@ -31,9 +31,9 @@ class PageNode(BeckonNode):
         self._board = board = _board(self.site, self._lesson)
         self._teaching = self.publisher(topics.TEACHING)
         self._samples: Any = None
-        self._acknowledge = self.create_client(Acknowledge, topics.ACKNOWLEDGE_SERVICE)
-        self._stop = {True: self.create_client(Trigger, topics.STOP_SERVICE)}
-        self._stop[False] = self.create_client(Trigger, topics.RELEASE_SERVICE)
+        self._acknowledge: Any = self.create_client(Acknowledge, topics.ACKNOWLEDGE_SERVICE)
+        self._stop: Any = self.create_client(Trigger, topics.STOP_SERVICE)
+        self._release: Any = self.create_client(Trigger, topics.RELEASE_SERVICE)
         self.subscribe(topics.ALERTS, self._on_alerts)
         self.subscribe(topics.WEARABLES, self._on_wearables)
         self.subscribe(topics.GROUP_SUMMARIES, self._on_class)
@@ -68,7 +68,7 @@ class PageNode(BeckonNode):
             raise BeckonError("There is no such alert.")
 
     async def _ask_to_stop(self, held: bool) -> None:
-        await _call(self._stop[held], Trigger.Request(), "The robot")
+        await _call(self._stop if held else self._release, Trigger.Request(), "The robot")
 
     def _on_alerts(self, message: Any) -> None:
         alerts = [plain_fields(alert) | {"due": stamp_seconds(alert.due)} for alert in message.alerts]

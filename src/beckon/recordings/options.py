@@ -11,7 +11,7 @@ LARGEST_SPREADSHEET_BYTES = 2**30  # unpacked; a spreadsheet is the one format t
 HIGHEST_RATE_HZ = 10_000
 LONGEST_SPAN_S = 366 * 86_400
 
-Warn = Callable[[str], None]
+Warn = Callable[[str], object]
 
 
 @dataclass(frozen=True)

@@ -139,8 +139,8 @@ def unpack_json(member: Member) -> list[Member]:
         reason = str(error).splitlines()[0]
         raise BeckonError(f"{member.where}: broken JSON ({reason}). Export it again, or as a zip of CSVs.") from error
     finally:
-        for text, _ in files.values():
-            text.close()
+        for file, _ in files.values():
+            file.close()
     return [Member(f"{member.where}, {name}", name, partial(_open_unpacked, scratch, name)) for name in files]
 
 

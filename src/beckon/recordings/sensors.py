@@ -83,9 +83,9 @@ def place(
     taken = [*certain.values(), *(hinted[name] for name in sensors if not certain[name])]
     placements = {name: certain[name] or (hinted[name] if taken.count(hinted[name]) == 1 else None) for name in sensors}
     if needed and len(sensors) == 1:
-        ((name, placement),) = placements.items()
-        if placement not in needed and not certain[name]:
-            placements[name] = needed[0]
+        (lone,) = sensors
+        if placements[lone] not in needed and not certain[lone]:
+            placements[lone] = needed[0]
     if len({placements[name] or name for name in sensors}) < len(sensors):
         raise BeckonError(f"{path}: two of {', '.join(sensors)} have one placement. Change one with --placement.")
     if needed is None:

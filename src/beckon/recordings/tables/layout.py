@@ -61,7 +61,7 @@ def _columns(header: list[str], given: list[str]) -> list[Column | None]:
         new, old = read_header(name), columns[index]
         if new is None and name not in ("-", ""):
             raise BeckonError(f"--columns: '{name}' is no column name. Use t, ax, lax, gx, mx, qw and so on, or -.")
-        columns[index] = replace(new, unit=new.unit or (old and old.unit)) if new else None
+        columns[index] = replace(new, unit=new.unit or (old.unit if old else None)) if new else None
     return columns
 
 

@@ -1,6 +1,6 @@
 """Word accuracy of signs on people and days that the model has not seen.
 
-usage: BECKON_DATA=... python -m benchmarks.signs [signers] [robustness] [stages]
+usage: BECKON_DATA=... python -m benchmarks.signs [signers] [robustness] [vocabulary] [stages]
 """
 
 import os
@@ -102,17 +102,36 @@ def robustness():
         print(f"{name} {accuracy(model, [altered(take, change) for take in takes]):.3f}")
     gestures = [take for person in people("commands/utd") for take in person]
     print("arm gestures at 50 Hz, starter:", false_per_hour(KIND.load(), gestures))
+
+
+def outcome(heard):
+    if not heard:
+        return "nothing"
+    named = [event.confidence for event in heard if event.label != "unknown"]
+    return "unknown" if not named else "a sure word" if max(named) >= 0.7 else "a doubtful word"
+
+
+def vocabulary():
+    """A quarter of the words are left out of training. Then Auslan's are taught from unlabelled takes."""
     for name, teachers in (("signs/asl", FOLDS[1]), ("signs/auslan", DAYS)):
-        hidden = tuple(taught(name, teachers).labels[::4])
-        outcomes = Counter(
-            "nothing" if not heard else "unknown" if all(e.label == "unknown" for e in heard) else "another word"
-            for trial in run(taught(name, teachers, hidden=hidden), others(name, teachers))
-            for heard in (heard_in(trial, span) for span in trial.recording.labels if span.label in hidden)
-        )
-        print(
-            f"{name}, signs left out of the vocabulary:",
-            {k: round(n / outcomes.total(), 2) for k, n in outcomes.items()},
-        )
+        whole, takes = taught(name, teachers), others(name, teachers)
+        hidden = tuple(whole.labels[::4])
+        model = taught(name, teachers, hidden=hidden)
+        for margin in (SignSettings().unknown_margin, 0.2):
+            trials = run(model, takes, unknown_margin=margin)
+            ends = Counter(outcome(heard_in(t, s)) for t in trials for s in t.recording.labels if s.label in hidden)
+            shares = {key: round(count / ends.total(), 2) for key, count in ends.items()}
+            known = accuracy(whole, takes, unknown_margin=margin)
+            print(f"{name}, margin {margin}: {shares}; with every word taught: {known:.3f}")
+    rng, day = np.random.default_rng(0), people(name)[DAYS[0]]
+    lessons = {word: [replace(redrawn(day, {word: 1.0}, rng, count=4), labels=())] for word in hidden}
+    result = KIND.enroll(TrainingSet(takes=lessons), model, DEFAULT, SignSettings())
+    trials = run(result.model, takes)
+    right = [
+        [e.label for e in heard_in(t, s)] == [s.label] for t in trials for s in t.recording.labels if s.label in hidden
+    ]
+    print(f"Takes by repetitions found, of 4: {Counter(result.repetitions.values())}")
+    print(f"The added words: {np.mean(right):.3f} right; all words {words(trials).figures['word_accuracy']:.3f}")
 
 
 def redrawn(takes, frequencies, rng, count=300):
@@ -190,6 +209,6 @@ if __name__ == "__main__":
     if not os.environ.get("BECKON_DATA"):
         sys.exit("Skipped: BECKON_DATA does not name the folder with data/.")
     sys.stdout.reconfigure(line_buffering=True)
-    for part in (signers, robustness, stages):
+    for part in (signers, robustness, vocabulary, stages):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

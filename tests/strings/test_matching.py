@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from beckon.errors import BeckonError
-from beckon.recognition import Recording, TrainingSet, recognize
+from beckon.recognition import Recording, Span, TrainingSet, recognize
 from beckon.recognition.meanings import Meanings
 from beckon.recordings import read_person
 from beckon.recordings.writers import FolderWriter
@@ -154,6 +154,15 @@ def test_the_same_path_palm_up_and_palm_down_are_different_gestures(rng):
     up, down = ([(40, 0, 0, 0, palm, 0), (110, 0, 0, 0, palm, 0)] for palm in (90, -90))
     model = enroll(up=repeated(up, 3, rng), down=repeated(down, 3, rng)).model
     assert counted(repeated(up, 1, rng), model) + counted(repeated(down, 1, rng), model) == [("up", 1), ("down", 1)]
+
+
+def test_a_turn_of_the_hand_alone_is_matched_when_sampling_by_time(rng):
+    down, up = ((60, 0, 0, 0, palm, 0) for palm in (-90, 90))
+    spans = [Span(4 + 2.8 * number, 6 + 2.8 * number, "turn") for number in range(3)]
+    data = TrainingSet([[Recording("take", repeated([down, up], 3, rng), spans)]])
+    model = KIND.train(data, "fine", KIND.parse_settings({"sampling": "time", "rotation_weight": 0.6}))
+    assert counted(repeated([down, up], 2, rng), model, rotation_weight=0.6) == [("turn", 1), ("turn", 2)]
+    assert counted(repeated([down, down], 2, rng), model, rotation_weight=0.6) == []
 
 
 def test_enrolment_keeps_the_other_gestures_and_gives_advice(rng):

@@ -32,7 +32,7 @@ def vary(signals: Array, rng: np.random.Generator) -> Array:
     warped = read_at(signals, np.clip(early + along * kept, 0, 1))
     mounting, parts = rng.normal(0, _MOUNTING_RAD, 3), []
     for sensor in np.hsplit(warped, warped.shape[1] // AXES):
-        linear = (sensor[:, :3] - GRAVITY * upward(sensor.copy())) * np.exp(rng.normal(0, _VIGOUR, 3))
+        linear = (sensor[:, :3] - GRAVITY * upward(sensor)) * np.exp(rng.normal(0, _VIGOUR, 3))
         gyro = sensor[:, 3:] * np.exp(rng.normal(0, _VIGOUR, 3)) / slower
         acc = linear + GRAVITY * upward(np.hstack([sensor[:, :3], gyro]))
         turn = quat.rotate(quat.from_rotation_vector(mounting + rng.normal(0, _MOUNTING_RAD / 3, 3)), np.eye(3))

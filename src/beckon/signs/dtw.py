@@ -8,6 +8,8 @@ from beckon.imu import Array
 
 Singles = NDArray[np.float32]
 
+_FAR = np.float32(1e30)  # fastmath rules out infinity
+
 
 def pack(templates: NDArray[np.floating]) -> Singles:
     """(templates, frames, channels) with the templates last, so that each fills a lane of the vector unit."""
@@ -20,22 +22,24 @@ def distances(series: NDArray[np.floating], packed: Singles, band: int | None = 
     `band` is the Sakoe-Chiba radius in frames, for a series as long as the templates.
     """
     radius = max(len(series), len(packed)) if band is None else band
-    squared = _warp(np.ascontiguousarray(series, dtype=np.float32), np.ascontiguousarray(packed), radius)
-    return np.asarray(np.sqrt(squared), dtype=np.float64)
+    above, row = np.full((2, len(packed) + 1, packed.shape[2]), _FAR)
+    above[0] = 0
+    series = np.ascontiguousarray(series, dtype=np.float32)
+    last = _warp(series, np.ascontiguousarray(packed), radius, above, row, np.empty_like(row[0]))
+    return np.asarray(np.sqrt(last[-1]), dtype=np.float64)
 
 
 @njit(cache=True, fastmath=True)
-def _warp(series: Singles, packed: Singles, radius: int) -> Singles:
+def _warp(series: Singles, packed: Singles, radius: int, above: Singles, row: Singles, cost: Singles) -> Singles:
+    """Fill the tables a row at a time, and give their last."""
     frames, channels, count = packed.shape
-    far = np.float32(1e30)  # fastmath rules out infinity
-    above, row = np.full((frames + 1, count), far), np.full((frames + 1, count), far)
-    above[0] = 0
-    cost = np.empty(count, np.float32)
     for i in range(len(series)):
         first = max(i - radius, 0)
-        row[first] = far
+        for k in range(count):
+            row[first, k] = _FAR
         for j in range(first, min(i + radius + 1, frames)):
-            cost[:] = 0
+            for k in range(count):
+                cost[k] = 0
             for channel in range(channels):
                 value, lanes = series[i, channel], packed[j, channel]
                 for k in range(count):
@@ -44,26 +48,19 @@ def _warp(series: Singles, packed: Singles, radius: int) -> Singles:
             for k in range(count):
                 here[k] = cost[k] + min(diagonal[k], min(up[k], left[k]))
         above, row = row, above
-    result: Singles = above[frames]
-    return result
+    return above
 
 
-@njit(cache=True)
 def read_at(series: Array, where: Array) -> Array:
     """Interpolate (n, channels) at the fractions `where` of its length."""
-    out = np.empty((len(where), series.shape[1]))
-    for row in range(len(where)):
-        position = where[row] * (len(series) - 1)
-        before = min(int(position), len(series) - 2)
-        share = position - before
-        for channel in range(series.shape[1]):
-            out[row, channel] = (1 - share) * series[before, channel] + share * series[before + 1, channel]
-    return out
+    position = where * (len(series) - 1)
+    before = np.minimum(position.astype(np.intp), len(series) - 2)
+    share = (position - before)[:, None]
+    return np.asarray((1 - share) * series[before] + share * series[before + 1], dtype=np.float64)
 
 
-@njit(cache=True)
 def stretch(series: Array, frames: int) -> Array:
-    return read_at(series, np.linspace(0.0, 1.0, frames))
+    return read_at(series, np.arange(frames) / (frames - 1))
 
 
 def barycentre(examples: Array, band: int) -> Array:

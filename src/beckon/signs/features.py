@@ -1,12 +1,11 @@
 """A word phase as one vector, whatever its length: random convolution kernels, and a few statistics."""
 
 import numpy as np
-from numba import njit
 
 from beckon.imu import GRAVITY, Array
 from beckon.signs.dtw import Singles, stretch
 from beckon.signs.segments import AXES, RATE_HZ
-from beckon.signs.wrist import in_sensor_frame, track
+from beckon.signs.wrist import track
 
 FRAMES = 32
 STATISTICS = 109  # the last so many features are statistics and the spectrum
@@ -17,6 +16,7 @@ _TIMED = 40  # of them, pooled over the early and the late half and so telling t
 _CHANNELS_PER_KERNEL = 4
 _SENSOR_CHANNELS, _FINGER_CHANNELS = 21, 6
 _TAPS = np.clip(np.arange(FRAMES)[:, None] + np.multiply.outer(DILATIONS, [-1, 0, 1])[:, None], 0, FRAMES - 1)
+_PAIRS = np.tril_indices(AXES, -1)
 _LATE = (np.arange(FRAMES) + 0.5) / FRAMES
 _POOLING = (np.array([1 - _LATE, _LATE]) * 2 / FRAMES).astype(np.float32)
 
@@ -62,7 +62,6 @@ def _spectrum(signals: Array) -> Singles:
     return np.asarray(_SPECTRUM_WEIGHT * np.log(_BANDS @ power + _QUIETEST).ravel(), dtype=np.float32)
 
 
-@njit(cache=True)
 def _compress(vectors: Array, scale: float) -> Array:
     """Keep each row's direction and take about the logarithm of its length: signers differ most in vigour."""
     length = np.sqrt((vectors**2).sum(axis=1)).reshape(-1, 1) + 1e-9
@@ -70,7 +69,6 @@ def _compress(vectors: Array, scale: float) -> Array:
     return compressed
 
 
-@njit(cache=True)
 def _roughness(signals: Array) -> Array:
     """How the fine shaking is shared among the axes, frame by frame. Contact and hand shape show in it."""
     bend = np.abs(signals[2:] - 2 * signals[1:-1] + signals[:-2])
@@ -80,42 +78,32 @@ def _roughness(signals: Array) -> Array:
     return centred
 
 
-@njit(cache=True)
 def _standardised(values: Array, floor: float) -> tuple[Array, Array]:
     centred = values - values.sum(axis=0) / len(values)
     spread = np.sqrt((centred**2).sum(axis=0) / len(values)) + floor
     return centred / spread, np.log(spread)
 
 
-@njit(cache=True)
 def _statistics(signals: Array) -> Array:
     """The spread of each axis and of its first two differences, and how the axes move together."""
     change = signals[1:] - signals[:-1]
     level, level_spread = _standardised(signals[1:], 0.02)
     slope, slope_spread = _standardised(change, 0.005)
-    together = np.zeros((3, AXES * (AXES - 1) // 2))
-    for i in range(len(level)):
-        pair = 0
-        for a in range(AXES):
-            for b in range(a):
-                together[0, pair] += level[i, a] * level[i, b]
-                together[1, pair] += level[i, a] * slope[i, b]
-                together[2, pair] += slope[i, a] * slope[i, b]
-                pair += 1
+    together = np.array([level.T @ level, level.T @ slope, slope.T @ slope])[:, _PAIRS[0], _PAIRS[1]]
     bend_spread = _standardised(change[1:] - change[:-1], 0.003)[1]
     return np.concatenate((level_spread, slope_spread, bend_spread, together.ravel() / len(level)))
 
 
-@njit(cache=True)
 def _sensor(signals: Array) -> tuple[Array, Array]:
     """One sensor's channels and its upward direction, each over FRAMES."""
     turns, up, velocity = track(signals)
-    upward = stretch(in_sensor_frame(turns, up.reshape(1, 3)), FRAMES)
-    speed, readings = stretch(in_sensor_frame(turns, velocity), FRAMES), stretch(signals, FRAMES)
+    own_velocity = np.einsum("ni,nij->nj", velocity, turns)
+    evenly = stretch(np.concatenate([up @ turns, own_velocity, signals], axis=1), FRAMES)
+    upward, speed, readings = evenly[:, :3], evenly[:, 3:6], evenly[:, 6:]
     rising = (speed * upward).sum(axis=1)
     out = np.empty((FRAMES, _SENSOR_CHANNELS))
     out[:, 0:3] = 0.7 * _compress(readings[:, :3] - GRAVITY * upward, 3.0)
-    out[:, 3:6] = 0.7 * _compress(readings[:, 3:].copy(), 1.0)
+    out[:, 3:6] = 0.7 * _compress(readings[:, 3:], 1.0)
     out[:, 6:9] = _compress(speed, 0.3)
     out[:, 9] = np.arcsinh(rising / 0.3)
     out[:, 10] = np.arcsinh(np.sqrt(np.maximum((speed**2).sum(axis=1) - rising**2, 0.0)) / 0.3)
@@ -125,20 +113,18 @@ def _sensor(signals: Array) -> tuple[Array, Array]:
     return out, upward
 
 
-@njit(cache=True)
 def _postures(upward: Array) -> Array:
     """At the start, on average and at the end."""
     postures: Array = np.concatenate((upward[0], upward.sum(axis=0) / FRAMES, upward[-1]))
     return 3 * postures
 
 
-@njit(cache=True)
 def _prepare(signals: Array) -> tuple[Singles, Singles]:
-    watch = signals[:, :AXES].copy()
+    watch = signals[:, :AXES]
     channels, upward = _sensor(watch)
-    statistics = np.concatenate((_statistics(watch), _postures(upward), np.log(np.full(1, len(signals)))))
+    statistics = np.concatenate((_statistics(watch), _postures(upward), [np.log(len(signals))]))
     if signals.shape[1] > AXES:
-        ring, ring_upward = _sensor(signals[:, AXES:].copy())
+        ring, ring_upward = _sensor(signals[:, AXES:])
         finger_turning = stretch(signals[:, AXES + 3 :] - watch[:, 3:], FRAMES)
         channels = np.hstack((channels, ring, 2 * (ring_upward - upward), 0.7 * _compress(finger_turning, 1.0)))
         statistics = np.concatenate((statistics, _postures(ring_upward)))

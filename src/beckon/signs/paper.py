@@ -95,7 +95,7 @@ class Templates:
 def channels(signals: Array) -> Array:
     """(FRAMES, 9 per sensor): acc, gyro, and the orientation as the upward direction."""
     sensors = np.hsplit(signals, signals.shape[1] // AXES)
-    return dtw.stretch(np.hstack([part for sensor in sensors for part in (sensor, upward(sensor.copy()))]), FRAMES)
+    return dtw.stretch(np.hstack([part for sensor in sensors for part in (sensor, upward(sensor))]), FRAMES)
 
 
 def scaled(series: Array) -> Array:

@@ -13,7 +13,7 @@ import numpy as np
 from beckon.imu import Array
 from beckon.imu import orientation as quat
 from beckon.signs.examples import Passage
-from beckon.signs.segments import LONGEST_TRANSITION, RATE_HZ, Segment
+from beckon.signs.segments import AXES, LONGEST_TRANSITION, RATE_HZ, Segment
 from beckon.signs.wrist import FOREARM_M, move, track
 
 _ARM_MODEL_WEIGHT = 0.05  # of one example's place by the arm model, against one measured move
@@ -63,9 +63,9 @@ def _gap(before: Segment, after: Segment) -> int:
 
 def _follow(words: list[Segment]) -> tuple[Array, list[Array | None]]:
     """The forearm's direction at each word's start and end, and the moves from each of those to the next."""
-    phases = [words[0].signals[:, :6].copy()]
+    phases = [words[0].signals[:, :AXES]]
     for before, word in pairwise(words):
-        phases += [word.lead_in[-_gap(before, word) - 1 :], word.signals[:, :6].copy()]
+        phases += [word.lead_in[-_gap(before, word) - 1 :], word.signals[:, :AXES]]
     attitude, attitudes = np.eye(3), []
     for phase in phases:  # the gyroscope carries the heading on; gravity corrects the tilt at every pause
         turns, up, _ = track(phase)

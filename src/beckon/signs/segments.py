@@ -6,6 +6,7 @@ No cut is final. Every run of movement from one pause to a later one is a candid
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from math import inf, isnan, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -38,10 +39,11 @@ _TRIM = 0.12  # of a word's strongest motion: weaker ends are not part of it
 _JERK_WEIGHT = 0.04 * RATE_HZ  # turns a frame's change in m/s² into as many rad/s as a sign usually has with it
 _SMOOTHING = np.hanning(9)[1:-1] / np.hanning(9).sum()
 _LAG = len(_SMOOTHING) // 2
-_LOW_PASS = np.array(butter(2, CUTOFF_HZ, fs=RATE_HZ))
+(_B0, _B1, _B2), (_, _A1, _A2) = np.array(butter(2, CUTOFF_HZ, fs=RATE_HZ)).tolist()
 _MIRROR = np.tile([1.0, -1.0, 1.0, -1.0, 1.0, -1.0], 2)
 
 _T, _RAW_MOTION, _MOTION, _SIGNALS = range(4)  # the columns of the history
+_FRAMES, _AT_REST, _SINCE_LULL = range(3)  # the counters, in frames
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,8 +80,8 @@ class Segmenter:
 
     def __init__(self, settings: SignSettings, is_pause: PauseTest | None = None) -> None:
         self._still, self._mirrored, self._is_pause = settings.still, settings.side == "left", is_pause
-        self._filter = np.full((3, 2 * AXES), np.nan)
-        self._counters = np.zeros(3, np.int64)  # frames seen, frames at rest, frames since a lull
+        self._filter = np.full((2 * AXES, 3), np.nan)
+        self._counters = np.zeros(3, np.int64)
         self._history = np.empty((0, _SIGNALS + 2 * AXES))
         self._pauses = deque([0], maxlen=LONGEST_WORD // _PAUSE_SPACING + 1)
         self._offered: deque[tuple[int, int]] = deque(maxlen=64)
@@ -101,9 +103,12 @@ class Segmenter:
 
     def _advance(self, t: Array, seen: Array, values: Array) -> Iterator[Step]:
         kept = self._history[-_HISTORY:]
-        origin = int(self._counters[0]) - len(kept)
-        self._history, marks = _scan(kept, t, values, self._filter, self._counters, self._still)
-        for frame, at_rest, lull in marks.tolist():
+        origin = int(self._counters[_FRAMES]) - len(kept)
+        self._history, marks = np.zeros((len(kept) + len(t), kept.shape[1])), np.empty((len(t), 3), np.int64)
+        new = self._history[len(kept) :]
+        self._history[: len(kept)], new[:, _T], new[:, _SIGNALS:] = kept, t, values
+        count = _scan(self._history, self._filter, self._counters, self._still, marks)
+        for frame, at_rest, lull in marks[:count].tolist():
             segments = self._ending_at(len(kept) + frame - REACH - _LAG, origin) if lull else []
             yield Step(float(t[frame]), float(seen[frame]), at_rest / RATE_HZ, segments)
 
@@ -112,13 +117,14 @@ class Segmenter:
         motion = self._history[:, _MOTION]
         if self._is_pause and motion[row] >= self._still and not self._is_pause(_around(motion, row)):
             return []
-        earlier = np.array(self._pauses) - origin
+        openings = [pause - origin for pause in reversed(self._pauses) if row + origin - pause <= LONGEST_WORD]
         self._pauses.append(row + origin)
         segments = []
-        for pause, first, last in _word_phases(motion, earlier, row, self._still).tolist():
-            if (first + origin, last + origin) not in self._offered:
+        for opening in openings:
+            first, last = _word_phase(self._history, opening, row, self._still)
+            if last and (first + origin, last + origin) not in self._offered:
                 self._offered.append((first + origin, last + origin))
-                segments.append(self._segment(first, last, np.array([_around(motion, pause), _around(motion, row)])))
+                segments.append(self._segment(first, last, np.array([_around(motion, opening), _around(motion, row)])))
         return segments
 
     def _segment(self, first: int, last: int, pauses: Array) -> Segment:
@@ -137,98 +143,100 @@ class Segmenter:
         )
 
 
-@njit(cache=True)
 def _around(motion: Array, row: int) -> Array:
     return motion[np.maximum(np.arange(row - REACH, row + REACH + 1), 0)]
+
+
+# The kernels keep to scalar loops: array expressions would take numba seconds each to compile.
 
 
 @njit(cache=True)
 def _low_pass(value: float, state: Array) -> float:
     """One step of the filter. `state` is an offset and two delays; it starts afresh after a NaN."""
-    if np.isnan(state[0]) or np.isnan(value):
+    if isnan(state[0]) or isnan(value):
         state[0], state[1], state[2] = value, 0.0, 0.0
-    b, a, x = _LOW_PASS[0], _LOW_PASS[1], value - state[0]
-    y = b[0] * x + state[1]
-    state[1], state[2] = b[1] * x - a[1] * y + state[2], b[2] * x - a[2] * y
+    x = value - state[0]
+    y = _B0 * x + state[1]
+    state[1], state[2] = _B1 * x - _A1 * y + state[2], _B2 * x - _A2 * y
     return float(y + state[0])
 
 
 @njit(cache=True)
 def _motion(now: Array, before: Array) -> float:
-    """Turning plus jerk, averaged over the sensors that are there."""
+    """Turning plus jerk in two rows of the history, averaged over the sensors that are there."""
     total, sensors = 0.0, 0
-    for first in (0, AXES):
+    for first in range(_SIGNALS, len(now), AXES):
         turning = jerk = 0.0
         for axis in range(first, first + 3):
             turning += now[axis + 3] ** 2
             jerk += (now[axis] - before[axis]) ** 2
-        if not np.isnan(jerk):
-            total, sensors = total + turning**0.5 + _JERK_WEIGHT * jerk**0.5, sensors + 1
+        if not isnan(jerk):
+            total, sensors = total + sqrt(turning) + _JERK_WEIGHT * sqrt(jerk), sensors + 1
     return total / sensors
 
 
 @njit(cache=True)
-def _is_lull(motion: Array, row: int, still: float) -> bool:
-    lowest = motion[max(row - _PAUSE_SPACING, 0) : row + _PAUSE_SPACING + 1].min()
-    highest = motion[max(row - REACH, 0) : row + REACH + 1].max()
-    # Without the floor, a sensor with no noise would settle for ever and never reach its lowest.
-    return bool(motion[row] <= max(lowest, still / 20) and motion[row] < max(_PAUSE_DEPTH * highest, still))
+def _extremes(history: Array, first: int, last: int) -> tuple[float, float]:
+    """The least and the most motion in these rows."""
+    least, most = inf, 0.0
+    for row in range(max(first, 0), last + 1):
+        least, most = min(least, history[row, _MOTION]), max(most, history[row, _MOTION])
+    return least, most
 
 
 @njit(cache=True)
-def _scan(
-    kept: Array, t: Array, values: Array, filters: Array, counters: NDArray[np.int64], still: float
-) -> tuple[Array, NDArray[np.int64]]:
-    """Extend the history, and mark frames for attention: rows of frame, frames at rest, and whether a lull is known."""
-    history = np.zeros((len(kept) + len(t), kept.shape[1]))
-    history[: len(kept)] = kept
-    motion, marks, count = history[:, _MOTION], np.empty((len(t), 3), np.int64), 0
-    for frame in range(len(t)):
-        row = len(kept) + frame
-        history[row, _T] = t[frame]
-        for channel in range(values.shape[1]):
-            history[row, _SIGNALS + channel] = _low_pass(values[frame, channel], filters[:, channel])
-        history[row, _RAW_MOTION] = _motion(history[row, _SIGNALS:], history[max(row - 1, 0), _SIGNALS:])
-        counters += 1
+def _is_lull(history: Array, row: int, still: float) -> bool:
+    lowest = _extremes(history, row - _PAUSE_SPACING, row + _PAUSE_SPACING)[0]
+    highest = _extremes(history, row - REACH, row + REACH)[1]
+    motion = history[row, _MOTION]
+    # Without the floor, a sensor with no noise would settle for ever and never reach its lowest.
+    return bool(motion <= max(lowest, still / 20) and motion < max(_PAUSE_DEPTH * highest, still))
+
+
+@njit(cache=True)
+def _scan(history: Array, filters: Array, counters: NDArray[np.int64], still: float, marks: NDArray[np.int64]) -> int:
+    """Filter the newest rows of the history, one for each row of `marks`, and work out their motion.
+
+    Returns how many frames it marked for attention, as rows of frame, frames at rest, and whether a lull is known.
+    """
+    count = 0
+    for frame in range(len(marks)):
+        row = len(history) - len(marks) + frame
+        for channel in range(len(filters)):
+            history[row, _SIGNALS + channel] = _low_pass(history[row, _SIGNALS + channel], filters[channel])
+        history[row, _RAW_MOTION] = _motion(history[row], history[max(row - 1, 0)])
+        for counter in range(len(counters)):
+            counters[counter] += 1
         if row < _LAG:
             continue
         for back in range(len(_SMOOTHING)):
-            motion[row - _LAG] += _SMOOTHING[back] * history[max(row - back, 0), _RAW_MOTION]
-        if motion[row - _LAG] >= still:
-            counters[1] = 0
+            history[row - _LAG, _MOTION] += _SMOOTHING[back] * history[max(row - back, 0), _RAW_MOTION]
+        if history[row - _LAG, _MOTION] >= still:
+            counters[_AT_REST] = 0
         judged = row - _LAG - REACH
-        lull = judged > 0 and counters[2] > _PAUSE_SPACING and _is_lull(motion, judged, still)
+        lull = judged > 0 and counters[_SINCE_LULL] > _PAUSE_SPACING and _is_lull(history, judged, still)
         if lull:
-            counters[2] = 0
-        if lull or counters[0] % _TICK == 0:
-            marks[count, 0], marks[count, 1], marks[count, 2] = frame, counters[1], lull
+            counters[_SINCE_LULL] = 0
+        if lull or counters[_FRAMES] % _TICK == 0:
+            marks[count, 0], marks[count, 1], marks[count, 2] = frame, counters[_AT_REST], lull
             count += 1
-    return history, marks[:count]
+    return count
 
 
 @njit(cache=True)
-def moving_part(motion: Array) -> tuple[int, int]:
-    """The first and last frame of a word, without the rest on either side."""
-    moving = np.flatnonzero(motion >= _TRIM * motion.max())
-    return max(moving[0] - _MARGIN, 0), min(moving[-1] + _MARGIN, len(motion) - 1)
-
-
-@njit(cache=True)
-def _word_phases(motion: Array, pauses: NDArray[np.int64], end: int, still: float) -> NDArray[np.int64]:
-    """Rows of opening pause, first frame and last frame, for what could be one word before the pause `end`."""
-    found, count = np.empty((len(pauses), 3), np.int64), 0
-    for pause in pauses[::-1]:
-        if end - pause > LONGEST_WORD:
-            break
-        peak = motion[pause : end + 1].max()
-        if peak < 2 * still:
-            continue
-        first, last = moving_part(motion[pause : end + 1])
-        hold = longest_hold = 0
-        for value in motion[pause + first : pause + last]:
-            hold = hold + 1 if value < 0.7 * _TRIM * peak else 0
-            longest_hold = max(longest_hold, hold)
-        if last - first >= _SHORTEST_WORD and longest_hold < _LONGEST_HOLD:
-            found[count, 0], found[count, 1], found[count, 2] = pause, pause + first, pause + last
-            count += 1
-    return found[:count]
+def _word_phase(history: Array, opening: int, closing: int, still: float) -> tuple[int, int]:
+    """The first and last row of the movement between two pauses; both 0 if it cannot be one word."""
+    peak = _extremes(history, opening, closing)[1]
+    if peak < 2 * still:
+        return 0, 0
+    first, last = opening, closing
+    while history[first, _MOTION] < _TRIM * peak:
+        first += 1
+    while history[last, _MOTION] < _TRIM * peak:
+        last -= 1
+    first, last, hold = max(first - _MARGIN, opening), min(last + _MARGIN, closing), 0
+    for row in range(first, last):
+        hold = hold + 1 if history[row, _MOTION] < 0.7 * _TRIM * peak else 0
+        if hold >= _LONGEST_HOLD:
+            return 0, 0
+    return (first, last) if last - first >= _SHORTEST_WORD else (0, 0)

@@ -25,16 +25,23 @@ class Track(NamedTuple):
     velocity: Array  # (n, 3) m/s in the starting frame
 
 
-@njit(cache=True)
 def track(signals: Array) -> Track:
     """Integrate one sensor's (n, 6) acc and gyro from rest to rest."""
-    turns, acc = np.empty((len(signals), 3, 3)), np.zeros((len(signals), 3))
+    turns = np.empty((len(signals), 3, 3))
+    _integrate(np.ascontiguousarray(signals[:, 3:]), turns)
+    acc = np.einsum("nij,nj->ni", turns, signals[:, :3])
+    gravity = acc.sum(axis=0) / len(acc)
+    return Track(turns, gravity / max(np.sqrt(gravity @ gravity), 1e-9), (acc - gravity).cumsum(axis=0) / RATE_HZ)
+
+
+@njit(cache=True)
+def _integrate(gyro: Array, turns: Array) -> None:
     w, x, y, z = 1.0, 0.0, 0.0, 0.0
-    for i in range(len(signals)):
+    for i in range(len(gyro)):
         if i:
-            a = (signals[i, 3] + signals[i - 1, 3]) / (4 * RATE_HZ)
-            b = (signals[i, 4] + signals[i - 1, 4]) / (4 * RATE_HZ)
-            c = (signals[i, 5] + signals[i - 1, 5]) / (4 * RATE_HZ)
+            a = (gyro[i, 0] + gyro[i - 1, 0]) / (4 * RATE_HZ)
+            b = (gyro[i, 1] + gyro[i - 1, 1]) / (4 * RATE_HZ)
+            c = (gyro[i, 2] + gyro[i - 1, 2]) / (4 * RATE_HZ)
             w, x, y, z = (
                 w - x * a - y * b - z * c,
                 x + w * a + y * c - z * b,
@@ -43,35 +50,16 @@ def track(signals: Array) -> Track:
             )
             norm = (w * w + x * x + y * y + z * z) ** 0.5
             w, x, y, z = w / norm, x / norm, y / norm, z / norm
-        turns[i, 0] = 1 - 2 * (y * y + z * z), 2 * (x * y - w * z), 2 * (x * z + w * y)
-        turns[i, 1] = 2 * (x * y + w * z), 1 - 2 * (x * x + z * z), 2 * (y * z - w * x)
-        turns[i, 2] = 2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)
-        for row in range(3):
-            for column in range(3):
-                acc[i, row] += turns[i, row, column] * signals[i, column]
-    gravity = acc.sum(axis=0) / len(acc)
-    velocity = np.empty_like(acc)
-    for axis in range(3):
-        velocity[:, axis] = np.cumsum(acc[:, axis] - gravity[axis]) / RATE_HZ
-    return Track(turns, gravity / max(np.sqrt((gravity**2).sum()), 1e-9), velocity)
+        m = turns[i]
+        m[0, 0], m[0, 1], m[0, 2] = 1 - 2 * (y * y + z * z), 2 * (x * y - w * z), 2 * (x * z + w * y)
+        m[1, 0], m[1, 1], m[1, 2] = 2 * (x * y + w * z), 1 - 2 * (x * x + z * z), 2 * (y * z - w * x)
+        m[2, 0], m[2, 1], m[2, 2] = 2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)
 
 
-@njit(cache=True)
-def in_sensor_frame(turns: Array, vectors: Array) -> Array:
-    """(n, 3) vectors in the starting frame, or (1, 3) for a fixed one, as the turning sensor sees them."""
-    out = np.zeros((len(turns), 3))
-    for i in range(len(turns)):
-        for row in range(3):
-            for column in range(3):
-                out[i, column] += turns[i, row, column] * vectors[i % len(vectors), row]
-    return out
-
-
-@njit(cache=True)
 def upward(signals: Array) -> Array:
     """The sensor's orientation without its heading: (n, 3), which way is up in its own frame."""
     turns, up, _ = track(signals)
-    return in_sensor_frame(turns, up.reshape(1, 3))
+    return up @ turns
 
 
 def move(signals: Array) -> tuple[Array, Array] | None:

@@ -1,6 +1,7 @@
 """Gesture encoding: the hand's path, sampled by distance or by time, as a stream of symbols."""
 
 from dataclasses import dataclass
+from math import atan2, sqrt
 
 import numpy as np
 from numba import njit
@@ -70,7 +71,8 @@ class Encoder:
             self._state[:] = np.nan
         encoding = self._encoding
         step_s = encoding.step_s if encoding.sampling == "time" else 0.0
-        rows = _sample(frames.t, hand, rotation, self._state, encoding.step_m, step_s)
+        values = np.column_stack([hand, np.cos(rotation), np.sin(rotation)])
+        rows = _sample(frames.t, values, self._state, encoding.step_m, step_s)
         vectors, angles = rows[:, _VECTOR:_PLACE], rows[:, _ROTATION]
         frame, symbols = rows[:, _FRAME].astype(np.int64), quantise(vectors, angles, encoding)
         start, places, mirrored = rows[:, _START], rows[:, _PLACE:], self._settings.side == "left"
@@ -86,28 +88,39 @@ def quantise(vectors: Array, angles: Array, encoding: Encoding) -> tuple[Symbols
     )
 
 
+def _sample(t: Array, values: Array, state: Array, step_m: float, step_s: float) -> Array:
+    """A row for each step: every `step_s` if that is not 0, and otherwise each time the hand is `step_m` further.
+
+    `values` holds each frame's x, y and z, and the cosine and sine of its rotation.
+    """
+    if np.isnan(state[_ANCHOR_T]):
+        state[:] = *values[0], *values[0, :_COS], t[0]
+    path = np.vstack([state[_ANCHOR_X:_ANCHOR_T], state[:_COS], values[:, :_COS]])
+    most = len(t) + int(np.abs(path[1:] - path[:-1]).sum() / step_m)
+    rows = np.empty((most, _PLACE + 3))
+    return rows[: _find_steps(np.ascontiguousarray(t), values, state, step_m, step_s, rows)]
+
+
 @njit(cache=True)
-def _sample(t: Array, hand: Array, rotation: Array, state: Array, step_m: float, step_s: float) -> Array:
-    """A row for each step: every `step_s` if that is not 0, and otherwise each time the hand is `step_m` further."""
-    steps = []
-    smooth, anchor = state[: _SIN + 1], state[_ANCHOR_X:_ANCHOR_T]
+def _find_steps(t: Array, values: Array, state: Array, step_m: float, step_s: float, rows: Array) -> int:
+    count = 0
     for i in range(len(t)):
-        now = np.array([hand[i, 0], hand[i, 1], hand[i, 2], np.cos(rotation[i]), np.sin(rotation[i])])
-        if np.isnan(state[_ANCHOR_T]):
-            smooth[:], anchor[:], state[_ANCHOR_T] = now, hand[i], t[i]
-        smooth += (now - smooth) / (1 + _SMOOTHING_S * RATE_HZ)
-        while True:
-            vector, elapsed = smooth[:_COS] - anchor, t[i] - state[_ANCHOR_T]
-            length = np.sqrt((vector**2).sum())
-            if elapsed < step_s - 0.5 / RATE_HZ or elapsed == 0 if step_s else length < step_m:
+        for cell in range(_SIN + 1):
+            state[cell] += (values[i, cell] - state[cell]) / (1 + _SMOOTHING_S * RATE_HZ)
+        while count < len(rows):
+            squared, elapsed = 0.0, t[i] - state[_ANCHOR_T]
+            for axis in range(3):
+                squared += (state[_X + axis] - state[_ANCHOR_X + axis]) ** 2
+            due = elapsed >= step_s - 0.5 / RATE_HZ if step_s else sqrt(squared) >= step_m
+            if not due:
                 break
-            if not step_s:
-                vector *= step_m / length
-            anchor += vector
-            start = t[i] - (elapsed if step_s else min(elapsed, _LONGEST_STEP_S))
-            steps.append(np.concatenate((np.array([i, start, np.arctan2(state[_SIN], state[_COS])]), vector, anchor)))
+            share, took = (1.0, elapsed) if step_s else (step_m / sqrt(squared), min(elapsed, _LONGEST_STEP_S))
+            row = rows[count]
+            row[_FRAME], row[_START], row[_ROTATION] = i, t[i] - took, atan2(state[_SIN], state[_COS])
+            for axis in range(3):
+                row[_VECTOR + axis] = share * (state[_X + axis] - state[_ANCHOR_X + axis])
+                state[_ANCHOR_X + axis] += row[_VECTOR + axis]
+                row[_PLACE + axis] = state[_ANCHOR_X + axis]
             state[_ANCHOR_T] = t[i]
-    rows = np.empty((len(steps), _PLACE + 3))
-    for number, step in enumerate(steps):
-        rows[number] = step
-    return rows
+            count += 1
+    return count

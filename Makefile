@@ -59,8 +59,8 @@ $(INTERFACES)/.built: $(wildcard tests/nav2_msgs/*/*.action) | $(VENV)/.developi
 	@mkdir -p $(INTERFACES)
 	@if $(BIN)/python -c 'import rosidl_cmake' 2>/dev/null; then \
 		export AMENT_PREFIX_PATH=$(abspath $(VENV)) CMAKE_PREFIX_PATH=$(abspath $(VENV)) && \
-		$(BIN)/cmake -S tests/nav2_msgs -B $(INTERFACES)/build -Wno-dev -DBUILD_TESTING=OFF \
-			-DCMAKE_INSTALL_PREFIX=$(INTERFACES) -DPython3_EXECUTABLE=$(BIN)/python >/dev/null && \
+		$(BIN)/cmake -S tests/nav2_msgs -B $(INTERFACES)/build -DBUILD_TESTING=OFF \
+			-DCMAKE_INSTALL_PREFIX=$(INTERFACES) -DPython3_EXECUTABLE=$(BIN)/python >$(INTERFACES)/cmake.log 2>&1 && \
 		$(BIN)/cmake --build $(INTERFACES)/build --target install --parallel 2 >/dev/null; \
 	fi
 	@touch $@

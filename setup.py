@@ -14,6 +14,7 @@ from setuptools.command.build_ext import build_ext
 
 HAS_ROS_WHEELS = (
     (sys.platform, platform.machine(), platform.libc_ver()[0]) == ("linux", "x86_64", "glibc")
+    and tuple(map(int, platform.libc_ver()[1].split(".")[:2])) >= (2, 28)
     and sys.implementation.name == "cpython"
     and sys.version_info < (3, 14)
 )
@@ -68,7 +69,8 @@ class BuildMessages(build_ext):
         shutil.rmtree(target, ignore_errors=True)
         shutil.copytree(package, target, ignore=shutil.ignore_patterns("*.c", "__pycache__"))
         files = [*staged.glob("lib/*.so"), *(file for file in staged.glob("share/**/*") if file.is_file())]
-        self.distribution.data_files = [(str(file.parent.relative_to(staged)), [str(file)]) for file in files]
+        # In place, since the command that installs them may hold this list already.
+        self.distribution.data_files.extend((str(f.parent.relative_to(staged)), [os.path.relpath(f)]) for f in files)
 
     def _compile(self, scratch: Path) -> Path:
         import cmake
@@ -84,7 +86,7 @@ class BuildMessages(build_ext):
         }
         shutil.rmtree(scratch, ignore_errors=True)  # its cache names the last build's temporary prefix
         for arguments in (
-            ["-S", ".", "-B", scratch, "-Wno-dev", *(f"-D{name}={value}" for name, value in options.items())],
+            ["-S", ".", "-B", scratch, *(f"-D{name}={value}" for name, value in options.items())],
             ["--build", scratch, "--parallel", str(os.cpu_count() or 1)],
             ["--install", scratch, "--strip"],
         ):
@@ -104,5 +106,6 @@ setup(
     extras_require=EXTRAS,
     setup_requires=GENERATORS if with_messages else [],
     ext_modules=[Extension("beckon_ros", [])] if with_messages else [],
+    data_files=[],
     cmdclass={"build_ext": BuildMessages},
 )

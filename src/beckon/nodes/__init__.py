@@ -28,9 +28,9 @@ def require_ros() -> None:
                 mend = f"There are no ROS 2 wheels for this machine: {_ON_A_ROBOT}"
             raise BeckonError(f"This needs ROS 2 ({error}). {mend}. `beckon recognize` works without it.") from error
     try:
-        import_module("beckon_ros.msg")
+        import_module("beckon_ros.beckon_ros_s__rosidl_typesupport_c")  # which loads the compiled libraries
     except ImportError as error:
         raise BeckonError(
-            "Beckon's messages are not built. Install a C++ compiler, make and Python's headers (Debian: apt install "
+            "Beckon's messages are not built, or not for this ROS. Install a C++ compiler, make and Python's headers (Debian: apt install "
             f'g++ make python3-dev) and run `pip install --no-cache-dir ".[ros]"` again, or {_ON_A_ROBOT}.'
         ) from error

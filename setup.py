@@ -71,6 +71,8 @@ class BuildMessages(build_ext):
         files = [*staged.glob("lib/*.so"), *(file for file in staged.glob("share/**/*") if file.is_file())]
         # In place, since the command that installs them may hold this list already.
         self.distribution.data_files.extend((str(f.parent.relative_to(staged)), [os.path.relpath(f)]) for f in files)
+        if self.editable_mode:  # where setuptools leaves data files out
+            self.run_command("install_data")
 
     def _compile(self, scratch: Path) -> Path:
         import cmake

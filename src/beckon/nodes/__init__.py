@@ -31,6 +31,7 @@ def require_ros() -> None:
         import_module("beckon_ros.beckon_ros_s__rosidl_typesupport_c")  # which loads the compiled libraries
     except ImportError as error:
         raise BeckonError(
-            "Beckon's messages are not built, or not for this ROS. Install a C++ compiler, make and Python's headers (Debian: apt install "
-            f'g++ make python3-dev) and run `pip install --no-cache-dir ".[ros]"` again, or {_ON_A_ROBOT}.'
+            "Beckon's messages are not built, or not for this ROS. Install a C++ compiler, make and Python's headers "
+            '(Debian: apt install g++ make python3-dev) and run `pip install --no-cache-dir ".[ros]"` again, '
+            f"or {_ON_A_ROBOT}."
         ) from error

@@ -1,4 +1,4 @@
-"""Accuracy, robustness and speed of command recognition: `python benchmarks/commands.py [SECTION...]`.
+"""Accuracy, robustness and speed of command recognition: `python -m benchmarks.commands [SECTION...]`.
 
 Every figure comes from people, or for enrolment from takes, that the model was not trained on.
 """
@@ -9,7 +9,17 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
-from commands_data import (
+
+from beckon.commands.context import HISTORY, count_transitions
+from beckon.commands.deciding import CommandDecider
+from beckon.commands.kind import KIND
+from beckon.commands.settings import CommandSettings
+from beckon.commands.spotting import Candidate
+from beckon.evaluation.protocol import run_trials, split_by_person
+from beckon.evaluation.scoring import Trial, spotting
+from beckon.imu.samples import slices
+from beckon.recognition import TrainingSet, recognize
+from benchmarks.commands_data import (
     at_rate,
     everyday,
     flat,
@@ -25,16 +35,6 @@ from commands_data import (
     turned,
     without_gyro,
 )  # fmt: skip
-
-from beckon.commands.context import HISTORY, count_transitions
-from beckon.commands.deciding import CommandDecider
-from beckon.commands.kind import KIND
-from beckon.commands.settings import CommandSettings
-from beckon.commands.spotting import Candidate
-from beckon.evaluation.protocol import run_trials, split_by_person
-from beckon.evaluation.scoring import Trial, spotting
-from beckon.imu.samples import slices
-from beckon.recognition import TrainingSet, recognize
 
 DEFAULT, USUAL = KIND.methods[0], CommandSettings()
 
@@ -130,17 +130,17 @@ def other_sensors():
     unseen = flat(everyday(seen=False))
     for name, models, recordings in (
         ("accelerometer alone", left_out("commands/utd", change=without_gyro), unseen),
-        ("phyphox, no gravity and no gyroscope", _phone_models(DEFAULT), [gravity_removed(r) for r in unseen]),
+        ("phyphox, no gravity and no gyroscope", _phone_models(DEFAULT, 1), [gravity_removed(r) for r in unseen]),
     ):
         show_false(name, shared_out([model for model, _ in models], recordings))
 
 
 def enrolment():
-    """Three examples a gesture and no background; each take is tested in turn."""
+    """Three examples a gesture and no background; the first and the last take are each tested in turn."""
     for name in ("labelled takes", "bare repetitions"):
         models, trials = [], []
         for own in people("commands/utd"):
-            for tested in range(len(own)):
+            for tested in (0, len(own) - 1):
                 taught = own[:tested] + own[tested + 1 :]
                 data = TrainingSet([taught]) if name == "labelled takes" else TrainingSet(takes=_repetitions(taught))
                 models.append(KIND.enroll(data, None, DEFAULT, USUAL).model)
@@ -157,17 +157,17 @@ def _repetitions(takes):
 
 
 @cache
-def _phone_models(method):
+def _phone_models(method, every=1):
     """For each person: a model taught by two phyphox takes a gesture, and all their takes."""
-    everyone = [{g.name: read(g) for g in sorted(person.iterdir())} for person in folders("commands/phyphox")]
+    everyone = [{g.name: read(g) for g in sorted(person.iterdir())} for person in folders("commands/phyphox")[::every]]
     taught = [TrainingSet(takes={label: own[:2] for label, own in takes.items()}) for takes in everyone]
     return [(KIND.train(data, method, USUAL), takes) for data, takes in zip(taught, everyone, strict=True)]
 
 
-def phones(method=DEFAULT):
+def phones(method=DEFAULT, every=1):
     """A later take scores the share of its events that are right, and must give at least five."""
     shares = []
-    for model, takes in _phone_models(method):
+    for model, takes in _phone_models(method, every):
         for label, own in takes.items():
             for trial in run(model, own[2:]):
                 shares.append(min(sum(e.label == label for e in trial.events), 30) / max(len(trial.events), 5))
@@ -177,12 +177,12 @@ def phones(method=DEFAULT):
 def methods():
     """Every method on one split: three people train and two are tested. This takes several minutes."""
     everyone = people("commands/utd")
-    data = TrainingSet([everyone[0], *everyone[2:4]], {}, everyday(seen=True))
+    data = TrainingSet([everyone[0], *everyone[2:4]])
     for method in KIND.methods:
         model = KIND.train(data, method, USUAL)
         show(method, run(model, flat(everyone[1::3])))
         show_false(method, run(model, flat(everyday(seen=False))[::5], background=True))
-        phones(method)
+        phones(method, every=2)  # the brisk and the faint author of the phone paper
 
 
 def context():

@@ -122,6 +122,21 @@ def test_impossible_settings_are_refused(settings):
         KIND.parse_settings(settings)
 
 
+@pytest.mark.parametrize(
+    ("method", "name", "spoil"),
+    [
+        ("kernels", "acc+gyro/weights", lambda array: array * np.nan),
+        ("kernels", "acc+gyro/weights", lambda array: array[1:]),
+        ("kernels", "habits", lambda array: array[1:, 1:]),
+        ("paper", "acc+gyro/transitions", lambda array: array * 0),
+    ],
+)
+def test_a_spoiled_model_is_refused_at_loading(method, name, spoil):
+    model = KIND.load(method=method)
+    with pytest.raises(BeckonError, match="Train it again"):
+        KIND.build(replace(model, arrays={**model.arrays, name: spoil(model.arrays[name])}), method, KIND.settings())
+
+
 def test_running_imports_no_training_library():
     code = (
         "import sys; from beckon.commands.kind import KIND; KIND.recognizer(); KIND.recognizer(method='paper');"

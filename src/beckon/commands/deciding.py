@@ -47,7 +47,18 @@ class CommandDecider:
         self._labels, self._settings = model.labels, settings
         self._levels = {channels: LowerLevel(model.method, part) for channels, part in unpack(model).items()}
         self._context = CommandContext(model.arrays["habits"])
+        self._rehearse()
         self.reset()
+
+    def _rehearse(self) -> None:
+        """Classify once now, so that a misshapen model is refused at loading and the first command is not late."""
+        try:
+            for channels, level in self._levels.items():
+                still = Movements.of([np.ones((25, 3 * len(channels.groups)))], channels)
+                chances = level.probabilities(still)[0, :-1]
+                np.linalg.multi_dot([chances, level.confusion, self._context.transitions, np.ones(len(self._labels))])
+        except (ValueError, IndexError) as error:
+            raise BeckonError(f"The model's arrays do not fit together ({error}). Train it again.") from error
 
     def reset(self) -> None:
         self._context.reset()

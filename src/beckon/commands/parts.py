@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+import numpy as np
 from numpy.typing import NDArray
 
 from beckon.commands.channels import RICHEST_FIRST, Channels
@@ -36,6 +37,8 @@ def pack(parts: Mapping[Channels, Part]) -> Part:
 
 def unpack(model: Model) -> dict[Channels, Part]:
     """The model's parts, the richest first."""
+    if spoiled := [name for name, array in model.arrays.items() if not np.isfinite(array).all()]:
+        raise BeckonError(f"The model's {spoiled[0]} holds values that are not numbers. Train it again.")
     described = model.meta["parts"]
     parts = {
         channels: Part(described[channels.name], _under(channels, model.arrays), _under(channels, model.blobs))

@@ -6,6 +6,7 @@ Picking the phone up and putting it down resemble nothing, and fall away.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -143,7 +144,9 @@ def _in_bouts(found: Repetitions, bursts: Sequence[Piece]) -> Repetitions:
     bouts = (held > 1) & (np.abs(lengths - np.median(lengths[held > 1])) < np.log(1.5))
     if bouts.sum() < 3 or held[bouts].sum() < 0.8 * len(found.pieces):
         return found
-    return replace(found, pieces=[bursts[i] for i in np.flatnonzero(bouts).tolist()])
+    pieces = [bursts[i] for i in np.flatnonzero(bouts).tolist()]
+    rest_s = np.median([following[0] - piece[1] for piece, following in pairwise(pieces)]) / RATE_HZ
+    return replace(found, pieces=pieces) if rest_s > _HOLDS_S[1] else found
 
 
 def _agreeing(signal: Array, movement: Array, pieces: Sequence[Piece]) -> Repetitions:

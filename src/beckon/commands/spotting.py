@@ -31,6 +31,8 @@ class Cutter:
     """Cuts evenly timed frames, keeping only the past that the cuts need."""
 
     def __init__(self, channels: Channels, gate: Gate, limits: Limits) -> None:
+        if not PAUSE <= limits.shortest <= limits.longest <= 60 * RATE_HZ:  # the compiled scan checks no bounds
+            raise BeckonError("The model's gesture lengths are impossible. Train it again.")
         self.channels, self._gate, self._limits = channels, gate, limits
         self._kept = max(limits.history, MEMORY)
         self.reset()

@@ -23,7 +23,7 @@ from beckon.models import Model
 from beckon.recognition import TrainingSet
 
 _QUIET_SHARE = 0.13  # of a faint gesture's mean level
-_QUIET_RATIO = 0.18  # of the recent peak
+_QUIET_RATIO = 0.15  # of the recent peak
 _LOWEST_FLOOR = 0.08  # sensor noise
 _PEAK_OVER_FLOOR = 3.0
 _QUICKEST, _SLOWEST = 0.5, 1.8  # lengths spotted, against the shortest and longest taught

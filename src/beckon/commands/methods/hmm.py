@@ -19,6 +19,7 @@ from beckon.commands.methods import Classifier, Fitted
 from beckon.commands.methods.views import views
 from beckon.commands.movements import FRAMES, Movements
 from beckon.commands.parts import Part
+from beckon.errors import BeckonError
 from beckon.imu import Array
 
 if TYPE_CHECKING:
@@ -33,14 +34,14 @@ _PSEUDO_COUNT = 0.3  # no symbol or step is impossible merely because training n
 _VARIANCE_PRIOR = 0.02
 _PER_GESTURE, _OTHERS = 100, 1200
 _LOG_ODDS = {"paper": 4.0, "gaussian-hmm": 1.0}  # per unit of mean log-likelihood
+_PARAMETERS = {"paper": ("window", "scale", "codebook", "emissions"), "gaussian-hmm": ("means", "variances")}
 
 
 def load(method: str, part: Part) -> Classifier:
     arrays = {name: part.arrays[name] for name in (*_PARAMETERS[method], "starts", "transitions")}
+    if not np.allclose(arrays["transitions"].sum(axis=2), 1):
+        raise BeckonError("The model's transition probabilities do not sum to one. Train it again.")
     return lambda movements: _scores(method, arrays, _observe(method, arrays, movements))
-
-
-_PARAMETERS = {"paper": ("window", "scale", "codebook", "emissions"), "gaussian-hmm": ("means", "variances")}
 
 
 def fit(method: str, examples: Examples, rng: np.random.Generator) -> Fitted:

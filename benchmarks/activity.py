@@ -71,7 +71,8 @@ CONDITIONS = {
     | ANY_MOUNTING
     | {
         "turned 90 degrees": lambda take, random: turned(take, Rotation.from_euler("z", 90, degrees=True)),
-        "remounted, until the next take ends": remounted,
+        "remounted, postures first": remounted,
+        "remounted, walking first": lambda take, random: remounted(walking_first(take, random), random),
         "walking first": walking_first,
         "shuffled, with holes": shuffled,
         "shuffled, butted together": lambda take, random: shuffled(take, random, 0.0),

@@ -88,11 +88,20 @@ def test_a_guessed_upright_lapses_unless_a_walk_confirms_it():
     upright, up, flat = Upright("waist", None), np.array([1.0, 0, 0]), np.array([0, 0, 1.0])
     for t in np.arange(0, 10, 0.2):
         upright.learn(t, up, "walking")
+    upright.learn(10, flat, "lie_to_stand")
     best = []
-    for t in np.arange(10, 400, 0.2):
+    for t in np.arange(10.2, 400, 0.2):
         upright.learn(t, flat, "standing")
-        best.append(POSTURES[np.argmin(upright.costs(flat))])
+        best.append(POSTURES[np.argmin(upright.costs(flat)[:3])])
     assert (best[50], best[-1]) == ("standing", "lying")
+
+
+def test_a_stir_in_bed_does_not_move_the_upright():
+    upright, up, flat = Upright("waist", None), np.array([1.0, 0, 0]), np.array([0, 0, 1.0])
+    script = [(up, "walking")] * 50 + [(flat, "downstairs")] * 15 + [(flat, "standing")] * 15
+    for step, (gravity, label) in enumerate(script):
+        upright.learn(step / 5, gravity, label)
+    assert np.argmin(upright.costs(flat)) == POSTURES.index("lying")
 
 
 def test_a_posture_whose_transition_was_missed_corrects_itself():
@@ -127,7 +136,7 @@ def test_the_ankle_tells_lying_back_in_bed_from_sitting():
     """Propped up, the waist alone looks seated; the level shank does not."""
     upright, costs = np.array([1.0, 0, 0]), np.zeros(3)
     for part, degrees in (("waist", 58), ("ankle", 88)):
-        costs += Upright(part, upright).costs(Rotation.from_euler("y", degrees, degrees=True).apply(upright))
+        costs += Upright(part, upright).costs(Rotation.from_euler("y", degrees, degrees=True).apply(upright))[:3]
     assert POSTURES[costs.argmin()] == "lying"
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from beckon.activity.features import describe
 from beckon.activity.grammar import Decoder
-from beckon.activity.labels import LEGS, POSTURES
+from beckon.activity.labels import GAITS, LEGS, POSTURES
 from beckon.activity.recognizer import Change
 from beckon.activity.settings import ActivitySettings
 from beckon.activity.upright import Upright
@@ -24,6 +24,7 @@ _FLOOR = {"trunk": -6.0, "thigh": -5.0, "ankle": -4.0}
 # for little, and odds within the dead band count for less still.
 _SWAY_WEIGHT, _SWAY_DEAD_BAND, _SWAY_WITHIN_BAND = 0.2, 2.0, 0.2
 _WRONG_WAY_COST = 3.0  # a window, of lying down while the trunk comes upright, or the reverse
+_WITH_LEG = 0.6  # two sensors on one body err together, so their evidence does not simply add
 _STANDING_COST = 0.01  # a window: of two postures that fit equally for eight minutes, it is sitting
 
 
@@ -55,7 +56,8 @@ class DefaultMethod:
         self._model, self.legs = model, tuple(LEGS)
         parts = ["trunk", *(part for part in LEGS.values() if part in model.sensors)]
         self._experts = {part: _Expert(model, part) for part in parts}
-        self._postures = [(model.labels.index(name), i) for i, name in enumerate(POSTURES) if name in model.labels]
+        # (labels, 4): which of an upright's costs each label pays
+        self._pays = np.column_stack([np.isin(model.labels, names) for names in (*POSTURES, GAITS)]).astype(float)
         self._prior = np.array([-_STANDING_COST * (label == "standing") for label in model.labels])
         self._tips = np.array([label.endswith("_to_lie") - label.startswith("lie_to_") for label in model.labels])
         self._decoder = Decoder(model.labels, settings.lag_s)
@@ -75,9 +77,7 @@ class DefaultMethod:
         for i, (t, leg) in enumerate(zip(windows.t.tolist(), windows.legs, strict=True)):
             worn = [(self._upright(name), ups[name][i]) for name in (windows.trunk, leg) if name]
             for upright, up in worn:
-                costs = upright.costs(up)
-                for state, posture in self._postures:
-                    evidence[i, state] -= costs[posture]
+                evidence[i] -= self._pays @ upright.costs(up)
             if abs(tipping := worn[0][0].tipping(worn[0][1])) > 0.01:
                 evidence[i] -= _WRONG_WAY_COST * np.maximum(-tipping * self._tips, 0)
             yield self._decoder.step(t, evidence[i])
@@ -91,7 +91,8 @@ class DefaultMethod:
         for leg in filter(None, set(windows.legs)):
             features, ups[leg] = describe(windows.motion[leg], windows.starts)
             if expert := self._experts.get(LEGS[leg]):  # without one, the leg's tilt still tells the posture
-                evidence += expert.weigh(features) * np.array([[name == leg] for name in windows.legs])
+                rows = [name == leg for name in windows.legs]
+                evidence[rows] = _WITH_LEG * (evidence + expert.weigh(features))[rows]
         return evidence, ups
 
     def _upright(self, placement: str) -> Upright:

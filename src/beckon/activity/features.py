@@ -1,22 +1,27 @@
 """What one sensor's movement looks like around an instant, whichever way it is mounted.
 
 Every feature is a length, an angle, or a component along axes found from the movement itself,
-so turning the sensor changes none of them.
+so turning the sensor changes none of them. The kernels are plain loops, which numba compiles quickly.
 """
 
 from __future__ import annotations
+
+from math import asinh, log, sqrt
 
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from beckon.activity.windows import AFTER, BEFORE, HOP, RATE_HZ, window_at
+from beckon.activity.windows import AFTER, BEFORE, HOP, RATE_HZ, windows_at
 from beckon.imu import Array
+
+Vector = tuple[float, float, float]
 
 _BLOCKS = (BEFORE + AFTER) // HOP
 _NOW = BEFORE // HOP
 _GAIT = 2 * AFTER  # the newest samples, centred on the instant: two to three strides
 
+_LIFT, _SHAKE, _SPIN, _TURN, _TILT = range(5)
 _VERTICAL, _FORWARD, _SIDEWAYS, _YAW, _PITCH, _ROLL = range(6)
 # Pairs whose correlation keeps its sign when left and right are swapped.
 _PAIRS = (
@@ -29,111 +34,155 @@ _PAIRS = (
 )
 _CROSS_LAGS = (-5, -3, -1, 0, 1, 3, 5)
 _SELF_LAGS = (1, 2, 3, 5, 7, 10, 13, 16, 20, 26)
-_SPAN = 2  # blocks merged into one point of the coarse profiles
-N_FEATURES = _BLOCKS * 3 + _BLOCKS // _SPAN * 3 + 6 * (5 + len(_SELF_LAGS)) + len(_PAIRS) * len(_CROSS_LAGS) + 5
+N_FEATURES = _BLOCKS * 3 + _BLOCKS // 2 * 3 + 6 * (5 + len(_SELF_LAGS)) + len(_PAIRS) * len(_CROSS_LAGS) + 5
 
 
-@njit(cache=True)
 def describe(motion: Array, starts: NDArray[np.int64]) -> tuple[Array, Array]:
     """Describe the windows of `BEFORE + AFTER` samples that begin at `starts`.
 
-    `motion` is (n, 6) at `RATE_HZ`: acceleration with gravity (m/s²), then angular velocity
-    (rad/s), NaN where missing. Returns the features (frames, N_FEATURES) and the unit
-    vector that points up at each instant, in the sensor's frame (frames, 3).
+    `motion` is (n, 6) at `RATE_HZ`: acceleration with gravity (m/s²), then angular velocity (rad/s), NaN where
+    missing. Returns the features (windows, N_FEATURES) and the unit vector that points up at each instant, in the
+    sensor's frame (windows, 3).
     """
-    features = np.empty((len(starts), N_FEATURES))
-    up = np.empty((len(starts), 3))
-    for frame, start in enumerate(starts):
-        window, row = window_at(motion, start), features[frame]
-        up[frame] = _unit(_mean(window[BEFORE - 2 * HOP : BEFORE + 2 * HOP]))
-        used = _profiles(window, up[frame], row)
-        _rhythm(_body_axes(window[-_GAIT:]), row[used:])
-    return features, up
+    features, ups = np.empty((len(starts), N_FEATURES)), np.empty((len(starts), 3))
+    blocks, axes = np.empty((5, _BLOCKS)), np.empty((6, _GAIT))
+    for window, row, up in zip(windows_at(motion, starts), features, ups, strict=True):
+        _blocks(window, up, blocks)
+        used = _profiles(blocks, row)
+        _body_axes(window, axes)
+        _rhythm(axes, row[used:])
+    return features, ups
 
 
 @njit(cache=True)
-def _mean(window: Array) -> Array:
-    total = np.zeros(3)
-    for sample in window:
-        for axis in range(3):
-            total[axis] += sample[axis]
-    return total / len(window)
-
-
-@njit(cache=True, inline="always")
-def _dot(a: Array, b: Array) -> float:
-    return float(a[0] * b[0] + a[1] * b[1] + a[2] * b[2])
+def _mean(window: Array, first: int, end: int) -> Vector:
+    """Of the acceleration in these rows."""
+    x = y = z = 0.0
+    for row in range(first, end):
+        x, y, z = x + window[row, 0], y + window[row, 1], z + window[row, 2]
+    return x / (end - first), y / (end - first), z / (end - first)
 
 
 @njit(cache=True)
-def _unit(vector: Array) -> Array:
-    return vector / (np.sqrt(_dot(vector, vector)) + 1e-9)  # type: ignore[no-any-return]
+def _sample(window: Array, row: int) -> tuple[Vector, Vector]:
+    return (window[row, 0], window[row, 1], window[row, 2]), (window[row, 3], window[row, 4], window[row, 5])
 
 
 @njit(cache=True)
-def _profiles(window: Array, up: Array, row: Array) -> int:
-    """How height, tilt and effort run through the window; returns the features written."""
-    lift, shake = np.zeros(_BLOCKS), np.zeros(_BLOCKS)
-    spin, turn, tilt = np.zeros(_BLOCKS), np.zeros(_BLOCKS), np.zeros(_BLOCKS)
+def _dot(a: Vector, b: Vector) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@njit(cache=True)
+def _plus(a: Vector, times: float, b: Vector) -> Vector:
+    return a[0] + times * b[0], a[1] + times * b[1], a[2] + times * b[2]
+
+
+@njit(cache=True)
+def _unit(a: Vector) -> Vector:
+    size = sqrt(_dot(a, a)) + 1e-9
+    return a[0] / size, a[1] / size, a[2] / size
+
+
+@njit(cache=True)
+def _blocks(window: Array, up: Array, blocks: Array) -> None:
+    """Fill in `up`, and for each 0.2 s the size of acceleration, its variance, spin, turning and tilt from now."""
+    now = _unit(_mean(window, _NOW * HOP - 2 * HOP, _NOW * HOP + 2 * HOP))
+    up[0], up[1], up[2] = now
     for block in range(_BLOCKS):
-        samples = window[block * HOP : (block + 1) * HOP]
-        mean = _mean(samples)
-        size = np.sqrt(_dot(mean, mean)) + 1e-9
-        for sample in samples:
-            power = _dot(sample, sample)
-            lift[block] += np.sqrt(power) / HOP
-            shake[block] += (power - size * size) / HOP
-            spin[block] += _dot(sample[3:], sample[3:]) / HOP
-            turn[block] += _dot(sample[3:], mean) / size / HOP
-        tilt[block] = np.sqrt(max(2 - 2 * _dot(mean, up) / size, 0.0))
-    lift -= lift.mean()
-    speed = np.cumsum(lift) * HOP / RATE_HZ
-    speed -= np.median(speed)
-    at = 0
+        mean = _mean(window, block * HOP, (block + 1) * HOP)
+        lift = shake = spin = turn = 0.0
+        for row in range(block * HOP, (block + 1) * HOP):
+            acc, gyro = _sample(window, row)
+            lift += sqrt(_dot(acc, acc)) / HOP
+            shake += (_dot(acc, acc) - _dot(mean, mean)) / HOP
+            spin += _dot(gyro, gyro) / HOP
+            turn += _dot(gyro, _unit(mean)) / HOP
+        blocks[_LIFT, block], blocks[_SHAKE, block], blocks[_SPIN, block], blocks[_TURN, block] = (
+            lift,
+            shake,
+            spin,
+            turn,
+        )
+        blocks[_TILT, block] = sqrt(max(2 - 2 * _dot(_unit(mean), now), 0.0))
+
+
+@njit(cache=True)
+def _to_speed(lift: Array) -> None:
+    """Integrate in place to upward speed (m/s), taking the median for rest."""
+    mean = speed = median = 0.0
+    for value in lift:
+        mean += value / _BLOCKS
     for block in range(_BLOCKS):
-        row[at] = np.arcsinh(4 * speed[block])
-        row[at + 1] = np.log(tilt[block] + 0.01)
-        row[at + 2] = np.log(spin[block] + 4e-4)
+        speed += (lift[block] - mean) * HOP / RATE_HZ
+        lift[block] = speed
+    for block in range(_BLOCKS):
+        rank = 0
+        for other in range(_BLOCKS):
+            rank += lift[other] < lift[block] or (lift[other] == lift[block] and other < block)
+        if abs(2 * rank + 1 - _BLOCKS) == 1:
+            median += lift[block] / 2
+    for block in range(_BLOCKS):
+        lift[block] -= median
+
+
+@njit(cache=True)
+def _profiles(blocks: Array, row: Array) -> int:
+    """How height, tilt and effort run through the window; returns the number of features written."""
+    _to_speed(blocks[_LIFT])
+    rose = will_rise = around_now = turn = spin = 0.0
+    for block in range(_BLOCKS):
+        row[3 * block] = asinh(4 * blocks[_LIFT, block])
+        row[3 * block + 1] = log(blocks[_TILT, block] + 0.01)
+        row[3 * block + 2] = log(blocks[_SPIN, block] + 4e-4)
+        rise = blocks[_LIFT, block] * HOP / RATE_HZ
+        rose, will_rise = rose + rise * (block <= _NOW), will_rise + rise * (block > _NOW)
+        around_now += rise * (block > _BLOCKS - _GAIT // HOP)
+        turn, spin = turn + blocks[_TURN, block] / _BLOCKS, spin + blocks[_SPIN, block]
+    at = 3 * _BLOCKS
+    for block in range(0, _BLOCKS, 2):  # the coarser profiles
+        row[at] = log((blocks[_SHAKE, block] + blocks[_SHAKE, block + 1]) / 2 + 4e-3)
+        row[at + 1] = sqrt(abs(blocks[_TURN, block] + blocks[_TURN, block + 1]) / 2)
+        row[at + 2] = (blocks[_TILT, block] + blocks[_TILT, block + 1]) / 2
         at += 3
-    for block in range(0, _BLOCKS, _SPAN):
-        row[at] = np.log(shake[block : block + _SPAN].mean() + 4e-3)
-        row[at + 1] = np.sqrt(abs(turn[block : block + _SPAN].mean()))
-        row[at + 2] = tilt[block : block + _SPAN].mean()
-        at += 3
-    height = np.cumsum(speed) * HOP / RATE_HZ
-    row[at] = np.arcsinh(4 * height[_NOW])
-    row[at + 1] = np.arcsinh(4 * (height[-1] - height[_NOW]))
-    row[at + 2] = np.arcsinh(4 * (height[-1] - height[_BLOCKS - _GAIT // HOP]))
-    row[at + 3] = np.sqrt(abs(turn.mean()))
-    row[at + 4] = 1.0 if spin.max() > 0 else 0.0  # is there a gyroscope?
+    row[at], row[at + 1], row[at + 2] = asinh(4 * rose), asinh(4 * will_rise), asinh(4 * around_now)
+    row[at + 3], row[at + 4] = sqrt(abs(turn)), spin > 0  # the last: is there a gyroscope?
     return at + 5
 
 
 @njit(cache=True)
-def _body_axes(window: Array) -> Array:
-    """The window as (6, n) vertical, forward, sideways, yaw, pitch and roll, less their means.
+def _body_axes(window: Array, axes: Array) -> None:
+    """Fill `axes` with the newest samples as vertical, forward, sideways, yaw, pitch and roll.
 
     Forward is the level direction that shakes in time with the vertical bounce: the body brakes
     at every step, but sways sideways only at every second one.
     """
-    gravity = _mean(window)
-    up, n = _unit(gravity), len(window)
-    forward = np.zeros(3)
-    for i in range(2, n - 2):
-        bounce = _dot(window[i + 2], up) - _dot(window[i - 2], up)
-        for axis in range(3):
-            forward[axis] += bounce * (window[i, axis] - gravity[axis])
-    forward = _unit(forward - _dot(forward, up) * up)
-    side = np.cross(up, forward)
-    axes = np.empty((6, n))
-    for i in range(n):
-        acc, gyro = window[i, :3], window[i, 3:]
+    first = len(window) - _GAIT
+    gravity = _mean(window, first, len(window))
+    up, forward = _unit(gravity), (0.0, 0.0, 0.0)
+    for row in range(first + 2, len(window) - 2):
+        bounce = _dot(_sample(window, row + 2)[0], up) - _dot(_sample(window, row - 2)[0], up)
+        forward = _plus(forward, bounce, _plus(_sample(window, row)[0], -1.0, gravity))
+    x, y, z = forward = _unit(_plus(forward, -_dot(forward, up), up))
+    side = up[1] * z - up[2] * y, up[2] * x - up[0] * z, up[0] * y - up[1] * x
+    for i in range(_GAIT):
+        acc, gyro = _sample(window, first + i)
         axes[_VERTICAL, i], axes[_YAW, i] = _dot(acc, up), _dot(gyro, up)
         axes[_FORWARD, i], axes[_ROLL, i] = _dot(acc, forward), _dot(gyro, forward)
         axes[_SIDEWAYS, i], axes[_PITCH, i] = _dot(acc, side), _dot(gyro, side)
-    for channel in axes:
-        channel -= channel.mean()
-    return axes
+
+
+@njit(cache=True)
+def _standardize(wave: Array, floor: float) -> float:
+    """In place; returns the spread. The floor keeps a resting sensor's noise from looking like shape."""
+    mean, power = 0.0, floor**2
+    for value in wave:
+        mean += value / _GAIT
+    for value in wave:
+        power += (value - mean) ** 2 / _GAIT
+    for i in range(_GAIT):
+        wave[i] = (wave[i] - mean) / sqrt(power)
+    return sqrt(power)
 
 
 @njit(cache=True)
@@ -142,34 +191,26 @@ def _rhythm(axes: Array, row: Array) -> None:
     at = 0
     for index in range(6):
         wave = axes[index]
-        # The floor keeps a resting sensor's noise, which tells only its make, from looking like shape.
-        spread = np.sqrt(_lagged(wave, wave, 0) + (0.05 if index < _YAW else 0.01) ** 2)
-        wave /= spread
-        skew = jolt = 0.0
-        for i in range(1, len(wave)):
-            skew += wave[i] ** 3 / len(wave)
-            jolt += (wave[i] - wave[i - 1]) ** 3 / len(wave)
-        high, low = wave.max(), -wave.min()
-        if index in (_SIDEWAYS, _YAW, _ROLL):
+        row[at] = log(_standardize(wave, 0.05 if index < _YAW else 0.01))
+        skew, jolt, high, low = 0.0, 0.0, wave[0], -wave[0]
+        for i in range(1, _GAIT):
+            skew, jolt = skew + wave[i] ** 3 / _GAIT, jolt + (wave[i] - wave[i - 1]) ** 3 / _GAIT
+            high, low = max(high, wave[i]), max(low, -wave[i])
+        if index != _VERTICAL and index != _FORWARD and index != _PITCH:  # left and right are alike
             skew, jolt, high, low = abs(skew), abs(jolt), max(high, low), min(high, low)
-        row[at], row[at + 1], row[at + 2] = np.log(spread), np.arcsinh(skew), np.arcsinh(jolt)
-        row[at + 3], row[at + 4] = high, low
+        row[at + 1], row[at + 2], row[at + 3], row[at + 4] = asinh(skew), asinh(jolt), high, low
         at += 5
         for lag in _SELF_LAGS:
-            row[at] = _lagged(wave, wave, lag)
-            at += 1
+            row[at], at = _lagged(wave, wave, lag), at + 1
     for first, second in _PAIRS:
         for lag in _CROSS_LAGS:
-            row[at] = _lagged(axes[first], axes[second], lag)
-            at += 1
+            row[at], at = _lagged(axes[first], axes[second], lag), at + 1
 
 
 @njit(cache=True)
 def _lagged(a: Array, b: Array, lag: int) -> float:
     """The mean of a[i] * b[i + lag]."""
-    if lag < 0:
-        a, b, lag = b, a, -lag
     total = 0.0
-    for i in range(len(a) - lag):
+    for i in range(max(-lag, 0), _GAIT - max(lag, 0)):
         total += a[i] * b[i + lag]
-    return total / (len(a) - lag)
+    return total / (_GAIT - abs(lag))

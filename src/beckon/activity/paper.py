@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from beckon.activity.labels import LEGS, TRANSITIONS
 from beckon.activity.recognizer import Change
 from beckon.activity.settings import ActivitySettings
-from beckon.activity.windows import BEFORE, RATE_HZ, STEP_S, Windows, window_at
+from beckon.activity.windows import BEFORE, RATE_HZ, STEP_S, Windows, windows_at
 from beckon.imu import Array
 from beckon.models import Model
 from beckon.recognition.network import Network
@@ -30,7 +30,7 @@ _BETWEEN = {postures: name for name, postures in TRANSITIONS.items()}
 
 def seconds_at(motion: Array, starts: NDArray[np.int64]) -> Array:
     """(windows, 25, 6): the second of acceleration and angular velocity around each instant."""
-    return np.array([window_at(motion, start)[_SECOND] for start in starts]).reshape(len(starts), int(RATE_HZ), 6)
+    return windows_at(motion, starts)[:, _SECOND].copy()
 
 
 def moments(seconds: Array) -> Array:
@@ -113,7 +113,7 @@ class PaperMethod:
         """Fine-grained classification: the activities now known, with their starts."""
         entered, moving_since = self._candidate != self._coarse, np.nan
         if entered:
-            if self._coarse == TRANSITIONAL_ACTIVITY:
+            if self._coarse == TRANSITIONAL_ACTIVITY and self._label:  # with nothing before it, it is the belt going on
                 moving_since = max(self._coarse_since, self._candidate_since - _LONGEST_TRANSITION_S)
             self._coarse, self._coarse_since = self._candidate, self._candidate_since
             self._votes.clear()

@@ -16,7 +16,7 @@ from beckon.models import Model
 from beckon.recognition import TrainingSet
 from beckon.recognition.network import Network, fit_network
 
-_COPIES = 8
+_COPIES = 20
 _WINDOWS = 150_000  # at most, over all copies: bounds the time and memory of training
 _SLOWER = (0.8, 1.5)  # the range of a copy's duration: residents are slower than volunteers
 _VIGOUR = (0.7, 1.3)
@@ -48,7 +48,7 @@ def _fit(stretches: Sequence[Stretch], n_labels: int, units: int) -> Network:
             starts = starts[random.random(len(starts)) < chance[labelled[starts + BEFORE]]]
             features.append(describe(motion, starts)[0].astype(np.float32))
             classes.append(labelled[starts + BEFORE])
-    return fit_network(np.concatenate(features), np.concatenate(classes), units, decay=0.05, steps=5000)
+    return fit_network(np.concatenate(features), np.concatenate(classes), units, decay=0.2, steps=5000)
 
 
 def _vary(stretch: Stretch, random: np.random.Generator, with_gyro: bool) -> tuple[Array, NDArray[np.int64]]:

@@ -12,13 +12,14 @@ from beckon.activity.labels import GAITS, TRUNKS
 from beckon.activity.windows import STEP_S
 from beckon.imu import Array
 
-# For standing, sitting and lying: ramps of (tilt in degrees where the cost starts, where it is whole, cost a window).
-# They are anatomy, with room for stooping, slouching and a raised bed head.
+# For standing, sitting, lying and gait: ramps of (degrees of tilt where the cost starts, where it is whole, the cost
+# a window). They are anatomy, with room for stooping, slouching and a raised bed head. Gait's cost is enough that a
+# stir in bed is no walk, and little enough that a real walk wins over an upright that has gone wrong.
 _TILT_COSTS = {
-    "waist": ([(12, 30, 0.3), (50, 70, 1.0)], [(60, 80, 1.0)], [(60, 40, 1.0)]),
-    "torso": ([(15, 35, 0.3), (45, 65, 1.0)], [(45, 65, 1.0)], [(50, 30, 1.0)]),
-    "thigh": ([(30, 55, 1.0)], [(45, 25, 1.0)], []),
-    "ankle": ([(15, 35, 0.3)], [(60, 80, 0.3)], [(45, 25, 0.2)]),
+    "waist": ([(12, 30, 0.3), (50, 70, 1.0)], [(60, 80, 1.0)], [(60, 40, 1.0)], [(50, 70, 1.5)]),
+    "torso": ([(15, 35, 0.3), (45, 65, 1.0)], [(45, 65, 1.0)], [(50, 30, 1.0)], [(45, 65, 1.5)]),
+    "thigh": ([(30, 55, 1.0)], [(45, 25, 1.0)], [], [(40, 60, 1.0)]),
+    "ankle": ([(15, 35, 0.3)], [(60, 80, 0.3)], [(45, 25, 0.2)], []),
 }
 _WALK = round(4.0 / STEP_S)  # windows of steady gait that fix the upright; a fall or a turn in bed is shorter
 _STAND = round(2.0 / STEP_S)  # windows of standing that suggest it
@@ -29,7 +30,7 @@ _GUESS_LASTS_S = 180.0  # someone who has really stood up walks within this
 _REMOUNTING_S = 30.0  # a sensor unheard for longer may have been taken off
 # The weight of each posture's cost while the upright comes from other people, or from before such a hole.
 # A belt is put on standing, so a trunk that sways like standing is believed at any tilt.
-_DOUBTED = {"trunk": (0.02, 0.5, 0.5), "leg": (0.3, 0.3, 0.3)}
+_DOUBTED = {"trunk": (0.02, 0.5, 0.5, 0.0), "leg": (0.3, 0.3, 0.3, 0.0)}
 
 
 def angle(a: Array, b: Array) -> float:
@@ -47,14 +48,14 @@ class Upright:
         self._recent: deque[Array] = deque(maxlen=_WALK)
         self._last_second: deque[Array] = deque(maxlen=round(1 / STEP_S))
         self._guessed_at = np.inf
-        self._doubted, self._activity, self._windows = True, "", 0
+        self._doubted, self._rose, self._activity, self._windows = True, False, "", 0
         self._t = -np.inf
 
     def costs(self, up: Array) -> Sequence[float]:
-        """How badly standing, sitting and lying fit the present direction of gravity."""
+        """How badly standing, sitting, lying and gait fit the present direction of gravity."""
         if self._direction is None:
-            return 0.0, 0.0, 0.0
-        tilt, weights = angle(up, self._direction), self._doubts if self._doubted else (1.0, 1.0, 1.0)
+            return 0.0, 0.0, 0.0, 0.0
+        tilt, weights = angle(up, self._direction), self._doubts if self._doubted else (1.0,) * 4
         return [
             weight * sum(cost * max(0.0, min(1.0, (tilt - a) / (b - a))) for a, b, cost in ramps)
             for weight, ramps in zip(weights, self._ramps, strict=True)
@@ -74,6 +75,7 @@ class Upright:
         self._t = t
         self._last_second.append(up)
         if activity != self._activity:
+            self._rose = self._activity.endswith("_to_stand")
             self._activity, self._windows = activity, 0
             self._recent.clear()
         if activity in ("gait", "standing"):
@@ -94,6 +96,7 @@ class Upright:
             self._doubted, self._guessed_at = False, np.inf
 
     def _guess(self, t: float, up: Array) -> None:
-        if self._walked is None or self._direction is None or angle(up, self._direction) > _REMOUNTED_DEG:
+        far = self._direction is None or angle(up, self._direction) > _REMOUNTED_DEG
+        if self._walked is None or (far and (self._rose or self._doubted)):
             self._direction, self._guessed_at = up, t
         self._doubted = False

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from math import isnan
 
 import numpy as np
 from numba import njit
@@ -112,39 +113,64 @@ class Windower:
 
     def _windows(self, rows: Array, starts: NDArray[np.int64]) -> Windows:
         motion = {name: rows[:, 2 + 6 * i : 8 + 6 * i] for i, name in enumerate((self._trunk, *self._legs))}
-        legs = [(None, *self._legs)[leg] for leg in _first_covering_leg(rows, starts)]
+        legs = [self._covering_leg(rows, start) for start in starts.tolist()]
         return Windows(
             self._since, rows[starts + BEFORE, 0], rows[starts + LENGTH - 1, 1], starts, self._trunk, motion, legs
         )
 
-
-@njit(cache=True)
-def _first_covering_leg(rows: Array, starts: NDArray[np.int64]) -> NDArray[np.int64]:
-    """For each window, the first leg sensor that has enough of it, counted from 1; 0 for none."""
-    found = np.zeros(len(starts), np.int64)
-    for window, start in enumerate(starts):
-        for leg in range((rows.shape[1] - 8) // 6, 0, -1):
-            if np.isnan(rows[start : start + LENGTH, 2 + 6 * leg]).sum() <= _MOST_MISSING:
-                found[window] = leg
-    return found
+    def _covering_leg(self, rows: Array, start: int) -> str | None:
+        """The first leg sensor that has enough of the window."""
+        for number, leg in enumerate(self._legs):
+            if _count_missing(rows, start, 8 + 6 * number) <= _MOST_MISSING:
+                return leg
+        return None
 
 
 @njit(cache=True)
-def window_at(motion: Array, start: int) -> Array:
-    """One window, (LENGTH, 6), with its holes bridged. A channel that is largely missing is zero."""
-    window = motion[start : start + LENGTH].copy()
-    for i, sample in enumerate(motion[start : start + LENGTH]):
-        if sample[0] == sample[1] == sample[2] == 0:
+def _count_missing(motion: Array, start: int, column: int) -> int:
+    count = 0
+    for row in range(start, start + LENGTH):
+        count += isnan(motion[row, column])
+    return count
+
+
+def windows_at(motion: Array, starts: NDArray[np.int64]) -> Array:
+    """(windows, LENGTH, 6), with the holes bridged. A gyroscope that is largely missing reads zero."""
+    windows = np.asarray(motion[starts[:, None] + np.arange(LENGTH)], np.float64)
+    _mend(windows, np.empty(LENGTH, np.int64))
+    return windows
+
+
+@njit(cache=True)
+def _mend(windows: Array, known: NDArray[np.int64]) -> None:
+    for index in range(len(windows)):
+        window, lost_before = windows[index], False
+        for row in range(LENGTH):
             # Some loggers write zeros for lost packets, and resampling smears them into their neighbours.
-            window[max(i - 1, 0) : i + 2] = np.nan
-    for channel in range(6):
-        values = window[:, channel]
-        missing = np.isnan(values)
-        if missing.sum() > (_MOST_MISSING if channel >= 3 else LENGTH - 1):
-            values[:] = 0.0
-        elif missing.any():
-            known = np.flatnonzero(~missing)
-            for row in np.flatnonzero(missing):  # the mean of the half second on either side
-                nearest = np.searchsorted(known, row)
-                values[row] = values[known[max(nearest - 12, 0) : nearest + 12]].mean()
-    return window
+            lost = window[row, 0] == window[row, 1] == window[row, 2] == 0
+            if lost or lost_before:
+                for channel in range(6):
+                    window[row, channel] = window[row - (lost and row > 0), channel] = np.nan
+            lost_before = lost
+        for channel in range(6):
+            _bridge(window, channel, known)
+
+
+@njit(cache=True)
+def _bridge(window: Array, channel: int, known: NDArray[np.int64]) -> None:
+    """Give each missing value the mean of the half second on either side. `known` is room to work in."""
+    count = 0
+    for row in range(LENGTH):
+        if not isnan(window[row, channel]):
+            known[count], count = row, count + 1
+    absent, passed = count == 0 or (channel >= 3 and LENGTH - count > _MOST_MISSING), 0
+    for row in range(LENGTH if count < LENGTH else 0):
+        if absent:
+            window[row, channel] = 0.0
+        elif isnan(window[row, channel]):
+            first, end, total = max(passed - 12, 0), min(passed + 12, count), 0.0
+            for nearby in range(first, end):
+                total += window[known[nearby], channel]
+            window[row, channel] = total / (end - first)
+        else:
+            passed += 1

@@ -96,7 +96,7 @@ def benefit_of_doubt(window: Array) -> float:
     missing = np.isnan(window[:, 0])
     if missing[_rows(-1, 0)].mean() > 0.4 and not missing[: _rows(-1, 0).start].all():
         return 0.1  # the impact itself may be hidden
-    return 0.4 if missing[_rows(0, 1.5)].mean() > 0.4 else 1.0
+    return 0.6 if missing[_rows(0, 1.5)].mean() > 0.4 else 1.0
 
 
 def _rows(start_s: float, end_s: float) -> slice:

@@ -20,7 +20,7 @@ from beckon.activity.training import train_default
 from beckon.imu import Samples
 from beckon.models import save_model, starter_path
 from beckon.recognition import Recording, Span, TrainingSet
-from beckon.recordings import ReadOptions, read_person
+from beckon.recordings import read_person
 from beckon.sim.body import ACTIVITIES, simulate_body
 
 _CHAIR = ("standing", "stand_to_sit", "sitting", "sit_to_stand", "standing")
@@ -91,9 +91,7 @@ def starter_people(
     for name in sets:
         for number, path in enumerate(sorted((data / name).iterdir())):
             if chosen(number):
-                takes = read_person(
-                    path, KIND.placements, ReadOptions(gravity="included"), warn=lambda known_hole: None
-                )
+                takes = read_person(path, KIND.placements, warn=lambda known_hole: None)
                 people.append([derive_labels(take) for take in takes] if name.startswith("falls") else takes)
     return people
 

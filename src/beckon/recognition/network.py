@@ -26,7 +26,10 @@ class Network:
 
     def log_probabilities(self, features: Array) -> Array:
         """(n, features) to (n, classes). Rows are worked one by one, so batching changes no bit."""
-        return _forward(((features - self.mean) / self.scale).astype(np.float32), self.hidden, self.output)
+        units, logits = (np.zeros((len(features), layer.shape[1]), np.float32) for layer in (self.hidden, self.output))
+        _layer(((features - self.mean) / self.scale).astype(np.float32, order="C"), self.hidden, units)
+        _layer(np.maximum(units, 0), self.output, logits)
+        return np.asarray(logits - np.logaddexp.reduce(logits, axis=1, keepdims=True), np.float64)
 
     def arrays(self, name: str) -> dict[str, NDArray[Any]]:
         return {f"{name}.{field.name}": getattr(self, field.name) for field in fields(self)}
@@ -58,20 +61,9 @@ def fit_network(features: NDArray[Any], classes: NDArray[Any], units: int, decay
 
 
 @njit(cache=True)
-def _layer(inputs: Weights, weights: Weights) -> Weights:
-    total: Weights = weights[-1].copy()
-    for i in range(len(inputs)):
-        value, row = inputs[i], weights[i]
-        for j in range(len(total)):
-            total[j] += value * row[j]
-    return total
-
-
-@njit(cache=True)
-def _forward(inputs: Weights, hidden: Weights, output: Weights) -> Array:
-    result = np.empty((len(inputs), output.shape[1]))
+def _layer(inputs: Weights, weights: Weights, totals: Weights) -> None:
     for row in range(len(inputs)):
-        logits = _layer(np.maximum(_layer(inputs[row], hidden), np.float32(0)), output)
-        logits -= logits.max()
-        result[row] = logits - np.log(np.exp(logits).sum())
-    return result
+        for i in range(len(weights)):
+            value = inputs[row, i] if i < inputs.shape[1] else np.float32(1)
+            for j in range(weights.shape[1]):
+                totals[row, j] += value * weights[i, j]

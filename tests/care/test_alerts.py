@@ -160,6 +160,11 @@ def test_retention_drops_old_events_and_no_open_alert(home):
     assert not home.store.events("a", "commands") and len(home.store.alerts()) == 1
 
 
+def test_a_corrected_activity_replaces_the_first(home):
+    home.store.add_events(StoredEvent("a", "activity", START, label, 1.0) for label in ("walking", "upstairs", "lying"))
+    assert [event.label for event in home.store.events("a", "activity")] == ["lying"]
+
+
 def test_exports_keep_text_as_text(home):
     home.say("hungry")
     home.store.add_events([StoredEvent("a", "commands", START, "@sum(1)", 0.5)])

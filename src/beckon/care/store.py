@@ -112,7 +112,10 @@ class Store:
 
     def add_events(self, events: Iterable[StoredEvent]) -> None:
         with self._transaction() as db:
-            db.executemany("INSERT OR IGNORE INTO events VALUES (?, ?, ?, ?, ?)", events)
+            for event in events:
+                if event.kind == "activity":  # one with the same start is corrected by this
+                    db.execute("DELETE FROM events WHERE resident = ? AND kind = ? AND start = ?", event[:3])
+                db.execute("INSERT OR IGNORE INTO events VALUES (?, ?, ?, ?, ?)", event)
 
     def events(self, resident: str, kind: str, since: float = 0.0, most: int = -1) -> list[StoredEvent]:
         """The latest `most`, oldest first."""

@@ -36,7 +36,9 @@ def main(arguments: list[str] | None = None) -> int:
         print(f"beckon {__version__}")
         return 0
     try:
-        return _run(verb, rest)
+        status = _run(verb, rest)
+        sys.stdout.flush()
+        return status
     except BeckonError as error:
         print(f"beckon: {error}", file=sys.stderr)
         return 1

@@ -30,6 +30,7 @@ class CareNode(BeckonNode):
         rehearsed = [name for name, resident in site.residents.items() if resident.is_played or self._rehearsal]
         names = {resident: site.display_name(resident) for resident in site.residents}
         webhook = str(settings.webhook) if settings.webhook and not self._rehearsal else None
+        self._offset = 0.0
         self._store = Store(site.store_path)
         self._ledger = Ledger(self._store, settings.retention_days * 86_400, time.time)
         self._watch = Watch(settings, self._ledger, names, rehearsed, site.actions.sure, time.time)
@@ -65,10 +66,19 @@ class CareNode(BeckonNode):
         elif kind in SPOKEN_KINDS:
             for said in utterances(self, kind, message):
                 self._watch.hear(said)
-        start = time.time() - (self.now() - event.start) / self.site.pace if self._rehearsal else event.start
+        start = self._as_lived(event.start)
         label = " ".join(detection.label for detection in found)
         self._ledger.record(StoredEvent(resident, kind, start, label, min(d.confidence for d in found)))
         self._tick()
+
+    def _as_lived(self, stamp: float) -> float:
+        """A stamp by the system clock. Equal stamps stay equal, unless the replay has looped or leapt between them."""
+        if not self._rehearsal:
+            return stamp
+        offset = time.time() - self.now() / self.site.pace
+        if abs(offset - self._offset) > 2:
+            self._offset = offset
+        return self._offset + stamp / self.site.pace
 
     def _on_wearables(self, message: Any) -> None:
         for health in message.wearables:

@@ -40,7 +40,8 @@ class Narrator(BeckonNode):
             try:
                 callback(message)
             except BrokenPipeError:
-                self.finished.set()
+                if self.site.replay:  # a home goes on with nobody reading
+                    self.finished.set()
 
         if self._bag:
             self._bag.define(definitions(topic.type))

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from beckon.evaluation.scoring import Trial
 from beckon.imu import Samples
@@ -15,7 +16,7 @@ _UNITS = {"acc": "acceleration, m/s²", "lin": "acceleration, m/s²", "gyro": "t
 _MOST_POINTS = 20_000
 _MOST_MEMBERS = 8
 _WIDTH_IN, _CHARACTERS_ACROSS = 11.0, 150
-_PALETTE = [colormaps["Set3"](shade) for shade in range(12)]
+_PALETTE = [colormaps["Set3"](shade) for shade in range(12)] + [colormaps["Accent"](shade) for shade in (0, 4, 5, 6)]
 
 
 def detections(trials: Mapping[str, Trial], lasting: bool) -> Figure:
@@ -23,10 +24,10 @@ def detections(trials: Mapping[str, Trial], lasting: bool) -> Figure:
     first = next(iter(trials.values()))
     placement, samples = next(iter(first.recording.sensors.items()))
     rows = _rows(trials, lasting, float(samples.t[-1]))
-    figure = Figure(figsize=(_WIDTH_IN, 2.4 + 0.42 * len(rows)), layout="constrained")
+    figure = Figure(figsize=(_WIDTH_IN, 2.4 + 0.4 * lasting + 0.42 * len(rows)), layout="constrained")
     above, below = figure.subplots(2, sharex=True, height_ratios=[1.8, 0.42 * len(rows)])
     _draw_signal(above, placement, samples)
-    _draw_rows(below, rows, float(samples.t[-1] - samples.t[0]))
+    _draw_rows(below, rows, float(samples.t[-1] - samples.t[0]), lasting)
     return figure
 
 
@@ -61,7 +62,7 @@ def _draw_signal(axes: Axes, placement: str, samples: Samples) -> None:
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def _draw_rows(axes: Axes, rows: Sequence[tuple[str, Sequence[Span]]], seconds: float) -> None:
+def _draw_rows(axes: Axes, rows: Sequence[tuple[str, Sequence[Span]]], seconds: float, lasting: bool) -> None:
     names = sorted({span.label for _, spans in rows for span in spans})
     for height, (_, spans) in enumerate(rows):
         colours = [_PALETTE[names.index(span.label) % len(_PALETTE)] for span in spans]
@@ -71,9 +72,12 @@ def _draw_rows(axes: Axes, rows: Sequence[tuple[str, Sequence[Span]]], seconds: 
         for start, end, label in spans:
             middle, half = (start + end) / 2, (len(label) + 1) * seconds / _CHARACTERS_ACROSS / 2
             line = next((line for line in (0, 1) if middle - half > free[line]), None)
-            if line is not None:
+            if line is not None and (2 * half <= end - start or not lasting):  # a short state is left to the legend
                 axes.text(middle, height - 0.18 + 0.38 * line, label, ha="center", va="center", size=8, clip_on=True)
                 free[line] = middle + half
+    if lasting:
+        keys = [Patch(color=_PALETTE[i % len(_PALETTE)]) for i in range(len(names))]
+        axes.figure.legend(keys, names, loc="outside lower center", ncols=7, frameon=False, fontsize=8)
     axes.set_yticks(range(len(rows)), [name for name, _ in rows])
     axes.set(ylim=(len(rows) - 0.5, -0.5), xlabel="time, s")
     axes.tick_params(axis="y", length=0)

@@ -173,6 +173,20 @@ def x_io(path, s):
     return written(path / "Inertial.csv", table(header, np.round(s.t * 1e6).astype(int), s.gyro * DEG, s.acc / GRAVITY))
 
 
+def x_io_folder(path, s):
+    micros, ones = np.round(s.t * 1e6).astype(int), np.ones((len(s), 1))
+    x_io(path / "export", s)
+    written(
+        path / "export/Quaternion.csv",
+        table(["Timestamp (us)", *(f"{a} Element" for a in "WXYZ")], micros, ones * [1.0, 0, 0, 0]),
+    )
+    written(
+        path / "export/HighGAccelerometer.csv",
+        table(["Timestamp (us)", *(f"{a} Axis (g)" for a in "XYZ")], micros, s.acc / GRAVITY),
+    )
+    return path / "export"
+
+
 def _dates(s):
     return np.datetime_as_string(stamps_ns(s).astype("datetime64[ns]"), "ms")
 
@@ -241,6 +255,7 @@ FORMATS = {
     "sensor logger json": sensor_logger_json,
     "movella dot": movella_dot,
     "x-io": x_io,
+    "x-io folder": x_io_folder,
     "mbientlab": mbientlab,
     "witmotion serial": lambda path, s: written(path / "WIT1.TXT", b"".join(witmotion_serial_bytes(s))),
     "witmotion card": lambda path, s: written(path / "WIT2.TXT", b"".join(witmotion_ble_bytes(s))),

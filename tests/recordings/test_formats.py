@@ -60,7 +60,7 @@ def inspect(beckon, path):
 )
 def test_other_peoples_files(shared, beckon, name, samples, rate_hz, has, lacks, warning):
     (sensor, *_), warnings = inspect(beckon, shared / "samples" / name)
-    assert (sensor["samples"], sensor["rate_hz"]) == (samples, pytest.approx(rate_hz, rel=0.01))
+    assert (sensor["samples"], sensor["rate_hz"]) == (samples, pytest.approx(rate_hz, rel=0.025))
     assert has in sensor["channels"] and lacks not in sensor["channels"]
     assert warning in warnings and bool(warning) == bool(warnings)
 

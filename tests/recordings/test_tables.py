@@ -12,7 +12,7 @@ from beckon.errors import BeckonError
 from beckon.imu import GRAVITY
 from beckon.recognition import Span
 from beckon.recordings import ReadOptions, open_recording, read_takes
-from tests.exports import DEG, movement, table, written
+from tests.exports import DEG, gravity_of, movement, table, written
 
 S = movement(["come"])
 HEADER = ["t", "ax", "ay", "az", "gx", "gy", "gz"]
@@ -63,6 +63,36 @@ SAVED = {
     "no final newline": CLEAN.rstrip(),
     "typographic minus": CLEAN.replace("-", "−"),
     "negatives in brackets": re.sub(r"-([\d.]+)", r"(\1)", CLEAN),
+    "all in one column": "".join(f'"{line.strip()}";;\n' for line in LINES),
+    "every row twice": LINES[0] + "".join(2 * line for line in LINES[1:]),
+    "thousands separators": timed("t (ms)", [f"{ms:_}" for ms in MILLIS])
+    .replace(",", ";")
+    .replace(".", ",")
+    .replace("_", "."),
+    "a better second time column": table(
+        ["epoch (ms)", "elapsed (s)", *HEADER[1:]], 1.75e12 + 1e7 * (S.t > 3), S.t, S.acc, S.gyro
+    ),
+    "gravity apart": table(
+        [
+            "t",
+            *(
+                f"{name} {a} ({unit})"
+                for name, unit in (("User Acceleration", "g"), ("Gravity", "g"), ("Rotation Rate", "deg/s"))
+                for a in "XYZ"
+            ),
+        ],
+        S.t,
+        (S.acc - gravity_of(S)) / GRAVITY,
+        gravity_of(S) / GRAVITY,
+        S.gyro * DEG,
+    ),
+    "a time column for each quantity": table(
+        ["Time (s)", *HEADER[1:4], "Time (s)", *HEADER[4:]],
+        [*S.t, "", ""],
+        [*S.acc.tolist(), [""] * 3, [""] * 3],
+        np.append([-0.04, -0.02], S.t),
+        np.vstack([S.gyro[:2], S.gyro]),
+    ),
     "gzip": gzip.compress(CLEAN.encode()),
     "units row": "time,acc x,acc y,acc z,gyro x,gyro y,gyro z\nms,g,g,g,dps,dps,dps\n"
     + table([], MILLIS, S.acc / GRAVITY, S.gyro * DEG),
@@ -122,6 +152,13 @@ def test_one_wild_time_costs_one_row(wild, row, tmp_path):
     assert "dropped 1 rows" in warnings
 
 
+def test_rows_of_several_sensors_are_kept_apart(tmp_path):
+    rows = [f"{name},{line}" for line in LINES[1:] for name in ("wrist", "waist")]
+    (take,) = read_takes(written(tmp_path / "both.csv", f"sensor_id,{LINES[0]}{''.join(rows)}"))
+    assert_clean(take.sensors["wrist"])
+    assert_clean(take.sensors["waist"])
+
+
 def test_options_supply_what_the_file_lacks(tmp_path):
     text = table([], np.arange(len(S)), S.acc / GRAVITY, S.gyro * DEG)
     options = {"columns": "-,ax,ay,az,gx,gy,gz", "rate_hz": 50, "acc_unit": "g", "gyro_unit": "deg/s"}
@@ -176,6 +213,9 @@ def test_brisk_movement_without_gravity_is_not_taken_for_gravity(tmp_path):
         (timed("t (s)", S.t / 1000), "limit"),
         (timed("t", S.t + (S.t > 3) * 1e9), "limit"),
         (table(["t", "acc x", "acc y", "acc z"], S.t, S.acc * 417), "--acc-unit"),
+        (timed("Time (min)", S.t / 60), "--sample-rate"),
+        (timed("SampleTimeFine", np.arange(len(S)) * 200), "--sample-rate"),
+        (table(["t", "acc x (g)", "acc y (mg)", "acc z (g)"], S.t, S.acc), "differ in unit"),
         (CLEAN.replace(".", ","), "decimal commas"),
     ],
     ids=lambda value: value[:16],

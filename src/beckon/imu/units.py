@@ -8,7 +8,7 @@ from beckon.imu.samples import GRAVITY, Array
 
 # Each unit in SI.
 ACC_UNITS = {"m/s2": 1.0, "g": GRAVITY, "mg": GRAVITY / 1000}
-GYRO_UNITS = {"rad/s": 1.0, "deg/s": math.pi / 180}
+GYRO_UNITS = {"rad/s": 1.0, "deg/s": math.pi / 180, "mdps": math.pi / 180_000}
 MAG_UNITS = {"t": 1.0, "ut": 1e-6, "nt": 1e-9, "gauss": 1e-4, "mgauss": 1e-7}
 TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 

@@ -61,8 +61,6 @@ def gyro_scale(where: str, values: Array, unit: str | None, si_by_format: bool, 
     if reading.options.gyro_unit:
         return GYRO_UNITS[reading.options.gyro_unit]
     if unit in GYRO_UNITS:
-        if unit == "rad/s" and turns_impossibly_fast(values):
-            reading.warn(f"{where}: the gyroscope is said to be in rad/s, but looks like deg/s. --gyro-unit sets it.")
         return GYRO_UNITS[unit]
     if unit:
         raise BeckonError(f"{where}: the gyroscope's unit '{unit}' is unknown. Give --gyro-unit (rad/s or deg/s).")

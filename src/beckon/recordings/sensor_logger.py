@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import tempfile
 from collections.abc import Sequence
 from dataclasses import replace
@@ -50,7 +51,10 @@ def _has_column(member: Member, name: str) -> bool:
 
 
 def _is_watch(member: Member) -> bool:
-    return _has_column(member, "rotation rate x") and _has_column(member, "gravity x") and _name(member) != "headphone"
+    """By the app's own headers, which give no units."""
+    header = member.head()[:2048].replace(b"\0", b"").decode("latin-1")
+    own = all(re.search(rf"(?i){name}\W*[,;\t\r\n]", header) for name in ("rotationRateX", "gravityX"))
+    return own and _name(member) != "headphone"
 
 
 def export_streams(members: Sequence[Member], reading: Reading) -> list[Stream]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from beckon.errors import BeckonError
@@ -15,8 +16,11 @@ from beckon.recordings.tables.layout import COLUMNS_HINT, find_layout
 from beckon.recordings.tables.reader import table_streams
 
 # Apps that write a file per quantity put it last in the name, before any rate and version.
-QUANTITY_IN_NAME = re.compile(r"(?<![a-z])(linear|total|acc|gyr|magnet|gravity|quat|orientation|raw data).*", re.I)
+QUANTITY_IN_NAME = re.compile(
+    r"(?<![a-z])(inertial|sensors$|linear|total|acc|gyr|magnet|gravity|quat|orientation|raw data).*", re.I
+)
 
+_SIDE_FILE = re.compile(r"highg\w*|earth\w*|euler\w*", re.I)  # x-io's, beside its inertial data
 _OTHER_NAMES = {"pelvis": "waist", "hip": "waist", "belt": "waist", "chest": "torso", "sternum": "torso"}
 
 
@@ -38,6 +42,7 @@ def file_streams(members: Sequence[Member], reading: Reading) -> list[Stream]:
         for member in members
         for part in (sensor_logger.unpack_json(member) if sensor_logger.is_json(member) else [member])
     ]
+    members = [m for m in members if not _SIDE_FILE.fullmatch(m.stem)] or members
     if not reading.options.columns and sensor_logger.is_export(members):
         return sensor_logger.export_streams(members, reading)
     streams = []
@@ -60,9 +65,10 @@ def join_sensors(streams: Sequence[Stream], reading: Reading) -> dict[str, Strea
     by_sensor: dict[str, list[Stream]] = {}
     for stream in sorted(streams, key=lambda stream: list(GROUPS).index(stream.groups[0])):
         parts = by_sensor.setdefault(stream.sensor, [])
-        if twin := next((part for part in parts if set(part.groups) & set(stream.groups)), None):
+        if twin := next((part for part in parts if part.groups[0] == stream.groups[0]), None):
             raise BeckonError(f"{twin.where} and {stream.where} hold the same channels of one sensor. Keep one.")
-        parts.append(stream)
+        new = tuple(group for group in stream.groups if not any(group in part.groups for part in parts))
+        parts += [replace(stream, groups=new)] if new else []
     return {name: join(by_sensor[name], reading.warn) for name in sorted(by_sensor)}
 
 

@@ -20,6 +20,7 @@ class Tally:
     """What one pass over a stream met."""
 
     samples: int = 0
+    copies: int = 0  # rows that repeat the one before, which `samples` leaves out
     duration_s: float = 0.0
     holes: int = 0
     holes_s: float = 0.0

@@ -9,6 +9,7 @@ import numpy as np
 from beckon.errors import BeckonError
 from beckon.imu import Array, Samples
 from beckon.imu.samples import HOLE_S, REWIND_S
+from beckon.imu.units import turns_impossibly_fast
 from beckon.recordings.options import HIGHEST_RATE_HZ, LONGEST_SPAN_S, Warn
 from beckon.recordings.streams import Piece, Stream, Tally
 
@@ -19,6 +20,7 @@ _REMARKS = {
     "bad": "dropped {} rows with an empty or unreadable value",
     "partial": "{} rows lack a value of the gyroscope, the magnetometer or the orientation",
     "wild": "dropped {} rows whose time is far from their neighbours'",
+    "copied": "dropped {} repeated rows",
     "unordered": "sorted {} rows that were out of order",
     "repeated": "spread {} repeated times evenly",
     "restarts": "time starts again {} time(s), so it is read as separate takes",
@@ -55,6 +57,8 @@ class _Repair:
             usable = np.isfinite(block.t) & np.isfinite(block.groups[self._main_group]).all(axis=1)
             self._counts["bad"] += int((~usable).sum())
             self._counts["partial"] += int((usable & ~np.isfinite(block.stack(list(block.groups))).all(axis=1)).sum())
+            if block.gyro is not None and turns_impossibly_fast(block.gyro):
+                self._warn(f"{self._where}: as read, the gyroscope turns impossibly fast. Check --gyro-unit.")
             held = Samples.concatenate([held, block[usable]])
             if len(held) < 100:
                 continue
@@ -111,7 +115,7 @@ class _Repair:
                 self._counts["unordered"] += disorder
                 samples = samples[np.argsort(samples.t, kind="stable")]
             if not np.diff(samples.t).all():
-                samples = self._spread(samples)
+                samples = self._spread(self._without_copies(samples))
             late = samples.t <= self._last
             self._counts["wild"] += int(late.sum())
             if not late.all():
@@ -119,6 +123,15 @@ class _Repair:
                 yield self._take, samples[~late]
         if last_of_take:
             self._take, self._last = self._take + 1, np.nan
+
+    def _without_copies(self, samples: Samples) -> Samples:
+        rows = np.column_stack([samples.t, *samples.groups.values()])
+        copied = np.append(False, (rows[1:] == rows[:-1]).all(axis=1))
+        if not np.diff(samples.t[~copied]).all():  # the times are rounded, and a still sensor does repeat its values
+            return samples
+        self._counts["copied"] += int(copied.sum())
+        self._tally.copies += int(copied.sum())
+        return samples[~copied]
 
     def _spread(self, samples: Samples) -> Samples:
         """Rows with one time share the interval up to the next time."""

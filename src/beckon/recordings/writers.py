@@ -14,9 +14,13 @@ from beckon.files import staged
 from beckon.imu import GROUPS, Array, Chunk
 from beckon.imu.messages import IMU_TYPE, fill_imu, imu_topic
 from beckon.recognition import Span
+from beckon.recordings.members import is_data_file
 
 
 def refuse_to_overwrite(path: Path) -> None:
+    """And refuse a name that promises a format which Beckon does not write."""
+    if path.suffix.lower() != ".mcap" and is_data_file(path.name):
+        raise BeckonError(f"{path}: Beckon writes a recording folder or an MCAP bag. Drop the suffix, or use .mcap.")
     if path.exists() and not (path.is_dir() and not any(path.iterdir())):
         raise BeckonError(f"{path}: exists already. Choose a new name.")
 

@@ -7,7 +7,7 @@ from datetime import date
 
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", **dict.fromkeys(" \t\u00a0\u202f\u2009\u200b\ufeff'’\"=")})
 _CLOCK = re.compile(
-    r"(?:(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)[T _]+|\d\d?[-/.]\d\d?[-/.]\d{2,4},? +)?"
+    r"(?:(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)[T _]+|\d\d?[-/. ]\w{1,9}[-/. ]\d{2,4},? +|\d+ days? )?"
     r"(?:(?P<hour>\d+)(?(year)[:.]|:))?(?P<minute>\d\d?)(?(year)[:.]|:)(?P<second>\d\d?)"
     r"(?:[.,](?P<fraction>\d+)|:(?P<millis>\d{1,3}))? *(?P<half>[AP]M)? *(?:Z|UTC|GMT)?"
     r"(?:(?P<sign>[+-])(?P<zone_hour>\d\d):?(?P<zone_minute>\d\d)?)?",

@@ -1,5 +1,6 @@
 """A table's time column, in seconds."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,7 @@ from beckon.recordings.tables.text import Parser
 from beckon.recordings.timeline import typical_step
 
 _SLOWEST_HZ = 2.0  # a wearable's rate lies within a factor of 1,000 above this, which tells the time's unit
+_SHORTEST_DOT_STEP_US = 8000  # at 120 Hz; Xsens's other sensors count in other ticks
 _YEAR_2001_S = 1e9
 
 
@@ -39,19 +41,23 @@ class TimeColumn:
 
 
 def find_time(layout: Layout, reading: Reading) -> TimeColumn:
-    """The best of the table's time columns that advances."""
+    """The time column that rises most steadily: a spreadsheet may have rounded another away."""
     table, where = layout.table, layout.table.member.where
 
-    def rank(index: int) -> tuple[bool, bool]:
+    def usualness(index: int) -> tuple[bool, bool, int]:
         name = words(table.header[index]) if table.header else ""
-        return not (layout.times[index].own or name == "seconds elapsed"), not name.startswith("chip")
+        return layout.times[index].own or name == "seconds elapsed", name.startswith("chip"), -index
 
-    for index in sorted(layout.times, key=rank):
+    candidates = []
+    for index in layout.times:
         for parse in (None, clock_time):
             values = table.column(index, parse)
             values = values[np.isfinite(values)]
             if len(values) > len(table.head) / 2 and (len(values) < 3 or np.ptp(values) > 0):
-                return _time_column(layout, index, parse, values, reading)
+                rising = round(float(np.mean(np.diff(values) > 0)), 1) if len(values) > 1 else 1.0
+                candidates.append((rising, usualness(index), index, parse, values))
+    if candidates:
+        return _time_column(layout, *max(candidates, key=lambda candidate: candidate[:2])[2:], reading)
     problem = "the times are unreadable or never advance" if layout.times else "no column holds the time"
     raise BeckonError(f"{where}: {problem}. Give the sample rate with --sample-rate, or name the column in --columns.")
 
@@ -66,6 +72,11 @@ def _time_column(layout: Layout, index: int, parse: Parser | None, values: Array
         wraps_at = 86_400.0 if layout.table.head[0][index].count(":") > 1 else 3_600.0
     elif header and words(header[index]).replace(" ", "") == "sampletimefine":
         wraps_at = 2.0**32
+        if typical_step(values) < _SHORTEST_DOT_STEP_US and not reading.options.time_unit:
+            raise BeckonError(
+                f"{layout.table.member.where}: SampleTimeFine is not in a Movella DOT's microseconds. "
+                "Give --sample-rate and --gyro-unit."
+            )
     if not (parse or wraps_at or (is_date and not (column.own and unit == "s"))):
         return TimeColumn(index, None, per_second, None, 0.0)
     if reading.origin is None:
@@ -78,6 +89,8 @@ def _unit(where: str, column: Column, values: Array, reading: Reading) -> str:
         return reading.options.time_unit
     if column.unit in TIME_UNITS:
         return column.unit
+    if re.fullmatch(r"min(ute)?s?|h(ou)?r?s?|d(ays?)?", column.unit or "", re.IGNORECASE):
+        raise BeckonError(f"{where}: the times are in {column.unit}. Convert them to seconds, or give --sample-rate.")
     step, middle = typical_step(values), float(np.median(values))
     dates = [unit for unit, scale in TIME_UNITS.items() if _YEAR_2001_S < middle * scale < 4 * _YEAR_2001_S]
     fitting = [unit for unit, scale in TIME_UNITS.items() if not step * scale > 1 / _SLOWEST_HZ]

@@ -10,10 +10,11 @@ from beckon.imu.units import ACC_UNITS, GYRO_UNITS, MAG_UNITS, TIME_UNITS
 # Beside the channel groups: `gravity` alone, `free` acceleration in the earth's frame, and `accel`,
 # acceleration that may or may not hold gravity.
 _QUANTITIES = {
-    "other": r"covariance|angle|euler|velocity(?<!angular velocity)|^speed|position|displacement|bias|^d[qv]\b|std",
+    "other": r"high ?g|^earth|covariance|bias|std|angle|euler|^d[qv]\b"
+    r"|velocity(?<!angular velocity)|^speed|position|displacement",
     "free": r"free ?acc",
     "lin": r"\blin(ear)?(?![a-z])|\blin(ear)?acc|user ?acc|without g|^la$",
-    "gravity": r"^grav(ity)?$",
+    "gravity": r"^(motion )?grav(ity)?$",
     "acc": r"total ?acc|with g\b|including gravity",
     "accel": r"\bacc|^a$|^xl$",
     "gyro": r"\bgyr|rotation ?rate|angular|\bomega|^(g|w|as)$",
@@ -25,7 +26,8 @@ _UNITS = {
     "g": r"g|g'?s|g-?force",
     "mg": r"mg|milli-?g",
     "rad/s": r"rad(ian)?s?[/_]?s(ec)?(\^?-1)?|rps",
-    "deg/s": r"(deg(ree)?s?|°|o|\W{1,2})[/_]s(ec)?|degs(-1)?|dps",
+    "deg/s": r"(deg(ree)?s?|grad|°|o|\W{1,2})[/_]s(ec)?|degs(-1)?|dps",
+    "mdps": r"mdps|mdeg/s",
     "ut": r"[^a-z]{1,2}t|[uʯμ]t|microtesla",
     "nt": r"nt",
     "t": r"t|tesla",
@@ -48,7 +50,7 @@ _OWN = {name: (group, axis) for group, names in GROUPS.items() for axis, name in
 @dataclass(frozen=True)
 class Column:
     quantity: str | None  # None for a bare axis, which the file's name may explain
-    axis: int | None = None  # in x, y, z or w, x, y, z
+    axis: int | None = None  # in x, y, z or w, x, y, z; a bare w is 3
     unit: str | None = None  # as written, if Beckon does not know it
     own: bool = False  # named as in a recording folder, which settles its unit
 
@@ -79,7 +81,7 @@ def read_header(cell: str) -> Column | None:
 
 
 def _axis_column(name: str, text: str, unit: str | None) -> Column | None:
-    text = re.sub(r" ?\baxis\b ?|(?<=[xyz])axis", " ", text).strip()
+    text = re.sub(r" ?\b(axis|element)\b ?|(?<=[xyz])axis", " ", text).strip()
     match = (
         re.fullmatch(r"(.*)\b([wxyz])\b(.*)", text)
         or re.fullmatch(r"(.+?) ?([wxyz0-3])()", text)
@@ -92,6 +94,8 @@ def _axis_column(name: str, text: str, unit: str | None) -> Column | None:
     column = Column(quantity or _QUANTITY_OF_UNIT.get(unit or ""), unit=unit)
     if quantity == "quat":
         return replace(column, axis="wxyz0123".index(axis) % 4)
+    if axis == "w" and not rest:
+        return replace(column, axis=3)
     if quantity == "other" or axis not in "xyz" or (rest and not column.quantity):
         return None
     return replace(column, axis="xyz".index(axis))

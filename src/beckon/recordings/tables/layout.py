@@ -44,6 +44,9 @@ def find_layout(member: Member, names: str | None, quantity: str | None = None) 
         )
     columns = dict(enumerate(_columns(table.header, given)))
     found = {index: column for index, column in columns.items() if column}
+    if any(column.quantity is None and column.axis == 3 for column in found.values()):  # bare w, x, y, z
+        bare = {index: column.axis for index, column in found.items() if column.quantity is None}
+        found |= {index: Column("quat", (axis + 1) % 4) for index, axis in bare.items() if axis is not None}
     vectors = _vectors(member, table, found, quantity or quantity_named(member.stem))
     times = {index: column for index, column in found.items() if column.quantity == "time"}
     counter = next((index for index, column in found.items() if column.quantity == "counter"), None)
@@ -89,5 +92,7 @@ def _vectors(member: Member, table: Table, columns: dict[int, Column], named: st
             has = ", ".join(table.header[index] if table.header else str(index + 1) for index in found.values())
             raise BeckonError(f"{member.where}: the columns {has} lack their {missing[0]} axis. {COLUMNS_HINT}")
         first_column = columns[found[0]]
+        if len({columns[index].unit for index in found.values()} - {None}) > 1:
+            raise BeckonError(f"{member.where}: the axes of '{table.header[found[0]]}' differ in unit. Give them one.")
         vectors[quantity] = Vector([found[axis] for axis in range(len(letters))], first_column.unit, first_column.own)
     return vectors

@@ -1,41 +1,74 @@
 """A table's vectors as a stream of samples in SI units."""
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
+from itertools import compress
 from typing import Literal
 
 import numpy as np
 
 from beckon.errors import BeckonError
-from beckon.imu import GRAVITY, GROUPS, Array, Samples
-from beckon.imu.units import ACC_UNITS, MAG_UNITS
+from beckon.imu import GRAVITY, GROUPS, PLACEMENTS, Array, Samples
+from beckon.imu.orientation import inverse, rotate
+from beckon.imu.units import ACC_UNITS, MAG_UNITS, gravity_unit
 from beckon.recordings.options import Reading
 from beckon.recordings.scales import acceleration_scale, gyro_scale, holds_gravity
 from beckon.recordings.streams import Stream, Tally
 from beckon.recordings.tables.clock import find_time
 from beckon.recordings.tables.headers import quantity_named, words
 from beckon.recordings.tables.layout import Layout, Vector
-from beckon.recordings.tables.text import Parser
+from beckon.recordings.tables.text import Parser, Table
 from beckon.recordings.timeline import repaired
 
 # Where in the file each quantity lies, and its factor to SI.
 Plan = dict[str, tuple[list[int], float]]
 
-_DEVICE_HEADERS = ("device name", "devicename")  # WitMotion's logs hold the rows of several sensors
+_DEVICE_HEADER = re.compile(r"(device|sensor|imu|node) ?(name|id)|device")
 
 
 def table_streams(layout: Layout, sensor: str, reading: Reading) -> list[Stream]:
     if not layout.table.head:
         raise BeckonError(f"{layout.table.member.where}: no row holds a sample. Check that the export is not empty.")
     plan, table = _plan(layout, reading), layout.table
-    filled = {quantity: np.isfinite(table.column(indices[0])) for quantity, (indices, _) in plan.items()}
-    in_turns = np.mean(np.any(list(filled.values()), axis=0) != np.all(list(filled.values()), axis=0)) > 0.2
-    plans = [{q: plan[q]} for q in plan if filled[q].any()] if in_turns and set(plan) <= set(GROUPS) else [plan]
-    column = next((i for i, name in enumerate(table.header) if words(name) in _DEVICE_HEADERS), None)
-    devices = sorted({row[column] for row in table.head[:-1] if column < len(row)}) if column is not None else []
-    if column is None or len(devices) < 2:
-        return [planned_stream(layout, part, sensor, reading, skip_empty=in_turns) for part in plans if part]
-    return [planned_stream(layout, plan, name, reading, only=(column, name)) for name in devices]
+    if "free" in plan and "quat" not in plan:
+        reading.warn(f"{table.member.where}: free acceleration is not read, since no quaternion says how it is turned.")
+    streams = []
+    for name, only in _devices(table, sensor).items():
+        for part_layout, part in _parts(layout, plan):
+            streams.append(planned_stream(part_layout, part, name, reading, skip_empty=part is not plan, only=only))
+    return streams
+
+
+def _parts(layout: Layout, plan: Plan) -> list[tuple[Layout, Plan]]:
+    """The whole table; or each quantity apart, if they take turns in the rows or have time columns of their own."""
+    table = layout.table
+    filled = np.array([np.isfinite(table.column(indices[0])) for indices, _ in plan.values()])
+    own_times = len(layout.times) > 1 and len({table.header[index] for index in layout.times}) == 1
+    if not plan or not set(plan) <= set(GROUPS) or not (own_times or np.mean(filled.any(0) != filled.all(0)) > 0.2):
+        return [(layout, plan)] if plan else []
+    parts = []
+    for quantity in compress(plan, filled.any(1)):
+        before = max((index for index in layout.times if index < plan[quantity][0][0]), default=None)
+        times = {before: layout.times[before]} if own_times and before is not None else layout.times
+        parts.append((replace(layout, times=times), {quantity: plan[quantity]}))
+    return parts
+
+
+def _devices(table: Table, sensor: str) -> dict[str, tuple[int, Parser] | None]:
+    """By sensor: where a table holds the rows of several, the column that names them and a test for this one's."""
+    column = next((i for i, name in enumerate(table.header) if _DEVICE_HEADER.fullmatch(words(name))), None)
+    names = sorted({row[column] for row in table.head[:-1] if column < len(row)}) if column is not None else []
+    if column is None or not 0 < len(names) <= len(PLACEMENTS):
+        return {sensor: None}
+
+    def is_named(name: str, cell: str) -> float:
+        if cell and cell not in names:
+            raise BeckonError(f"{table.member.where}: another device, '{cell}', begins midway. Save each apart.")
+        return float(cell == name)
+
+    return {name if len(names) > 1 else sensor: (column, partial(is_named, name)) for name in names}
 
 
 def head_of(layout: Layout, vector: Vector) -> Array:
@@ -53,13 +86,16 @@ def _plan(layout: Layout, reading: Reading) -> Plan:
             claim: Literal["format", "name"] | None = "format" if vector.own or is_dot else "name" if named else None
             quantity = "acc" if holds_gravity(member.where, head * scale, claim, reading) else "lin"
         elif quantity in ("lin", "free", "gravity"):
-            scale = ACC_UNITS[reading.options.acc_unit or (unit if unit in ACC_UNITS else "m/s2")]
-            if not (unit in ACC_UNITS or vector.own or is_dot or reading.options.acc_unit):
-                reading.warn(f"{member.where}: acceleration has no unit, and is read as m/s2. --acc-unit sets it.")
+            unit = reading.options.acc_unit or unit or ("m/s2" if vector.own or is_dot else None)
+            if unit not in ACC_UNITS:
+                gravity = layout.vectors.get("gravity")
+                unit = (gravity and gravity_unit(head_of(layout, gravity))) or "m/s2"
+                reading.warn(f"{member.where}: acceleration has no unit, and is read as {unit}. --acc-unit sets it.")
+            scale = ACC_UNITS[unit]
             if quantity == "lin" and reading.options.gravity == "included" and len(layout.vectors) == 1:
                 quantity = "acc"
         elif quantity == "gyro":
-            scale = gyro_scale(member.where, head, "deg/s" if is_dot else unit, vector.own, reading)
+            scale = gyro_scale(member.where, head, unit or ("deg/s" if is_dot else None), vector.own, reading)
         elif quantity == "mag":
             if unit not in MAG_UNITS and not vector.own:
                 continue  # arbitrary units, as the DOT's are
@@ -80,7 +116,7 @@ def planned_stream(
     sensor: str,
     reading: Reading,
     skip_empty: bool = False,
-    only: tuple[int, str] | None = None,
+    only: tuple[int, Parser] | None = None,
 ) -> Stream:
     """`skip_empty` passes over rows that belong to another quantity, and `only` over another device's."""
     where, rate_hz = layout.table.member.where, reading.options.rate_hz
@@ -91,7 +127,7 @@ def planned_stream(
     if layout.counter is not None:
         columns[layout.counter] = None
     if only:
-        columns[only[0]] = _is_named(only[1])
+        columns[only[0]] = only[1]
     place = {index: position for position, index in enumerate(columns)}
 
     def blocks(tally: Tally) -> Iterator[Samples]:
@@ -116,10 +152,6 @@ def planned_stream(
     return repaired(where, sensor, tuple(_samples(np.empty(0), empty).groups), blocks, reading.warn)
 
 
-def _is_named(name: str) -> Callable[[str], float]:
-    return lambda cell: float(cell == name)
-
-
 def _samples(t: Array, vectors: dict[str, Array]) -> Samples:
     """Fill in the channel groups that follow from the others."""
     free, gravity = vectors.pop("free", None), vectors.pop("gravity", None)
@@ -127,12 +159,6 @@ def _samples(t: Array, vectors: dict[str, Array]) -> Samples:
     if samples.acc is None and samples.lin is not None and gravity is not None:
         return replace(samples, acc=samples.lin + gravity)
     if samples.acc is None and free is not None and samples.quat is not None:
-        up = np.array([0.0, 0.0, GRAVITY])
-        return replace(samples, acc=_into_sensor(samples.quat, free + up), lin=_into_sensor(samples.quat, free))
+        up, back = np.array([0.0, 0.0, GRAVITY]), inverse(samples.quat)
+        return replace(samples, acc=rotate(back, free + up), lin=rotate(back, free))
     return samples
-
-
-def _into_sensor(quat: Array, world: Array) -> Array:
-    twice = 2 * np.cross(world, quat[:, 1:])
-    rotated: Array = world + quat[:, :1] * twice + np.cross(twice, quat[:, 1:])
-    return rotated

@@ -28,15 +28,33 @@ Parser = Callable[[str], float]
 def split(line: str, delimiter: str) -> list[str]:
     if delimiter == " " and '"' not in line:
         return line.split()
+    if delimiter == ",":  # opened and saved by a spreadsheet that expects semicolons, so that all is in one column
+        line = line.rstrip(";")
     try:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     except csv.Error:
         return []
+    if (
+        len(cells) == 1
+        and delimiter == ","
+        and line.startswith('"')
+        and line.endswith('"')
+        and len(cells[0]) < len(line)
+    ):
+        return split(cells[0], delimiter)
     return [cell.strip(" \t\u00a0\u200b\ufeff") for cell in cells]
 
 
 def _is_value(cell: str) -> bool:
     return not (math.isnan(number(cell, decimal_comma=True)) and math.isnan(clock_time(cell)))
+
+
+def _has_thousands(cells: Sequence[str]) -> bool:
+    """980 and then 1.020: a column of decimals would not keep three places and also hold large whole numbers."""
+    if not all(re.fullmatch(r"-?(0|[1-9]\d{0,2}([.,]\d{3})*)", cell) for cell in cells):
+        return False
+    whole = [cell for cell in cells if cell.lstrip("-").isdigit()]
+    return len(whole) < len(cells) and any(len(cell.lstrip("-")) == 3 for cell in whole)
 
 
 def holds_values(cells: Sequence[str]) -> bool:
@@ -52,6 +70,7 @@ class Table:
     first_line: int  # of the rows, counted from 0
     head: list[list[str]]  # the first rows
     decimal_comma: bool
+    grouped: frozenset[int]  # the columns of whole numbers with thousands separators
 
     @staticmethod
     def find(member: Member, is_header: Callable[[list[str]], bool]) -> "Table | None":
@@ -80,10 +99,14 @@ class Table:
             ]
             first += 1
         head = [cells for line in lines[first : first + 2000] if any(cells := split(line, delimiter))]
-        numbers = [cell for cells in head[:200] for cell in cells if re.fullmatch(r"[-+−]?[\d.,]+([eE].*)?", cell)]
+        grouped = frozenset(
+            i for i in range(len(head[0]) if head else 0) if _has_thousands([r[i] for r in head if i < len(r)])
+        )
+        plain = (cell for cells in head[:200] for index, cell in enumerate(cells) if index not in grouped)
+        numbers = [cell for cell in plain if re.fullmatch(r"[-+−]?[\d.,]+([eE].*)?", cell)]
         commas = sum(cell.rfind(",") > cell.rfind(".") for cell in numbers)
         points = sum(cell.rfind(".") > cell.rfind(",") for cell in numbers)
-        return Table(member, encoding, delimiter, header, first, head, commas > points)
+        return Table(member, encoding, delimiter, header, first, head, commas > points, grouped)
 
     @property
     def width(self) -> int:
@@ -92,12 +115,18 @@ class Table:
     def number(self, cell: str) -> float:
         return number(cell, self.decimal_comma)
 
+    def _parser(self, index: int) -> Parser:
+        return (lambda cell: self.number(re.sub("[.,]", "", cell))) if index in self.grouped else self.number
+
     def column(self, index: int, parse: Parser | None = None) -> Array:
         """A column of the first rows."""
-        return np.array([(parse or self.number)(row[index]) if index < len(row) else np.nan for row in self.head])
+        return np.array(
+            [(parse or self._parser(index))(row[index]) if index < len(row) else np.nan for row in self.head]
+        )
 
     def blocks(self, columns: dict[int, Parser | None], warn: Warn) -> Iterator[Array]:
         """(rows, columns) at a time, with NaN for what cannot be read. A parser of None reads numbers."""
+        columns = {i: parse or (self._parser(i) if i in self.grouped else None) for i, parse in columns.items()}
         for lines in self.lines(warn):
             block = None if any(columns.values()) else self._parse_clean(lines, list(columns))
             yield self._parse_any(lines, columns) if block is None else block

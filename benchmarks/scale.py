@@ -74,7 +74,9 @@ def measure(residents: int, folder: Path) -> dict[str, object]:
 
     with running(Deployment(site), []) as graph, processes(commands) as nodes:
         observer, launched = graph.start(partial(BeckonNode, "observer")), time.monotonic()
-        wait_for(lambda: observer.count_publishers(f"/{topics.READY.name}") > len(nodes), "the graph")
+        wait_for(
+            lambda: observer.count_publishers(observer.resolve_topic_name(topics.READY.name)) > len(nodes), "the graph"
+        )
         ready_s = time.monotonic() - launched
         time.sleep(SETTLE_S)
         began = time.time()

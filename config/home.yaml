@@ -1,5 +1,6 @@
 # An example site. Both residents are examples, played by the simulator, so it runs as it is:
 #   beckon run config/home.yaml
+# With nothing real in it, its topics lie under /rehearsal.
 # docs/site-file.md describes every key.
 
 places:  # metres, in the robot's frame
@@ -23,7 +24,6 @@ residents:
 
 actions:
   commands: {come: come, fetch: fetch, go_away: go_away, sit: stay, stand: resume}
-  signs: {hungry: alert}
 
 robot:
   driver: simulated

@@ -54,6 +54,11 @@ def read_text(path: Path) -> str:
         raise BeckonError(f"{path}: byte {error.start} is not text. Save the file as UTF-8.") from error
 
 
+def as_text(cell: str) -> str:
+    """For a CSV file: a spreadsheet would run a cell that begins like a formula."""
+    return f"'{cell}" if cell.lstrip()[:1] in ("=", "+", "-", "@") or cell[:1] in ("\t", "\r") else cell
+
+
 @contextmanager
 def staged(target: Path) -> Iterator[Path]:
     """Yield a path to write a file or a folder at; it becomes `target` only if the block succeeds."""

@@ -171,6 +171,36 @@ def test_any_stop_holds_until_its_owner_releases_it_and_nothing_restarts():
     assert room.say("good", "b", kind="signs") == "stopped"
 
 
+def test_nothing_begun_before_a_stop_or_a_stay_undoes_it():
+    room = Room()
+    assert room.say("me stop good me stop", kind="signs") == room.say("good", kind="signs", age=2) == "stopped"
+    assert room.say("good", kind="signs") == room.say("come", age=2) == "idle"
+    assert room.say("sit") == room.say("come", age=2) == "stay"
+    assert room.say("fetch", confidence=0.6) == "stay"
+    room.say("me stop", kind="signs")
+    room.say("good", kind="signs")
+    room.say("yes", kind="signs")
+    assert room.stands_still() and room.pose == Pose(0, 0)
+
+
+def test_a_forgotten_stay_ends_and_takes_its_errand_with_it():
+    room = Room()
+    room.say("come")
+    room.say("sit")
+    assert (room.wait(590), room.wait(20), room.say("stand")) == ("stay", "idle", "idle")
+
+
+def test_a_no_to_a_check_in_calls_a_carer_despite_an_interruption_and_is_no_command():
+    room = Room(check_in_after_s=1)
+    room.report("activity", "sitting")
+    room.wait(15)
+    assert room.say("come", who="b") == room.say("go_away") == "come"
+    room.say("sit", who="b")
+    room.say("go_away")
+    actions = [decision.action for decision in room.decisions]
+    assert actions.count("call_carer") == 1 and room.decisions[-1].reason == "'go_away': repeated"
+
+
 def test_a_fall_pre_empts_commands_and_ends_with_yes():
     room = Room()
     room.say("come", who="b")

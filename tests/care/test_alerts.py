@@ -67,6 +67,8 @@ def test_silence_after_a_fall_alerts_once_at_the_set_time(home):
         ("no", "a", 0.1, 5, ("fall", "open")),
         ("no fine", "a", 0.9, 5, ("fall", "open")),
         ("yes", "a", 0.9, 5, ("no_answer", "cancelled")),
+        ("me fine", "a", 0.9, 5, ("no_answer", "cancelled")),
+        ("unknown fine", "a", 0.9, 5, ("no_answer", "waiting")),
         ("yes", "a", 0.6, 5, ("no_answer", "waiting")),
         ("yes", "b", 0.9, 5, ("no_answer", "waiting")),
         ("yes", "a", 0.9, 2, ("no_answer", "waiting")),  # the fall itself, taken for a gesture
@@ -78,6 +80,15 @@ def test_answers(home, word, who, confidence, delay, outcome):
     home.after(delay)
     home.say(word, who, confidence)
     assert home.after(0) == [outcome]
+
+
+def test_a_no_counts_after_a_yes_and_before_the_fall_is_heard_of(home):
+    home.fall()
+    for word, who in (("yes", "a"), ("no", "a"), ("no", "b")):
+        home.after(4)
+        home.say(word, who)
+    home.fall("b")
+    assert home.after(0) == [("fall", "open")] * 2
 
 
 def test_a_fall_heard_of_late_or_a_clock_set_back_delays_nothing(home):

@@ -107,6 +107,22 @@ def test_phyphox_survives_pause_clear_and_another_experiment(platform):
         assert np.isfinite(tap.wait_for_more().gyro[-1]).all()
 
 
+def test_phyphox_does_not_take_what_was_measured_between_unseen_pauses_for_fresh():
+    phone = Phone(RESTING)
+    with polled(phone) as tap:
+        phone.pause()
+        wait_until(lambda: "paused" in tap.trouble)
+        phone.cut()
+        count = len(tap.all())
+        phone.start()
+        time.sleep(0.5)
+        phone.pause()
+        paused = time.time()
+        time.sleep(2)
+        phone.restore()
+        assert tap.wait_for(count + 10).t[-1] < paused + 0.5
+
+
 def test_phyphox_empties_a_buffer_that_has_grown_and_goes_on():
     phone = Phone(RESTING, elapsed_s=3599.5)
     with polled(phone) as tap:
@@ -303,6 +319,7 @@ def test_movella_dot_through_a_wrap_and_a_lost_link(radio):
         (lambda s: Samples(s.t, s.acc / GRAVITY), Level.FAILED, "acc_unit: g"),
         (lambda s: Samples(s.t, s.acc * 0.01), Level.FAILED, "gravity: removed"),
         (lambda s: Samples(s.t, s.acc, gyro=s.gyro * DEG), Level.FAILED, "gyro_unit: deg/s"),
+        (lambda s: s[::12], Level.FAILED, "Too slow: 4"),
         (lambda s: s[::5], Level.DEGRADED, "Too slow: 10"),
         (lambda s: s[np.arange(len(s)) % 10 < 7], Level.DEGRADED, "28% of the samples are lost"),
     ],

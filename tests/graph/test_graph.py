@@ -25,7 +25,7 @@ from beckon.site.plan import nodes_on
 from tests.devices.stand_ins import Phone, free_port
 from tests.exports import DEG, folder, movement
 
-ODOMETRY = Topic("odom", Odometry)
+ODOMETRY = Topic("beckon/sim/odom", Odometry)
 FOREIGN_DRIVER = Path(__file__).with_name("foreign_imu.py")
 PLACES = {"chair": {"x": 30, "y": 0}}
 
@@ -195,7 +195,7 @@ def test_enroll_takes_a_live_topic_and_tells_the_robot_to_ignore_it(tmp_path):
         "wrist": {"source": "recording", "path": str(folder(tmp_path / "take", movement(["come"], pause_s=0.4)))}
     }
     site = write_site(tmp_path, residents={"a": {"wearables": wearables}})
-    words = ["--topic", "/beckon/residents/a/wrist/imu/data_raw", "--label", "here", "--seconds", 13]
+    words = ["--topic", "/rehearsal/beckon/residents/a/wrist/imu/data_raw", "--label", "here", "--seconds", 13]
     with (
         graph(site, "player") as probe,
         process("-m", "beckon", "enroll", "commands", *words, "--out", tmp_path / "m") as enroll,

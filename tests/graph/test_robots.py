@@ -59,7 +59,9 @@ def test_goal_pose_stands_in_where_nav2_msgs_is_absent(tmp_path, monkeypatch):
         r.detect("commands", "come")
         assert wait_until(lambda: goals)[0].pose.position.x == 4
         r.detect("commands", "sit")
-        wait_until(lambda: goals[-1].pose.position.x == 0, "a goal where it stands")
+        wait_until(
+            lambda: (goals[-1].header.frame_id, goals[-1].pose.position.x) == ("base_link", 0), "a goal where it stands"
+        )
         r.detect("commands", "stand")
         wait_until(lambda: len(goals) == 3)
         r.odometry.pose.pose.position.x = 3.9

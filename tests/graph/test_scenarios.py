@@ -2,10 +2,11 @@
 
 import time
 from contextlib import contextmanager
+from dataclasses import replace
 
 import pytest
 
-from tests.ros import graph, wait_until, worn, write_site
+from tests.ros import graph, node_process, wait_until, worn, write_site
 
 # isort: split
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
@@ -25,7 +26,7 @@ class Home(Scene):
         super().__init__(probe, readers=2)
         self.receiver = receiver
         self.states, self.decisions = probe.listen(topics.ROBOT_STATE), probe.listen(topics.DECISIONS)
-        self.speech, self.velocities = probe.listen(topics.SPEECH), probe.listen(Topic("cmd_vel", twist))
+        self.speech, self.velocities = probe.listen(topics.SPEECH), probe.listen(Topic("beckon/sim/cmd_vel", twist))
         wait_until(lambda: self.states and self.states[-1].located)
 
     def does(self, action):
@@ -100,6 +101,27 @@ def test_every_way_to_stop_holds_until_released_and_restarts_nothing(tmp_path):
             assert h.stands_still()
             h.call(Trigger, topics.RELEASE_SERVICE)
             h.does("idle")
+
+
+def test_a_latched_stop_is_heard_and_the_topic_lifts_only_its_own(tmp_path):
+    with graph(write_site(tmp_path, residents={"a": {"wearables": worn("wrist")}})) as probe:
+        switch = probe.publisher(replace(topics.STOP, kept=True))
+        switch.publish(Bool(data=True))
+        with node_process("behavior", tmp_path / "site.yaml"):
+            states = probe.listen(topics.ROBOT_STATE)
+            wait_until(lambda: states and states[-1].stopped)
+            Scene(probe, readers=1).call(Trigger, topics.STOP_SERVICE)
+            wait_until(lambda: "operator, the stop topic" in states[-1].doing.reason)
+            switch.publish(Bool(data=False))
+            wait_until(lambda: states[-1].doing.reason == "held by an operator until released")
+
+
+def test_a_site_with_nothing_real_in_it_keeps_out_of_a_real_homes_topics(tmp_path):
+    site = write_site(tmp_path, residents={"a": {"wearables": {"wrist": {"source": "simulator"}}}})
+    with graph(site, "sim_robot", "behavior", "care") as probe:
+        probe.wait_for_nodes(["sim_robot", "behavior", "care"])
+        outside = {name for name, _ in probe.get_topic_names_and_types() if not name.startswith("/rehearsal/beckon/")}
+    assert outside <= {"/rosout", "/parameter_events", "/diagnostics"}
 
 
 def test_a_stop_outlives_the_node(tmp_path):

@@ -89,7 +89,7 @@ def example_site(processes, domain):
 
 @pytest.mark.launch(fixture=example_site)
 def test_the_example_site_runs_and_shuts_down_cleanly(site, processes):
-    with graph(site) as probe:
+    with graph(site) as probe:  # in the same namespace, since both sites are rehearsals
         probe.wait_for_nodes(["player", "spotter", "commands", "activity", "falls", "behavior", "care", "page"])
         assert wait_until(lambda heard=probe.listen(topics.COMMANDS): heard)[0].detection.resident == "example_a"  # noqa: B008
     yield

@@ -5,7 +5,7 @@ import pytest
 
 from beckon.errors import BeckonError
 from beckon.site import load_site
-from beckon.site.checking import load_checked
+from beckon.site.checking import idle_actions, load_checked
 from beckon.site.plan import nodes_on, set_discovery
 from tests.exports import written
 
@@ -48,6 +48,12 @@ def test_each_host_gets_its_own_nodes(tmp_path):
         nodes_on(site, "attic")
 
 
+def test_an_action_that_nothing_can_trigger_is_pointed_out(tmp_path):
+    text = SITE.replace("    host: annex\n", "").replace("no: stop", "me hungry: alert, no: stop")
+    (warning,) = idle_actions(load_site(written(tmp_path / "site.yaml", text)), "main")
+    assert "'1'" in warning
+
+
 def test_words_stay_words(tmp_path):
     actions = load_site(written(tmp_path / "site.yaml", SITE)).actions
     assert (actions.signs, actions.yes) == ({"no": "stop", "1": "alert"}, ["yes", "on"])
@@ -74,6 +80,8 @@ def test_it_reads_as_editors_save_it(encoding, tmp_path):
         ('phyphox, url: "http://127.0.0.1:8080"', "imu_topic, topic: /a", r"line 13 .*already example_a's wrist"),
         ("      signs:\n", "      falls:\n", r"line 15 .*waist or torso"),
         ("no: stop", "no: halt", r"line 17 .*'stop'"),
+        ("yes: [yes, on]", "yes: [come]", r"line 18 .*both yes and no"),
+        ("witmotion_serial, port: /dev/ttyUSB0", "imu_topic, topic: /w, gravity: removed", r"line 9 .*without gravity"),
         ("    name", "\tname", r"line 5.*not tabs"),
         ("places:", "version: 2\nplaces:", r"line 1 .*Upgrade"),
         ("actions:", "care: {page: {address: 0.0.0.0}}\nactions:", r"line 16 .*token"),

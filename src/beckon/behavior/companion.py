@@ -23,6 +23,8 @@ class Companion:
 
     def tick(self) -> None:
         situation = self.situation
+        if situation.ros_time() < situation.held_at - situation.settings.max_command_age_s:  # a bag has looped
+            situation.held_at = -math.inf
         self._tree.tick_once()
         task = self._tree.tip()
         assert isinstance(task, Task) and task.decision

@@ -17,6 +17,7 @@ class Orders:
         person.active_at = situation.steady()
         if said.action == "stop":  # however old or doubtful
             situation.stops.add(said.resident)
+            situation.hold(said.end)
         elif self._answers(said) or said.action in (None, "alert"):
             return
         elif reason := self._refusal(said):
@@ -28,20 +29,19 @@ class Orders:
 
     def _answers(self, said: Utterance) -> bool:
         situation, person = self._situation, self._situation.people[said.resident]
-        question = person.fall.question if person.fall else person.question
-        if question and question.about:
-            expired = abs(situation.ros_time() - question.asked_at) > situation.settings.confirm_within_s
-            if expired or (said.action == question.about.action and said.confidence >= self._sure):
-                person.question = None  # saying it again, clearly, is an order like any other
-                return False
+        question = situation.open_question(said.resident)
+        if question and question.about and said.action == question.about.action and said.confidence >= self._sure:
+            return False  # saying it again, clearly, is an order like any other
         if not question or not said.answer or said.start < question.asked_at:
             return False
         if said.answer == "yes" and (said.confidence < self._sure or question.answer == "no"):
             return True
         question.answer = said.answer
         if question.about:
-            person.question = None
             self._settle(question.about, said)
+        elif said.answer == "no" and not person.fall:
+            situation.announce(Decision("call_carer", said.resident, f"{person.name} answered no to a check-in."))
+        self._last[said.resident] = said, situation.steady()  # made again, it is still the answer and no command
         return True
 
     def _settle(self, doubtful: Utterance, answer: Utterance) -> None:
@@ -82,6 +82,8 @@ class Orders:
     def _conflict(self, said: Utterance) -> str:
         """The robot serves one resident at a time, first come, and queues nothing: it would be stale by its turn."""
         situation, me = self._situation, said.resident
+        if said.start < situation.held_at:
+            return "it was begun before the last stop, stay or release"
         if said.action == "release":
             return "" if me in situation.stops else "only whoever stopped the robot, or an operator, releases it"
         if situation.stops:
@@ -102,7 +104,7 @@ class Orders:
         if person.activity == "lying":
             situation.announce(Decision("ignored", said.resident, f"'{said.text}': doubtful, and they are lying down"))
             return
-        person.question = Question(said.at, about=said)
+        person.question = Question(said.at, situation.settings.confirm_within_s, about=said)
         situation.tell(said.resident, f"shall I {_WISHES[str(said.action)]}?")
         situation.announce(Decision("confirm", said.resident, f"'{said.text}' was doubtful ({said.confidence:.0%})"))
 
@@ -110,6 +112,8 @@ class Orders:
         situation, me = self._situation, said.resident
         self._last[me] = said, situation.steady()
         situation.people[me].question = None
+        if said.action in ("release", "stay"):
+            situation.hold(said.end)
         if said.action == "release":
             situation.stops.discard(me)
         elif said.action == "stay":

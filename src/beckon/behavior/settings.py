@@ -32,7 +32,13 @@ class RobotSettings(Section):
     repeat_within_s: Positive = 4.0  # the same command again so soon is the same wish
     confirm_within_s: Positive = 10.0
     stay_binds_s: Positive = 60.0  # for this long only the resident who said `stay` can send it on
+    stay_lasts_s: Positive = 600.0  # then the held errand is dropped, and it may check in on people again
     navigation_timeout_s: Positive = 120.0
     attend_fall_s: Positive = 900.0  # it stays with someone who fell until a carer acknowledges, or this long
     check_in_after_s: Positive = 5400.0  # of sitting or standing still
     encourage_after_s: Positive = 8.0  # of being behind the class
+
+    @property
+    def topics(self) -> tuple[str, str]:
+        """Of velocity and pose. The simulated robot has its own, so that it can never drive a real one."""
+        return ("beckon/sim/cmd_vel", "beckon/sim/odom") if self.driver == "simulated" else ("cmd_vel", self.pose_topic)

@@ -8,7 +8,9 @@ from beckon.behavior.robot import Pose, Robot
 from beckon.behavior.settings import RobotSettings
 from beckon.recognition.meanings import Action, Answer, Utterance
 
-OPERATOR = ""  # holds a stop that came from a topic or a service; residents' names are never empty
+# Who else can hold a stop. No resident has such a name.
+OPERATOR = ""  # through the service or the page
+STOP_TOPIC, LATCHED_STOP_TOPIC = "/stop", "/latched_stop"
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,7 @@ class Question:
     """Open until answered or withdrawn."""
 
     asked_at: float  # ROS time: only what the resident begins after this can answer
+    open_for_s: float = math.inf
     answer: Answer | None = None
     about: Utterance | None = None  # a doubtful command
 
@@ -75,6 +78,7 @@ class Situation:
     stops: set[str] = field(default_factory=set)  # who holds one
     errand: Errand | None = None
     stay: tuple[str, float] | None = None  # who said so, and when
+    held_at: float = -math.inf  # ROS time of the last stop, stay or release: what was begun before it is void
 
     def position(self, resident: str) -> Pose | None:
         person = self.people[resident]
@@ -88,8 +92,19 @@ class Situation:
         if person.activity != "lying" or person.fall:
             self.speak(f"{person.name}, {text}")
 
+    def open_question(self, resident: str) -> Question | None:
+        person = self.people[resident]
+        question = person.question
+        if question and (question.answer or abs(self.ros_time() - question.asked_at) > question.open_for_s):
+            person.question = None
+        return person.fall.question if person.fall else person.question
+
+    def hold(self, at: float) -> None:
+        self.held_at = max(self.held_at, at)
+
     def drop_orders(self) -> None:
         """What was interrupted never starts again by itself."""
         self.errand = None
         for person in self.people.values():
-            person.question = None
+            if person.question and person.question.about:
+                person.question = None

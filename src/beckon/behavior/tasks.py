@@ -18,11 +18,15 @@ def held_stop(s: Situation) -> frozenset[str] | None:
     return frozenset(s.stops) or None
 
 
+def _holder_name(s: Situation, holder: str) -> str:
+    return s.people[holder].name if holder in s.people else "an operator" if holder == OPERATOR else "the stop topic"
+
+
 def stand_stopped(s: Situation, holders: frozenset[str]) -> Script:
-    names = ", ".join(sorted("an operator" if holder == OPERATOR else s.people[holder].name for holder in holders))
+    names = ", ".join(sorted({_holder_name(s, holder) for holder in holders}))
     while True:
-        s.errand = None
-        yield Decision("stopped", min(holders), f"held by {names} until released")
+        s.drop_orders()
+        yield Decision("stopped", min(holders & s.people.keys(), default=""), f"held by {names} until released")
 
 
 def most_urgent_fall(s: Situation) -> tuple[str, Fall] | None:
@@ -61,6 +65,8 @@ def attend_fall(s: Situation, who: tuple[str, Fall]) -> Script:
 
 
 def told_to_stay(s: Situation) -> str | None:
+    if s.stay and s.steady() - s.stay[1] > s.settings.stay_lasts_s:
+        s.stay = s.errand = None
     return s.stay[0] if s.stay else None
 
 
@@ -116,8 +122,8 @@ def keep_clear(s: Situation, resident: str) -> Script:
 
 
 def someone_long_inactive(s: Situation) -> str | None:
-    for resident, person in s.people.items():
-        if person.question and not person.question.about:
+    for resident in s.people:
+        if (question := s.open_question(resident)) and not question.about:
             return resident  # a check-in under way
     idle = [(person.active_at, name) for name, person in s.people.items() if person.activity in ("sitting", "standing")]
     since, resident = min(idle, default=(s.steady(), ""))
@@ -127,18 +133,12 @@ def someone_long_inactive(s: Situation) -> str | None:
 def check_in(s: Situation, resident: str) -> Script:
     person = s.people[resident]
     doing = Decision("check_in", resident, f"{person.name} has not moved for a long time")
-    yield from _approach(s, doing)
-    s.tell(resident, "you have been still for a while. Are you all right?")
-    question = person.question = Question(s.ros_time())
-    deadline, person.active_at = s.steady() + _CHECK_IN_PATIENCE_S, s.steady()
-    try:
-        while not question.answer and s.steady() < deadline:
-            yield doing
-    finally:
-        if person.question is question:
-            person.question = None
-        if question.answer == "no":
-            s.announce(Decision("call_carer", resident, f"{person.name} answered no to a check-in."))
+    if not person.question or person.question.about:  # the question outlasts an interruption
+        yield from _approach(s, doing)
+        s.tell(resident, "you have been still for a while. Are you all right?")
+        person.question, person.active_at = Question(s.ros_time(), _CHECK_IN_PATIENCE_S), s.steady()
+    while True:
+        yield doing
 
 
 def someone_behind_the_class(s: Situation) -> str | None:

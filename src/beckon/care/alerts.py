@@ -13,6 +13,7 @@ from beckon.recognition.meanings import Utterance
 Wearable = tuple[str, str]  # resident, placement
 
 _OUTCOMES = {"got_up": "They have got up since.", "still_down": "They are still down."}
+_SECOND_THOUGHTS_S = 300.0
 _RECHARGED = 0.1  # above the low mark, so that a reading which wavers raises one alert
 
 
@@ -39,35 +40,48 @@ class Watch:
         self._settings, self._ledger, self._sure, self._now = settings, ledger, sure, now
         self._names, self._rehearsed = names, rehearsed
         self._working: dict[Wearable, tuple[float, str]] = {}  # when it last did, and what is wrong since
+        self._last_no: dict[str, Utterance] = {}
         self._reported: set[str] = set()  # causes that must mend before they alert again
 
     def on_fall(self, resident: str, event: Event, age_s: float, pace: float = 1.0) -> None:
         """`age_s` is the ROS time since the fall, of which `pace` seconds pass in one of the wall clock."""
         if event.label != "fall":
-            for alert in self._unsettled_falls(resident)[-1:]:
+            for alert in self._unclosed(resident, "fall")[-1:]:
                 self._note(alert, _OUTCOMES.get(event.label, ""))
             return
         wait_s = max(self._settings.answer_within_s - max(age_s, 0.0), 0.0) / pace
         text = f"{self._name(resident)} fell, and has not answered."
         self._raise(fall_id(resident, event), resident, "no_answer", text, "fall", wait_s, asked=event.at)
+        if resident in self._last_no:  # the wrist's data may outrun the waist's
+            self._apply_no(self._last_no[resident])
 
     def hear(self, said: Utterance) -> None:
-        name = self._name(said.resident)
-        for alert in self._unsettled_falls(said.resident):
-            if said.start < alert.asked:
-                continue
-            if said.answer == "no" and alert.kind != "fall":  # however doubtful
-                alert.kind, alert.text = "fall", f"{name} fell, and says that they are not all right."
-                alert.state, alert.due = "open", min(alert.due, self._now())
-                alert.delivered = None  # news, even if the silence was reported already
-                self._ledger.put(alert)
-            elif said.answer == "yes" and said.confidence >= self._sure:
-                if alert.state == "waiting":
+        if said.answer == "no":  # however doubtful
+            self._last_no[said.resident] = said
+            self._apply_no(said)
+        elif said.answer == "yes" and said.confidence >= self._sure:
+            for alert in self._unclosed(said.resident, "fall"):
+                if said.start >= alert.asked and alert.state == "waiting":
                     self._close(alert, "cancelled")
-                else:
+                elif said.start >= alert.asked:
                     self._note(alert, "They have since said that they are all right.")
         if said.action == "alert":
-            self.request(said.resident, f"{name} says: {said.text}", said.start)
+            self.request(said.resident, f"{self._name(said.resident)} says: {said.text}", said.start)
+
+    def _apply_no(self, said: Utterance) -> None:
+        for alert in list(self._ledger.alerts.values()):
+            if (alert.resident, alert.kind) != (said.resident, "no_answer") or said.start < alert.asked:
+                continue
+            # Whoever has said yes may think better of it; but they may also just wave the robot away.
+            lately_cancelled = alert.state == "cancelled" and self._now() - (alert.closed or 0) < _SECOND_THOUGHTS_S
+            if alert.closed is None or (lately_cancelled and said.action != "go_away"):
+                alert.kind, alert.text = (
+                    "fall",
+                    f"{self._name(said.resident)} fell, and says that they are not all right.",
+                )
+                alert.state, alert.due, alert.closed = "open", min(alert.due, self._now()), None
+                alert.delivered = None  # news, even if the silence was reported already
+                self._ledger.put(alert)
 
     def request(self, resident: str, text: str, stamp: float) -> None:
         self._raise(alert_id(resident, text, round(stamp, 3)), resident, "request", text, cause=text)
@@ -111,9 +125,6 @@ class Watch:
     def _unclosed(self, resident: str, cause: str) -> list[Alert]:
         alerts = self._ledger.alerts.values()
         return [alert for alert in alerts if (alert.resident, alert.cause, alert.closed) == (resident, cause, None)]
-
-    def _unsettled_falls(self, resident: str) -> list[Alert]:
-        return self._unclosed(resident, "fall")
 
     def _raise(
         self, key: str, resident: str, kind: str, text: str, cause: str, wait_s: float = 0.0, asked: float = 0.0

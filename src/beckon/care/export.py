@@ -7,11 +7,7 @@ from datetime import datetime
 from itertools import chain
 
 from beckon.care.store import Store
-
-
-def as_text(cell: str) -> str:
-    """A spreadsheet would run a cell that begins like a formula."""
-    return f"'{cell}" if cell.lstrip()[:1] in ("=", "+", "-", "@") or cell[:1] in ("\t", "\r") else cell
+from beckon.files import as_text
 
 
 def _lines(rows: Iterable[Iterable[object]]) -> Iterator[str]:

@@ -13,7 +13,7 @@ from beckon.errors import BeckonError
 from beckon.nodes import require_ros
 from beckon.settings import DEFAULT_HOST
 from beckon.site import Site
-from beckon.site.checking import check
+from beckon.site.checking import check, idle_actions
 from beckon.site.loading import SiteFile
 
 Finding = tuple[str, str]  # a verdict, and what it is about
@@ -41,6 +41,7 @@ def _findings(file: SiteFile, host: str, seconds: float, arguments: list[str]) -
     try:
         check(site, host, file)
         yield _OK, "The site file, its models and its recordings"
+        yield from ((_NOTE, text) for text in idle_actions(site, host))
     except BeckonError as error:
         yield _PROBLEM, str(error)
     try:

@@ -30,13 +30,9 @@ def pairs(words: Sequence[str] | None, option: str) -> dict[str, str]:
 
 
 def ros_arguments(namespace: str, params_file: Path | None = None) -> list[str]:
-    if not all(part.isascii() and part.isidentifier() for part in namespace.strip("/").split("/") if namespace):
+    if not all(part.isascii() and part.isidentifier() for part in namespace.split("/") if part):
         raise BeckonError(f"--namespace {namespace}: use letters, digits and _, such as ward_1.")
     if params_file and not params_file.is_file():
         raise BeckonError(f"{params_file}: no such file. Check the path.")
-    return [
-        "--ros-args",
-        "-r",
-        f"__ns:=/{namespace.strip('/')}",
-        *(["--params-file", str(params_file)] if params_file else []),
-    ]
+    remapping = ["-r", f"__ns:=/{namespace.strip('/')}"] if namespace else []
+    return ["--ros-args", *remapping, *(["--params-file", str(params_file)] if params_file else [])]

@@ -5,11 +5,11 @@ from typing import Annotated
 import typer
 
 from beckon.cli.options import Host, Namespace, SitePath, ros_arguments
-from beckon.cli.output import say
+from beckon.cli.output import say, warn
 from beckon.cli.rehearsing import Printer
 from beckon.nodes import require_ros
 from beckon.settings import DEFAULT_HOST
-from beckon.site.checking import load_checked
+from beckon.site.checking import idle_actions, load_checked
 from beckon.site.plan import nodes_on
 
 
@@ -23,6 +23,8 @@ def main(
     """Run a site's whole graph in one process, until Ctrl-C or SIGTERM."""
     site = load_checked(site_file, host)
     require_ros()
+    for text in idle_actions(site, host):
+        warn(text)
     from beckon.nodes.base import Deployment
     from beckon.nodes.narrator import Narrator
     from beckon.nodes.runner import Factory, factory, running
@@ -32,5 +34,5 @@ def main(
     with running(
         Deployment(site, host), [*narrator, *map(factory, names)], ros_arguments(namespace, params_file)
     ) as graph:
-        say(f"Ready: {', '.join(names)}.")
+        say(f"Ready under {graph.nodes[0].get_namespace()}: {', '.join(names)}.")
         graph.wait()

@@ -19,7 +19,7 @@ from beckon.cli.options import Json, Method, ModelFile, Settings, pairs
 from beckon.cli.output import progress, say, warn
 from beckon.cli.reading import with_read_options
 from beckon.errors import BeckonError
-from beckon.files import staged
+from beckon.files import as_text, staged
 from beckon.imu import Chunk
 from beckon.imu.samples import REWIND_S
 from beckon.kinds import load_kind
@@ -156,8 +156,7 @@ def _write_csv(path: Path, day: Day, clock: _Clock) -> None:
         writer = csv.writer(file)
         writer.writerow(("record", "label", "start", "seconds", "count"))
         for record, label, start, seconds, count in rows:
-            text = f"'{label}" if label.lstrip()[:1] in "=+-@" else label  # a spreadsheet would run it as a formula
-            writer.writerow((record, text, start, "" if seconds is None else f"{seconds:.1f}", count))
+            writer.writerow((record, as_text(label), start, "" if seconds is None else f"{seconds:.1f}", count))
 
 
 def _as_json(day: Day) -> dict[str, Any]:

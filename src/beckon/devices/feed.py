@@ -18,6 +18,7 @@ _MOST_QUEUED = 30_000  # samples
 _JUDGED_S = 5.0  # health speaks of this much of the latest data
 _SILENT_S = 3.0
 _SLOWEST_HZ = 18.0  # the models are trained down to 20 Hz
+_USELESS_HZ = 9.0  # an impact then falls between the samples
 _OLDEST_S = 2.0
 _WORST_LOSS = 0.1
 
@@ -52,8 +53,8 @@ class Feed:
         self._recent: deque[Samples] = deque()
         self._heard, self._lateness, self._epoch = time.monotonic(), 0.0, math.nan
 
-    def push(self, samples: Samples) -> None:
-        """Samples in the device's time, or with NaN for times if it has no clock."""
+    def push(self, samples: Samples, age_s: float = 0.0) -> None:
+        """Samples in the device's time, or with NaN for times if it has no clock. `age_s` is a known delay."""
         if not len(samples):
             return
         arrival, steady = self._now(), time.monotonic()
@@ -62,7 +63,7 @@ class Feed:
                 self._clock.restart()
             self._epoch = arrival - steady
             untimed = np.isnan(samples.t).all()
-            samples = self._counter.stamp(samples, arrival) if untimed else self._clock.map(samples, arrival)
+            samples = self._counter.stamp(samples, arrival) if untimed else self._clock.map(samples, arrival - age_s)
             if not len(samples):
                 return
             self._lateness = arrival - samples.t[-1]
@@ -106,15 +107,19 @@ class Feed:
     def _judge(self, rate_hz: float, loss: float) -> tuple[Level, str]:
         if problem := _wrong_units(Samples.concatenate(list(self._recent)[:: len(self._recent) // 10 + 1])):
             return Level.FAILED, problem
+        too_slow = f"Too slow: {rate_hz:.0f} samples a second. Set it to 50."
+        if rate_hz < _USELESS_HZ and loss <= _WORST_LOSS:
+            return Level.FAILED, too_slow
         if self._lateness > _OLDEST_S:
             return Level.DEGRADED, (
                 f"Data is {self._lateness:.0f} s old when it arrives, too old to command the robot. "
                 "Check the link; if the device's clock is wrong, set `trust_clock: false`."
             )
         if loss > _WORST_LOSS:
-            return Level.DEGRADED, f"{loss:.0%} of the samples are lost. Bring it nearer, or lower its rate."
+            level = Level.FAILED if rate_hz < _USELESS_HZ else Level.DEGRADED
+            return level, f"{loss:.0%} of the samples are lost. Bring it nearer, or lower its rate."
         if rate_hz < _SLOWEST_HZ:
-            return Level.DEGRADED, f"Too slow: {rate_hz:.0f} samples a second. Set it to 50."
+            return Level.DEGRADED, too_slow
         return Level.OK, ""
 
 

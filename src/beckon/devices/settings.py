@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field, HttpUrl
+from pydantic import BeforeValidator, Field, HttpUrl
 
 from beckon.listening import Listener
 from beckon.settings import Port, Positive, Section, SitePath, Topic
@@ -30,7 +30,7 @@ class ImuTopic(Section):
 
 class Phyphox(Section):
     source: Literal["phyphox"]
-    url: HttpUrl  # as the app shows it under "Allow remote access"
+    url: Annotated[HttpUrl, BeforeValidator(lambda url: url if "://" in str(url) else f"http://{url}")]
     clear_after_s: Positive = 3600.0  # the phone's buffers grow until it runs out of memory
 
 

@@ -8,8 +8,7 @@ import numpy as np
 
 from beckon.imu import GRAVITY, Samples
 
-SERVICE = "0000ffe5-0000-1000-8000-00805f9a34fb"  # ends in 9a34fb, unlike Bluetooth's base UUID
-NOTIFY = "0000ffe4-0000-1000-8000-00805f9a34fb"
+NOTIFY = "0000ffe4-0000-1000-8000-00805f9a34fb"  # ends in 9a34fb, unlike Bluetooth's base UUID
 WRITE = "0000ffe9-0000-1000-8000-00805f9a34fb"
 READ_BATTERY = bytes.fromhex("ffaa276400")
 

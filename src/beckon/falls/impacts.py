@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
 from beckon.imu import GRAVITY, Array
+from beckon.imu.vectors import unit
 
 RATE_HZ = 50
 BEFORE, AFTER = 4 * RATE_HZ, 2 * RATE_HZ  # samples around an impact that describe it
@@ -41,10 +42,6 @@ def find_impact(acc: Array, first: int) -> int:
     if knocks[best + RATE_HZ] < _SOFTEST_IMPACT or knocks[best : best + RATE_HZ + AFTER].argmax() != RATE_HZ:
         return -1
     return first + best
-
-
-def unit(vectors: Array) -> Array:
-    return np.asarray(vectors / (np.linalg.norm(vectors, axis=-1, keepdims=True) + 1e-9))
 
 
 def angle(a: Array, b: Array) -> Array:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from beckon.falls.impacts import BLOCK, RATE_HZ, angle, unit
+from beckon.falls.impacts import BLOCK, RATE_HZ, angle
 from beckon.imu import Array
+from beckon.imu.vectors import unit
 
 UP_FOR = 3 * RATE_HZ  # samples of being up that count as having got up
 

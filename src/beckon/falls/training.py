@@ -13,6 +13,7 @@ from beckon.falls.impacts import AFTER, BEFORE, BLOCK, RATE_HZ
 from beckon.falls.recognizer import PLACEMENTS
 from beckon.imu import GRAVITY, Array
 from beckon.imu.resampling import Resampler
+from beckon.imu.vectors import unit
 from beckon.models import Model
 from beckon.recognition import Recording, Span, TrainingSet
 from beckon.recognition.network import fit_network
@@ -83,7 +84,7 @@ def _is_fall(t: float, falls: Sequence[Span]) -> bool | None:
 def _vary(t: Array, acc: Array, random: np.random.Generator, force: tuple[float, float]) -> tuple[Array, Array]:
     """The same movement by another person, on a device with another rate and range."""
     slow = uniform_filter1d(np.nan_to_num(acc), BLOCK, axis=0)
-    gravity = GRAVITY * impacts.unit(slow)
+    gravity = GRAVITY * unit(slow)
     acc = gravity + (acc - gravity) * random.uniform(*force)
     kept = np.arange(random.integers(3), len(t), random.choice([1, 1, 2, 2.5, 3])).astype(int)
     rows = np.arange(0, len(t) - 1, 1 / random.uniform(*_SLOWER))

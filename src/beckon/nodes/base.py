@@ -47,7 +47,11 @@ class BeckonNode(Node):
         replayed = (
             "--ros-args -p use_sim_time:=true -r /clock:=clock" if self.site.replay and self.needs_ros_time else ""
         )
-        super().__init__(name if self.host == DEFAULT_HOST else f"{name}_{self.host}", cli_args=replayed.split())
+        super().__init__(
+            name if self.host == DEFAULT_HOST else f"{name}_{self.host}",
+            namespace="rehearsal" if self.site.is_rehearsal else None,  # unheard by a real home on this machine
+            cli_args=replayed.split(),
+        )
         self.job = name
         self.finished = threading.Event()  # set by a node whose end ends the graph
         self.failure: BeckonError | None = None  # why it ended, if it could not go on

@@ -3,18 +3,20 @@
 import json
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from beckon_ros import msg
 from geometry_msgs.msg import PoseStamped
+from rclpy.node import SubscriptionEventCallbacks  # type: ignore[attr-defined]  # its home moved after Humble
 from rclpy.qos import qos_profile_sensor_data
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
 from beckon.behavior.companion import Companion
 from beckon.behavior.robot import Pose
-from beckon.behavior.situation import OPERATOR, Decision, Person, Situation
+from beckon.behavior.situation import LATCHED_STOP_TOPIC, OPERATOR, STOP_TOPIC, Decision, Person, Situation
 from beckon.care.alerts import fall_id
 from beckon.errors import BeckonError
 from beckon.files import staged
@@ -48,7 +50,14 @@ class BehaviorNode(BeckonNode):
         self.subscribe(topics.GROUP_SUMMARIES, self._on_class)
         self.subscribe(topics.ALERTS, self._on_alerts)
         self.subscribe(topics.TEACHING, self._on_teaching)
-        self.subscribe(topics.STOP, lambda message: self._set_stop(message.data))
+        self.subscribe(topics.STOP, lambda message: self._on_stop_topic(STOP_TOPIC, message.data))
+        self.create_subscription(  # a latched stop may be older than this node
+            topics.STOP.type,
+            topics.STOP.name,
+            lambda message: self._on_stop_topic(LATCHED_STOP_TOPIC, message.data),
+            replace(topics.STOP, kept=True).qos,
+            event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),  # most publishers will not match
+        )
         self.create_service(Trigger, topics.STOP_SERVICE, partial(self._serve_stop, True))
         self.create_service(Trigger, topics.RELEASE_SERVICE, partial(self._serve_stop, False))
         for resident, settings in self.site.residents.items():
@@ -132,13 +141,18 @@ class BehaviorNode(BeckonNode):
         if pose := read_pose(self, message):
             self._companion.on_position(resident, pose)
 
-    def _set_stop(self, held: bool) -> None:
-        """An operator's release lifts everyone's stop."""
-        self._situation.stops = self._situation.stops | {OPERATOR} if held else set()
-        self._tick()
+    def _set_stops(self, holders: set[str]) -> None:
+        if holders != self._situation.stops:
+            self._situation.stops = holders
+            self._situation.hold(self.now())
+            self._tick()
+
+    def _on_stop_topic(self, holder: str, held: bool) -> None:
+        """False lifts only the topic's own stop, since a switch may say it ten times a second."""
+        self._set_stops(self._situation.stops | {holder} if held else self._situation.stops - {holder})
 
     def _serve_stop(self, held: bool, _: Any, response: Any) -> Any:
-        self._set_stop(held)
+        self._set_stops(self._situation.stops | {OPERATOR} if held else set())
         response.success, response.message = True, "stopped" if held else "released"
         return response
 
@@ -148,7 +162,10 @@ class BehaviorNode(BeckonNode):
             return set()
         try:
             holders = json.loads(self._stop_file.read_text())
-            return {holder if holder in self.site.residents else OPERATOR for holder in holders}
+            return {
+                holder if holder in (*self.site.residents, STOP_TOPIC, LATCHED_STOP_TOPIC) else OPERATOR
+                for holder in holders
+            }
         except (OSError, ValueError, TypeError):
             return {OPERATOR}
 

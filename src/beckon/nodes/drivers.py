@@ -46,8 +46,10 @@ class Driver:
         self.failure = ""
         self._goal: Pose | None = None
         self._pose_heard, self._braking = -math.inf, _BRAKE_TICKS
-        self._velocity = node.create_publisher(TwistStamped if self._settings.cmd_vel_stamped else Twist, "cmd_vel", 1)
-        pose_type, topic = _POSE_TYPES[self._settings.pose_type], self._settings.pose_topic
+        velocity_type = TwistStamped if self._settings.cmd_vel_stamped else Twist
+        velocity_topic, topic = self._settings.topics
+        self._velocity = node.create_publisher(velocity_type, velocity_topic, 1)
+        pose_type = Odometry if self._settings.driver == "simulated" else _POSE_TYPES[self._settings.pose_type]
         node.create_subscription(pose_type, topic, self._on_pose, qos_profile_sensor_data)
         if pose_type is PoseWithCovarianceStamped:  # AMCL speaks only when the robot moves, and keeps its last word
             kept = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -123,17 +125,24 @@ class GoalPoseDriver(Driver):
 
     def go_to(self, goal: Pose) -> None:
         super().go_to(goal)
-        self._goals.publish(self._stamped(goal))
+        if self.pose:
+            self._goals.publish(self._stamped(goal))
+        else:
+            self._finish("I do not know where I am")
 
     def halt(self) -> None:
-        if self._goal and self.pose:
-            self._goals.publish(self._stamped(self.pose))
+        if self._goal:
+            self._stand()
         super().halt()
 
+    def _stand(self) -> None:
+        """In the robot's own frame, since the last pose heard may lie behind it by now."""
+        self._goals.publish(PoseStamped(header=self._header("base_link")))
+
     def tick(self, people: Sequence[Pose], stopped: bool) -> None:
-        if stopped and not self._held and self.pose:
-            self._goals.publish(self._stamped(self.pose))
-        self._held = stopped and self.pose is not None
+        if stopped and not self._held:
+            self._stand()
+        self._held = stopped
         if self._goal and self.pose and self.pose.distance_to(self._goal) < _GOAL_REACHED_M:
             self._finish()
         super().tick(people, stopped)

@@ -35,7 +35,7 @@ def node_processes(site_file: Path, host: str, given: dict[str, str]) -> list[An
         Node(
             executable=sys.executable,
             exec_name=name,
-            namespace=given["namespace"],
+            namespace=given["namespace"] or None,
             arguments=["-m", "beckon.nodes", name, str(site_file.resolve()), host],
             ros_arguments=["--log-level", given["log_level"]],
             parameters=parameters,

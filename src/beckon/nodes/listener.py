@@ -36,7 +36,7 @@ class Listener(BeckonNode):
     def qos_mismatches(self) -> Iterator[str]:
         """Among everyone who uses the topics that connect Beckon to the outside."""
         foreign = [w.topic for w in self.site.wearables_on(self.host).values() if w.source == "imu_topic"]
-        own = (topics.STOP.name, topics.SPEECH.name, "cmd_vel", "goal_pose", self.site.robot.pose_topic)
+        own = (topics.STOP.name, topics.SPEECH.name, "goal_pose", *self.site.robot.topics)
         for topic in map(self.resolve_topic_name, (*foreign, *own)):
             offers, requests = self.get_publishers_info_by_topic(topic), self.get_subscriptions_info_by_topic(topic)
             for offer in offers:

@@ -139,8 +139,7 @@ def _board(site: Site, lesson: Lesson) -> Board:
     }
     places = {name: (place.x, place.y) for name, place in site.places.items()}
     groups = {name: group.members for name, group in site.groups.items()}
-    rehearsal = all(resident.is_played for resident in site.residents.values())
-    return Board(cards, places, groups, Store(site.store_path), site.robot.driver != "none", rehearsal)
+    return Board(cards, places, groups, Store(site.store_path), site.robot.driver != "none", site.is_rehearsal)
 
 
 NODE = PageNode

@@ -1,4 +1,4 @@
-"""The simulated robot: takes cmd_vel and publishes odom. It moves in wall-clock time, whatever a replay's rate."""
+"""The simulated robot: takes velocities, publishes odometry. It moves in wall-clock time, whatever a replay's rate."""
 
 import math
 import time
@@ -18,8 +18,11 @@ class SimRobotNode(BeckonNode):
         home = self.site.places.get(settings.home or "")
         self._robot = SimulatedRobot(home.x, home.y) if home else SimulatedRobot()
         self._advanced = time.monotonic()
-        self._odometry = self.create_publisher(Odometry, settings.pose_topic, 10)
-        self.create_subscription(TwistStamped if settings.cmd_vel_stamped else Twist, "cmd_vel", self._on_velocity, 1)
+        velocity_topic, pose_topic = settings.topics
+        self._odometry = self.create_publisher(Odometry, pose_topic, 10)
+        self.create_subscription(
+            TwistStamped if settings.cmd_vel_stamped else Twist, velocity_topic, self._on_velocity, 1
+        )
         self.every(self.parameter("odometry_period_s", 0.1, "How often odometry is published."), self._publish)
 
     def _advance(self) -> None:

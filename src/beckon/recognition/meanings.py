@@ -33,22 +33,22 @@ class Meanings(Section):
     signs: dict[str, Action] = Field(default={"hungry": "alert"})
     strings: dict[str, Action] = Field(default={})
     # Someone on the floor waves and beckons for help, so neither may ever mean "I am all right".
-    yes: list[str] = Field(default=["stand", "yes", "fine"])
+    yes: list[str] = Field(default=["stand", "yes", "fine", "me fine"])
     no: list[str] = Field(default=["go_away", "come", "no", "bad"])
     sure: Share = 0.7  # below this confidence a command needs confirming, and a yes does not count
 
     def interpret(self, resident: str, kind: str, parts: Sequence[Event]) -> list[Utterance]:
         """What a gesture, a movement or the words of a sentence mean.
 
-        The longest wins, and a no outweighs a yes.
+        The longest phrase wins. A yes counts only with no other word beside it, which might turn its sense.
         """
         actions = {_plain(phrase): action for phrase, action in getattr(self, kind).items()}
         answers: dict[str, Answer] = {_plain(phrase): "yes" for phrase in self.yes}
         answers |= {_plain(phrase): "no" for phrase in self.no}
-        phrases = dict(_longest_first(parts, actions.keys() | answers.keys()))
-        denied = any(answers.get(_plain(text)) == "no" for text in phrases)
+        phrases = list(_longest_first(parts, actions.keys() | answers.keys()))
+        denied = sum(len(words) for text, words in phrases if answers.get(_plain(text)) == "yes") < len(parts)
         found = []
-        for text, words in phrases.items():
+        for text, words in phrases:
             action, answer = actions.get(_plain(text)), answers.get(_plain(text))
             times, confidence = (words[0].start, words[-1].end, parts[-1].at), min(word.confidence for word in words)
             meant = (None if action == "nothing" else action), (None if denied and answer == "yes" else answer)

@@ -1,12 +1,13 @@
 """Opening every model and recording that a site names, so that a mistake is refused before any node starts."""
 
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 from beckon.devices.settings import Recorded
 from beckon.kinds import load_kind
 from beckon.site.loading import SiteFile
-from beckon.site.plan import kinds_on, nodes_on, subjects
+from beckon.site.plan import Subject, kinds_on, nodes_on, subjects
 from beckon.site.schema import Site
 from beckon.site.tapes import played_stream
 
@@ -17,6 +18,24 @@ def load_checked(path: Path, host: str) -> Site:
     return file.site
 
 
+def idle_actions(site: Site, host: str) -> Iterator[str]:
+    """Entries of the site's own action maps that nothing can trigger. They may be waiting to be taught."""
+    if any(resident.host != host for resident in site.residents.values()):  # whose models lie elsewhere
+        return
+    for name in sorted(site.actions.model_fields_set & {"commands", "signs", "strings"}):
+        known = {"unknown"}
+        for subject in subjects(site, host, name):
+            model = load_kind(name).load(_model_file(subject), subject.choice.method)
+            known |= {word for label in (model.labels if model else ()) for word in label.casefold().split()}
+        for phrase, action in getattr(site.actions, name).items():
+            if not set(phrase.casefold().split()) <= known:
+                yield f"actions.{name}: no resident's {name} recogniser knows '{phrase}', so it cannot mean {action}."
+
+
+def _model_file(subject: Subject) -> Path | None:
+    return subject.model if subject.choice.model or (subject.model and subject.model.exists()) else None
+
+
 def check(site: Site, host: str, file: SiteFile | None = None) -> None:
     def blaming(*keys: str) -> AbstractContextManager[None]:
         return file.blaming(*keys) if file else nullcontext()
@@ -25,8 +44,7 @@ def check(site: Site, host: str, file: SiteFile | None = None) -> None:
     for name in kinds_on(site, host):
         kind, tried = load_kind(name), []
         for subject in subjects(site, host, name):
-            choice = subject.choice
-            model = subject.model if choice.model or (subject.model and subject.model.exists()) else None
+            choice, model = subject.choice, _model_file(subject)
             if (model, choice) not in tried:
                 tried.append((model, choice))
                 keys = ("groups", subject.name) if subject.members else ("residents", subject.name, "recognizers", name)

@@ -12,7 +12,15 @@ def mistakes(site: Site) -> Iterator[Mistake]:
     yield from _places(site)
     yield from _groups(site)
     yield from _wearables(site)
+    for both in sorted(set(site.actions.yes) & set(site.actions.no)):
+        yield (
+            ("actions", "yes"),
+            f"'{both}' would mean both yes and no. Give `yes` and `no` no word in common",
+        )
     for name, resident in site.residents.items():
+        trunk = resident.lead_placement("falls")
+        if resident.choice("falls") and getattr(resident.wearables.get(trunk), "gravity", "") == "removed":  # type: ignore[arg-type]
+            yield ("residents", name, "wearables", str(trunk)), "falls cannot be seen without gravity. Send it too"
         for kind, choice in resident.recognizers.items():
             if choice.enabled and not resident.lead_placement(kind):
                 needed = " or ".join(LEAD_PLACEMENTS[kind])

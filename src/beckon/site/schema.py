@@ -118,6 +118,11 @@ class Site(Section):
         return self.replay.rate if self.replay else 1.0
 
     @property
+    def is_rehearsal(self) -> bool:
+        """Nothing in it is real: neither a resident nor the robot."""
+        return self.robot.driver in ("simulated", "none") and all(r.is_played for r in self.residents.values())
+
+    @property
     def store_path(self) -> Path:
         return self.state_dir / "events.sqlite"
 

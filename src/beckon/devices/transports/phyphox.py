@@ -1,14 +1,17 @@
 """Polling a phone that runs phyphox."""
 
 import asyncio
+import time
 from typing import Any
 
 import aiohttp
+import numpy as np
 
 from beckon.devices.feed import Feed
 from beckon.devices.joining import Joiner
 from beckon.devices.phyphox import Buffers, find_buffers, newest_times, parse_samples, query
 from beckon.devices.settings import Phyphox
+from beckon.imu import Samples
 
 _POLL_S = 0.05
 _TIMEOUT_S = 3.0
@@ -23,10 +26,12 @@ class Poller:
         self._session: object = None
         self._after: dict[str, float] = {}
         self._joiner = Joiner()
+        self._measuring, self._heard, self._owes_start = True, time.monotonic(), False
 
     async def connect(self) -> None:
         async with aiohttp.ClientSession(timeout=aiohttp.ClientTimeout(_TIMEOUT_S), raise_for_status=True) as http:
             self._http = http
+            await self._start_if_owed()
             while True:  # once for each experiment that is opened
                 buffers = find_buffers(await self._get("config"))
                 await self._find_place(buffers)
@@ -69,20 +74,27 @@ class Poller:
                 continue
             parts = {group: part[part.t > (self._after[group] or -1)] for group, part in parts.items()}
             self._after |= {group: float(part.t[-1]) for group, part in parts.items() if len(part)}
-            self._feed.push(self._joiner.add(parts, lead))
-            if not reply["status"]["measuring"]:
-                self._feed.trouble = "phyphox is paused. Press play on the phone."
-                self._feed.restart_clock()  # its time leaves pauses out
-            elif newest > self._wearable.clear_after_s:
-                await self._clear()
+            self._push(self._joiner.add(parts, lead), bool(reply["status"]["measuring"]))
+            if self._measuring and newest > self._wearable.clear_after_s:
+                self._owes_start = True  # a clear stops the measurement, and nobody is there to press play
+                await self._get("control", {"cmd": "clear"})
+                await self._start_if_owed()
                 self._start_again(dict.fromkeys(buffers, 0.0))
             await asyncio.sleep(_POLL_S)
 
-    async def _clear(self) -> None:
-        await self._get("control", {"cmd": "clear"})
-        for _ in range(20):  # a clear stops the measurement, and nobody is there to press play
-            try:
-                await self._get("control", {"cmd": "start"})
-                return
-            except (aiohttp.ClientError, asyncio.TimeoutError):
-                await asyncio.sleep(1)
+    def _push(self, samples: Samples, measuring: bool) -> None:
+        """phyphox's time leaves pauses out. So around one, samples are given the greatest age that they can have."""
+        unheard_s, self._heard = time.monotonic() - self._heard, time.monotonic()
+        if measuring and self._measuring:
+            self._feed.push(samples)
+        else:
+            self._feed.push(samples, max(unheard_s - float(np.ptp(samples.t)), 0.0) if len(samples) else 0.0)
+            self._feed.restart_clock()
+        if not measuring:
+            self._feed.trouble = "phyphox is paused. Press play on the phone."
+        self._measuring = measuring
+
+    async def _start_if_owed(self) -> None:
+        if self._owes_start:
+            await self._get("control", {"cmd": "start"})
+            self._owes_start = False

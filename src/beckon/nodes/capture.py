@@ -36,8 +36,16 @@ def capture(topics: Mapping[str, str], seconds: float, on_ready: Callable[[], No
 
     def make_node(deployment: Deployment) -> BeckonNode:
         node, qos = BeckonNode("capture", deployment), QoSProfile(depth=2000, reliability=ReliabilityPolicy.BEST_EFFORT)
-        notice, taught = node.publisher(TEACHING), node.resolve_topic_name(next(iter(topics.values())))
-        node.every(0.25, lambda: notice.publish(String(data=taught)))
+        notice, senders = String(data=node.resolve_topic_name(next(iter(topics.values())))), {}
+
+        def give_notice() -> None:
+            for name, _ in node.get_topic_names_and_types():  # the graph may be in any namespace
+                if name.endswith(f"/{TEACHING.name}"):
+                    if name not in senders:
+                        senders[name] = node.publisher(replace(TEACHING, name=name))
+                    senders[name].publish(notice)
+
+        node.every(0.25, give_notice)
         for placement, topic in topics.items():
             node.create_subscription(Imu, topic, partial(on_imu, placement), qos)
         return node

@@ -19,7 +19,8 @@ def mistakes(site: Site) -> Iterator[Mistake]:
         )
     for name, resident in site.residents.items():
         trunk = resident.lead_placement("falls")
-        if resident.choice("falls") and getattr(resident.wearables.get(trunk), "gravity", "") == "removed":  # type: ignore[arg-type]
+        weightless = [place for place, worn in resident.wearables.items() if getattr(worn, "gravity", "") == "removed"]
+        if resident.choice("falls") and trunk in weightless:
             yield ("residents", name, "wearables", str(trunk)), "falls cannot be seen without gravity. Send it too"
         for kind, choice in resident.recognizers.items():
             if choice.enabled and not resident.lead_placement(kind):

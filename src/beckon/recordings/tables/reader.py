@@ -49,7 +49,7 @@ def _parts(layout: Layout, plan: Plan) -> list[tuple[Layout, Plan]]:
     if not plan or not set(plan) <= set(GROUPS) or not (own_times or np.mean(filled.any(0) != filled.all(0)) > 0.2):
         return [(layout, plan)] if plan else []
     parts = []
-    for quantity in compress(plan, filled.any(1)):
+    for quantity in compress(plan, map(np.any, filled)):
         before = max((index for index in layout.times if index < plan[quantity][0][0]), default=None)
         times = {before: layout.times[before]} if own_times and before is not None else layout.times
         parts.append((replace(layout, times=times), {quantity: plan[quantity]}))

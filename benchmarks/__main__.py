@@ -1,8 +1,8 @@
-"""Every speed and memory benchmark, one after another: `make bench`. Run it on a machine that is otherwise idle."""
+"""Every speed and memory benchmark, one after another: `make bench`. Run it on an idle machine, with BECKON_DATA set."""
 
 import subprocess
 import sys
 
-for name in ("scale", "offline", "week", "activity_speed", "signs_speed"):
+for name in ("scale", "offline", "week", "commands speed", "activity_speed", "signs_speed", "strings", "sync"):
     print(f"\n# benchmarks.{name}", flush=True)
-    subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)
+    subprocess.run([sys.executable, "-m", *f"benchmarks.{name}".split()], check=True)

@@ -82,11 +82,11 @@ def measure(residents: int, folder: Path) -> dict[str, object]:
         began = time.time()
         cores = cores_used(nodes, MEASURED_S)
         observer.subscribe(topics.DIAGNOSTICS, tally)
-        wait_for(lambda: len(tallies) == 3 * residents, "the recognisers' counts")
+        wait_for(lambda: len(tallies) == 3 * residents, "the recognisers' counts", patience_s=60)
     ages = [age for at, age in json.loads((folder / "ages.json").read_text()) if began <= at <= began + MEASURED_S]
     return {
         "residents": residents,
-        "lost": sum(tallies.values()),  # since the start, summed over the recognisers
+        "lost": sum(tallies.values()),  # summed over the recognisers
         "p99_ms": round(1000 * float(np.percentile(ages, 99)), 1) if ages else None,
         "median_ms": round(1000 * float(np.median(ages)), 1) if ages else None,
         "results": len(ages),

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from beckon.commands.channels import RATE_HZ, Channels
 from beckon.imu import GRAVITY, Array
+from beckon.imu.vectors import unit
 
 FRAMES = 64  # about one a sample for a usual gesture
 
@@ -80,11 +81,6 @@ def to_start(turns: Array, vectors: Array) -> Array:
 def to_sensor(turns: Array, fixed: Array) -> Array:
     """One fixed vector a movement, (n, 3), as the moving sensor sees it: (n, frames, 3)."""
     return (fixed[:, None, None, :] @ turns)[:, :, 0]
-
-
-def unit(vectors: Array) -> Array:
-    length: Array = np.sqrt((vectors * vectors).sum(axis=-1, keepdims=True))
-    return vectors / (length + 1e-9)
 
 
 def stretch(signal: Array, frames: int) -> Array:

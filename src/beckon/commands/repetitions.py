@@ -14,8 +14,9 @@ from scipy.ndimage import gaussian_filter1d
 from beckon.commands.channels import RATE_HZ
 from beckon.commands.cutting import LAG
 from beckon.commands.gates import activity
-from beckon.commands.movements import stretch, unit
+from beckon.commands.movements import stretch
 from beckon.imu import Array
+from beckon.imu.vectors import unit
 
 Piece = tuple[int, int]  # first frame, and the one after the last
 

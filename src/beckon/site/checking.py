@@ -9,7 +9,7 @@ from beckon.kinds import load_kind
 from beckon.site.loading import SiteFile
 from beckon.site.plan import Subject, kinds_on, nodes_on, subjects
 from beckon.site.schema import Site
-from beckon.site.tapes import played_stream
+from beckon.site.tapes import Shelf
 
 
 def load_checked(path: Path, host: str) -> Site:
@@ -50,9 +50,10 @@ def check(site: Site, host: str, file: SiteFile | None = None) -> None:
                 keys = ("groups", subject.name) if subject.members else ("residents", subject.name, "recognizers", name)
                 with blaming(*keys):
                     kind.recognizer(model, choice.method, choice.settings)
+    shelf = Shelf(site, lambda _: None)
     for (resident, placement), wearable in site.wearables_on(host).items():
         if site.residents[resident].is_played:
             with blaming(
                 "residents", resident, "wearables", placement, "path" if isinstance(wearable, Recorded) else ""
             ):
-                played_stream(site, resident, placement, lambda _: None)
+                shelf.stream(resident, placement, wearable)

@@ -2,7 +2,7 @@
 
 from functools import cache, partial
 
-from beckon.devices.settings import Recorded, Simulated
+from beckon.devices.settings import Recorded, Simulated, Wearable
 from beckon.errors import BeckonError
 from beckon.imu import Chunk
 from beckon.recordings import ReadOptions, open_recording
@@ -12,23 +12,31 @@ from beckon.recordings.streams import Stream, interleave
 from beckon.site.schema import Site
 
 
-def played_stream(site: Site, resident: str, placement: str, warn: Warn) -> Stream:
-    wearable = site.residents[resident].wearables[placement]  # type: ignore[index]
-    if isinstance(wearable, Recorded):
+class Shelf:
+    """Finds the stream that a played wearable names, opening each recording once for all its sensors."""
+
+    def __init__(self, site: Site, warn: Warn) -> None:
+        self._site = site
         options = ReadOptions(**site.replay.read_options) if site.replay else ReadOptions()
-        if wearable.sensor:
-            sensors = open_recording(wearable.path, None, options, warn).sensors
-            if wearable.sensor not in sensors:
-                raise BeckonError(f"{wearable.path}: no sensor '{wearable.sensor}'. Choose from: {', '.join(sensors)}.")
-            return sensors[wearable.sensor]
-        return open_recording(wearable.path, [placement], options, warn).sensors[placement]
-    assert isinstance(wearable, Simulated)
-    peers = [name for name, other in site.residents.items() if wearable in other.wearables.values()]
-    simulated = _simulated(wearable.script, peers.index(resident))
-    if placement not in simulated:
-        raise BeckonError(f"the simulator's script '{wearable.script}' has only: {', '.join(simulated)}.")
-    samples = simulated[placement]
-    return Stream("the simulator", placement, tuple(samples.groups), lambda: iter([(0, samples)]))
+        self._open = cache(partial(open_recording, options=options, warn=warn))
+
+    def stream(self, resident: str, placement: str, wearable: Wearable) -> Stream:
+        if isinstance(wearable, Recorded):
+            return self._recorded(placement, wearable)
+        assert isinstance(wearable, Simulated)
+        peers = [name for name, other in self._site.residents.items() if wearable in other.wearables.values()]
+        sensors = _simulated(wearable.script, peers.index(resident))
+        if placement not in sensors:
+            raise BeckonError(f"the simulator's script '{wearable.script}' has only: {', '.join(sensors)}.")
+        samples = sensors[placement]
+        return Stream("the simulator", placement, tuple(samples.groups), lambda: iter([(0, samples)]))
+
+    def _recorded(self, placement: str, wearable: Recorded) -> Stream:
+        sensors = self._open(wearable.path).sensors
+        if wearable.sensor and wearable.sensor not in sensors:
+            raise BeckonError(f"{wearable.path}: no sensor '{wearable.sensor}'. Choose from: {', '.join(sensors)}.")
+        named = sensors.get(wearable.sensor or placement)
+        return named or self._open(wearable.path, (placement,)).sensors[placement]
 
 
 @cache
@@ -43,9 +51,10 @@ def open_tapes(site: Site, host: str, warn: Warn) -> tuple[list[Tape], dict[tupl
 
     A replay has one tape, on which all keep their recorded times. Otherwise each resident loops on their own.
     """
+    shelf = Shelf(site, warn)
     streams = {
-        (name, placement): played_stream(site, name, placement, warn)
-        for name, placement in site.wearables_on(host)
+        (name, placement): shelf.stream(name, placement, wearable)
+        for (name, placement), wearable in site.wearables_on(host).items()
         if site.residents[name].is_played
     }
     together = [list(streams)] if site.replay else [[k for k in streams if k[0] == name] for name in site.residents]

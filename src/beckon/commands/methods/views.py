@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from beckon.commands.movements import FRAMES, Movements, blur, stretch, to_sensor, to_start, unit
+from beckon.commands.movements import FRAMES, Movements, blur, stretch, to_sensor, to_start
 from beckon.imu import GRAVITY, Array
+from beckon.imu.vectors import unit
 
 VIEW_FRAMES = 32
 

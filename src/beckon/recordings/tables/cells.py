@@ -18,6 +18,13 @@ _UNIX_DAY = date(1970, 1, 1).toordinal()
 
 def number(cell: str, decimal_comma: bool) -> float:
     """The cell's value, or NaN."""
+    try:
+        return float(cell)
+    except ValueError:
+        return _written_otherwise(cell, decimal_comma)
+
+
+def _written_otherwise(cell: str, decimal_comma: bool) -> float:
     text = unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY)
     if accounting := re.fullmatch(r"\((.+)\)|(.+)-", text):
         text = f"-{accounting[1] or accounting[2]}"

@@ -31,7 +31,8 @@ def split(line: str, delimiter: str) -> list[str]:
     if delimiter == ",":  # opened and saved by a spreadsheet that expects semicolons, so that all is in one column
         line = line.rstrip(";")
     try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+        quoted = csv.reader([line], delimiter=delimiter, skipinitialspace=True) if '"' in line else None
+        cells = next(quoted, []) if quoted else line.split(delimiter)
     except csv.Error:
         return []
     if (

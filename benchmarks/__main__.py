@@ -1,4 +1,4 @@
-"""Every speed and memory benchmark, one after another: `make bench`. Run it on an idle machine, with BECKON_DATA set."""
+"""Every speed and memory benchmark in turn: `make bench`, on an idle machine and with BECKON_DATA set."""
 
 import subprocess
 import sys

@@ -24,7 +24,7 @@ from beckon.site import load_site
 from beckon.site.plan import nodes_on
 from benchmarks.graph import RATE_HZ, SENSORS, busy_resident, isolate, processes, wait_for, write_site
 
-CURVE = (1, 5, 10, 20, 50, 100)
+CURVE = (1, 5, 10, 20, 50, 100, 200)
 BASELINE_RESIDENTS = 5
 SETTLE_S, MEASURED_S = 8, 45
 
@@ -41,12 +41,12 @@ def cores_used(started: Mapping[str, "Popen[str]"], seconds: float) -> dict[str,
 def baseline_cores_per_resident() -> float:
     sensors = BASELINE_RESIDENTS * len(SENSORS)
     with processes({role: ["-m", "benchmarks.baseline", role, sensors] for role in ("subscribe", "publish")}) as ends:
-        time.sleep(5)
-        cores = sum(cores_used(ends, 20).values())
+        time.sleep(3)
+        cores = sum(cores_used(ends, 10).values())
         ends["publish"].terminate()
         time.sleep(1)
     sent, received = (int(ends[role].communicate()[0]) for role in ("publish", "subscribe"))
-    if received < 0.99 * sent or sent < 20 * sensors * RATE_HZ:
+    if received < 0.99 * sent or sent < 10 * sensors * RATE_HZ:
         sys.exit(f"The baseline could not hold its load: {received} of {sent} messages. Is the machine busy?")
     return cores / BASELINE_RESIDENTS
 
@@ -98,13 +98,14 @@ def measure(residents: int, folder: Path) -> dict[str, object]:
 
 def main(counts: tuple[int, ...] = CURVE) -> None:
     isolate()
-    baseline = baseline_cores_per_resident()
-    print(f"ROS doing nothing: {baseline:.4f} cores a resident, at {BASELINE_RESIDENTS} residents.", file=sys.stderr)
+    after = baseline_cores_per_resident()
     for residents in counts:
         with tempfile.TemporaryDirectory() as folder:
             figures = measure(residents, Path(folder))
-        ratio = round(figures["cores"] / residents / baseline, 3)
-        print(json.dumps(figures | {"cpu_ratio": ratio}), flush=True)
+        before, after = after, baseline_cores_per_resident()  # on either side, since a shared machine's speed wanders
+        baseline = (before + after) / 2
+        ratio = figures["cores"] / residents / baseline
+        print(json.dumps(figures | {"baseline_cores": round(baseline, 4), "cpu_ratio": round(ratio, 3)}), flush=True)
 
 
 if __name__ == "__main__":

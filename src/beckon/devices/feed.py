@@ -49,7 +49,7 @@ class Feed:
         self._now, self._clock, self._counter = now, clock, SampleCounter()
         self._lock = threading.Lock()
         self._queue: list[Samples] = []
-        self._queued = 0
+        self._queued, self._units_good_until = 0, 0.0
         self._recent: deque[Samples] = deque()
         self._heard, self._lateness, self._epoch = time.monotonic(), 0.0, math.nan
 
@@ -102,11 +102,13 @@ class Feed:
         usual = max(float(np.median(steps)), usual / 4)
         missing = float((steps[steps > 1.75 * usual] / usual - 1).sum())
         rate_hz, loss = (len(t) - 1) / span, missing / (missing + len(t))
-        return Health(*self._judge(rate_hz, loss), rate_hz, loss, age_s, self.battery)
+        return Health(*self._judge(rate_hz, loss, span), rate_hz, loss, age_s, self.battery)
 
-    def _judge(self, rate_hz: float, loss: float) -> tuple[Level, str]:
-        if problem := _wrong_units(Samples.concatenate(list(self._recent)[:: len(self._recent) // 10 + 1])):
-            return Level.FAILED, problem
+    def _judge(self, rate_hz: float, loss: float, span_s: float) -> tuple[Level, str]:
+        if time.monotonic() > self._units_good_until:  # the dearest check, of what seldom changes
+            if problem := _wrong_units(Samples.concatenate(list(self._recent)[:: len(self._recent) // 10 + 1])):
+                return Level.FAILED, problem
+            self._units_good_until = time.monotonic() + (_JUDGED_S if span_s >= _JUDGED_S else 0.0)
         too_slow = f"Too slow: {rate_hz:.0f} samples a second. Set it to 50."
         if rate_hz < _USELESS_HZ and loss <= _WORST_LOSS:
             return Level.FAILED, too_slow

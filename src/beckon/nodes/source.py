@@ -41,7 +41,7 @@ class SourceNode(BeckonNode):
         self._imu: dict[tuple[Key, str], Any] = {}
         self._sent: Counter[Key] = Counter()
         self._problems: dict[Key, str] = {}
-        period_s = self.parameter("chunk_period_s", 0.08, "How often samples are sent on: less is faster, and dearer.")
+        period_s = self.parameter("chunk_period_s", 0.1, "How often samples are sent on: less is faster, and dearer.")
         self.every(period_s, self.tick)
         self.every(1.0, self._report)
 

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
 from beckon.nodes.launching import node_processes, usual_arguments
 from beckon.settings import DEFAULT_HOST
-from launch import LaunchContext, LaunchDescription
 
 EXAMPLE_SITE = Path(__file__).parents[1] / "config" / "home.yaml"
 

@@ -6,12 +6,12 @@ import shutil
 import tempfile
 from pathlib import Path
 
+from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
 from beckon.nodes.launching import is_true, node_processes, usual_arguments
 from beckon.settings import DEFAULT_HOST
 from beckon.site.rehearsals import replay_site
-from launch import LaunchContext, LaunchDescription
 
 
 def nodes(context: LaunchContext) -> list[object]:

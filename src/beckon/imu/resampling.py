@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from beckon.errors import BeckonError
 from beckon.imu.samples import GROUPS, REWIND_S, Array, Samples
 
-
 _SAME_INSTANT_S = 1e-6
 _LARGEST_VALUE = 1e4  # in SI units, beyond any sensor's range
 _LARGEST_TIME_S = 1e11

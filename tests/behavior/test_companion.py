@@ -251,7 +251,7 @@ def test_it_encourages_a_member_who_stays_behind_once():
         room.mind.on_class_status("a", status)
         room.wait(seconds)
     assert not room.spoken
-    room.wait(30)
+    room.wait(200)
     assert len(room.spoken) == 1 and room.pose == Pose(0, 0)
 
 

@@ -5,11 +5,8 @@ import math
 import socket
 import threading
 import time
-from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from urllib.parse import parse_qsl, urlsplit
-
-import numpy as np
 
 from tests.exports import sensor_logger_series, stamps_ns
 
@@ -170,8 +167,3 @@ class Receiver(Served):
     @property
     def accepted(self):
         return [request for request in self.requests if request["status"] == 200]
-
-
-def starting_now(samples, epoch_s):
-    """Stamped so that `stamps_ns` gives the present."""
-    return replace(samples, t=np.round(samples.t - samples.t[-1] + time.time() - epoch_s, 3))

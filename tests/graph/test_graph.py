@@ -2,7 +2,9 @@
 
 import signal
 import subprocess
+import sys
 import time
+import urllib.request
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -22,7 +24,7 @@ from beckon.nodes.topics import Topic
 from beckon.recordings import read_takes
 from beckon.site import load_site
 from beckon.site.plan import nodes_on
-from tests.devices.stand_ins import Phone, free_port
+from tests.devices.stand_ins import Phone, free_port, sensor_logger_body
 from tests.exports import DEG, folder, movement
 
 ODOMETRY = Topic("beckon/sim/odom", Odometry)
@@ -142,6 +144,28 @@ def test_a_source_publishes_imu_under_rep_145_names_with_described_parameters(tm
     assert all(descriptor.description for descriptor in answer.result().descriptors)
     assert message.header.frame_id == "a_wrist" and message.orientation_covariance[0] == -1
     assert abs(take.stack(["acc", "gyro"]) - imu_row(message)[:6]).max(axis=1).min() < 1e-6
+
+
+def test_every_kind_of_source_runs_side_by_side_and_the_dead_disturb_nobody(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "bleak", None)
+    port, take = free_port(), movement([])
+    wearables = {
+        "wrist": {"source": "sensor_logger", "device": "iphone", "trust_clock": False},
+        "waist": {"source": "witmotion_serial", "port": str(tmp_path / "tty")},
+        "ankle": {"source": "witmotion_bluetooth", "address": "00:00:5E:00:53:01"},
+        "foot": {"source": "movella_dot", "address": "00:00:5E:00:53:02"},
+        "torso": {"source": "senshub", "port": free_port(), "quat": [1, 2, 3, 4]},
+    }
+    site = write_site(tmp_path, residents={"a": {"wearables": wearables}}, sensor_logger={"port": port})
+    with graph(site, "sensor_logger", "witmotion", "movella_dot", "senshub") as probe:
+        samples, reports = probe.listen(topics.SAMPLES, 4), probe.listen(topics.WEARABLES, 4)
+        causes = {"wrist": "pushed", "waist": "tty", "ankle": "[bluetooth]", "foot": "[bluetooth]", "torso": "SensHub"}
+        wait_until(
+            lambda: {h.placement for m in reports for h in m.wearables if causes[h.placement] in h.problem} == {*causes}
+        )
+        urllib.request.urlopen(f"http://127.0.0.1:{port}/a", sensor_logger_body(take, "iphone", 0)).close()
+        (chunk,) = wait_until(lambda: samples)[0].chunks
+    assert (chunk.resident, chunk.placement, list(chunk.acc)) == ("a", "wrist", pytest.approx(take.acc.ravel()))
 
 
 def test_doctor_names_each_trouble(tmp_path, beckon):

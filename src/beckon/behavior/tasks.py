@@ -1,5 +1,6 @@
 """What the robot can be busy with. Each task picks what it applies to, and then runs as a script of decisions."""
 
+import math
 from collections.abc import Generator
 from dataclasses import replace
 
@@ -151,7 +152,7 @@ def someone_behind_the_class(s: Situation) -> str | None:
 
 def encourage(s: Situation, resident: str) -> Script:
     person = s.people[resident]
-    person.encouraged_at = s.steady()
+    person.encouraged_at, person.behind_since = s.steady(), math.inf  # until the class says so again
     s.tell(resident, "you are doing well. See if you can catch up with the others.")
     yield Decision("encourage", resident, f"{person.name} has fallen behind the class")
 

@@ -31,8 +31,7 @@ def main(
 
     names = nodes_on(site, host)
     narrator: list[Factory] = [] if quiet else [partial(Narrator, Printer(None), None)]
-    with running(
-        Deployment(site, host), [*narrator, *map(factory, names)], ros_arguments(namespace, params_file)
-    ) as graph:
+    nodes, arguments = [*narrator, *map(factory, names)], ros_arguments(namespace, params_file)
+    with running(Deployment(site, host), nodes, arguments, last_act=True) as graph:
         say(f"Ready under {graph.nodes[0].get_namespace()}: {', '.join(names)}.")
         graph.wait()

@@ -16,7 +16,7 @@ def main(name: str, site_file: str, host: str = DEFAULT_HOST) -> None:
     from beckon.nodes.runner import factory, running
     from beckon.site import load_site
 
-    with running(Deployment(load_site(Path(site_file)), host), [factory(name)], sys.argv[1:]) as graph:
+    with running(Deployment(load_site(Path(site_file)), host), [factory(name)], sys.argv[1:], last_act=True) as graph:
         # On SIGTERM, launch ends without ending its children.
         launcher = os.environ.get("BECKON_LAUNCHER_PID")
         graph.wait(until=lambda: launcher is not None and os.getppid() != int(launcher))

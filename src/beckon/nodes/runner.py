@@ -21,6 +21,7 @@ from beckon.nodes.base import BeckonNode, Deployment
 from beckon.site.plan import set_discovery
 
 _PATIENCE_S = 0.8  # for callbacks to return, within the 2 s that stopping may take
+_HUNG_S = 4
 
 Factory = Callable[[Deployment], BeckonNode]
 
@@ -84,8 +85,10 @@ class Graph:
 
 
 @contextmanager
-def running(deployment: Deployment, nodes: Iterable[Factory], ros_arguments: Sequence[str] = ()) -> Iterator[Graph]:
-    """Ctrl-C and SIGTERM end the block quietly."""
+def running(
+    deployment: Deployment, nodes: Iterable[Factory], ros_arguments: Sequence[str] = (), last_act: bool = False
+) -> Iterator[Graph]:
+    """Ctrl-C and SIGTERM end the block quietly. As the `last_act` of a process, it is sure to end that too."""
     set_discovery(deployment.site)
     signals = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
     before = [signal.signal(number, signal.default_int_handler) for number in signals]
@@ -102,6 +105,8 @@ def running(deployment: Deployment, nodes: Iterable[Factory], ros_arguments: Seq
     finally:
         for number in signals:  # launch sends SIGINT on top of the terminal's
             signal.signal(number, signal.SIG_IGN)
+        if last_act:
+            signal.alarm(_HUNG_S)  # the kernel ends it, should closing ROS ever hang
         graph.stop()
         rclpy.shutdown()
         for number, handler in zip(signals, before, strict=True):

@@ -24,7 +24,7 @@ def isolate() -> None:
     os.environ.update(ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST", ROS_STATIC_PEERS="", ROS_DOMAIN_ID="19")
 
 
-def busy_resident(seed: int) -> Chunk:
+def busy_resident(seed: int, mishap: str = "fall") -> Chunk:
     """Two simulated minutes with a gesture every 8 s, a change of activity every 12 s, and a fall."""
     rng = np.random.default_rng(seed)
     steps = [
@@ -34,7 +34,7 @@ def busy_resident(seed: int) -> Chunk:
         "standing",
         "upstairs",
         "walking",
-        "fall",
+        mishap,
         "standing",
         "lying",
         "standing",

@@ -29,7 +29,8 @@ AHEAD_S = 2400  # of the slowest node, which is within its queue
 def main(days: int = 7) -> None:
     isolate()
     script = busy_resident(0)
-    pieces, script_s = list(slices(script, CHUNK_S)), len(script["wrist"]) / RATE_HZ
+    with_fall, without = (list(slices(s, CHUNK_S)) for s in (script, busy_resident(0, mishap="lying")))
+    script_s = len(script["wrist"]) / RATE_HZ
     with tempfile.TemporaryDirectory() as folder:
         site_file = write_site(Path(folder), [{name: {"source": "imu_topic", "topic": name} for name in SENSORS}])
         site, taken_s = load_site(site_file), {"spotter": 0.0, "activity": 0.0, "falls": 0.0}
@@ -52,7 +53,7 @@ def main(days: int = 7) -> None:
             origin = round(time.time())
             for lap in range(round(days * 86_400 / script_s)):
                 wait_for(lambda lap=lap: lap * script_s - min(taken_s.values()) < AHEAD_S, "the recognisers")
-                for piece in pieces:
+                for piece in with_fall if lap % 180 == 0 else without:  # four falls a day
                     chunks = [
                         to_chunk("example_0", name, s.shifted(origin + lap * script_s)) for name, s in piece.items()
                     ]

@@ -30,6 +30,15 @@ def test_replay_gives_exactly_what_recognize_gives(rate, loops, tmp_path, beckon
     assert commands(replayed) == expected * loops
 
 
+def test_another_method_runs_in_the_nodes_too(tmp_path, beckon):
+    takes = [f"{label}={folder(tmp_path / label, movement([label] * 5, seed=1))}" for label in ("come", "sit")]
+    model, take = tmp_path / "svm.model", folder(tmp_path / "take", movement(["sit", "come"]))
+    assert beckon("train", "commands", *takes, "--method", "svm", "--out", model)[0] == 0
+    expected = commands(beckon("recognize", "commands", take, "--model", model, "--json"))
+    replayed = beckon("replay", take, "--kind", "commands", "--model", f"commands={model}", "--rate", 5, "--json")
+    assert expected and commands(replayed) == expected
+
+
 def test_a_real_recording_commands_the_robot_and_its_bag_replays_again(shared, tmp_path, beckon):
     take, bag = shared / "data/commands/utd/p2/take1", tmp_path / "again.mcap"
     expected = commands(beckon("recognize", "commands", take, "--json"))

@@ -37,6 +37,14 @@ def test_a_file_cut_short_is_read_with_a_warning_or_refused_by_name(name, share,
     assert path.name in (err if status else out.partition("warning:")[2])
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_json_as_an_editor_saves_it(encoding, tmp_path):
+    path, warnings = FORMATS["sensor logger json"](tmp_path, MOVEMENT), []
+    written(path, json.dumps([{}, *json.loads(path.read_text())], indent=2).encode(encoding))
+    assert len(read_takes(path, ["wrist"], warn=warnings.append)[0].sensors["wrist"]) == len(MOVEMENT)
+    assert "dropped 1 entries" in warnings[0]
+
+
 def inspect(beckon, path):
     status, out, _ = beckon("inspect", path, "--json")
     assert status == 0

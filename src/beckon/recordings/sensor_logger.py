@@ -1,5 +1,6 @@
 """Sensor Logger's exports: a CSV per sensor (in a zip or a folder), or one JSON list."""
 
+import codecs
 import csv
 import io
 import re
@@ -14,6 +15,7 @@ import numpy as np
 
 from beckon.devices.sensor_logger import phone_scale, watch_scale
 from beckon.errors import BeckonError
+from beckon.files import detect_encoding
 from beckon.imu import Samples
 from beckon.imu.units import MAG_UNITS
 from beckon.recordings.members import Member
@@ -119,20 +121,24 @@ def _phone_scale(members: Sequence[Member], reading: Reading) -> float:
 
 
 def is_json(member: Member) -> bool:
-    return member.head()[:64].lstrip(b"\xef\xbb\xbf \t\r\n").startswith((b"[{", b"[\n", b"[\r", b"[ "))
+    head = member.head()
+    return bool(re.match(r"\s*\[\s*\{", head[:256].decode(detect_encoding(head), "ignore")))
 
 
-def unpack_json(member: Member) -> list[Member]:
+def unpack_json(member: Member, reading: Reading) -> list[Member]:
     """Stream the JSON export into a temporary CSV per sensor, which lasts as long as its member."""
     import ijson
 
     scratch = tempfile.TemporaryDirectory(prefix="beckon-")
     files: dict[str, tuple[IO[str], csv.DictWriter[str]]] = {}
+    nameless = 0
     try:
         with member.open() as stream:
-            stream.seek(3 if member.head().startswith(b"\xef\xbb\xbf") else 0)
-            for row in ijson.items(stream, "item"):
+            for row in ijson.items(
+                codecs.EncodedFile(stream, "utf-8", detect_encoding(member.head()), "replace"), "item"
+            ):
                 name = words(str(row.pop("sensor", ""))).replace(" ", "") if isinstance(row, dict) else ""
+                nameless += name in ("", "none")
                 if name in (*_PHONE_FILES, "wristmotion", "metadata"):
                     if name not in files:
                         text = (Path(scratch.name) / name).open("w", encoding="utf-8", newline="")
@@ -145,6 +151,8 @@ def unpack_json(member: Member) -> list[Member]:
     finally:
         for file, _ in files.values():
             file.close()
+    if nameless:
+        reading.warn(f"{member.where}: dropped {nameless} entries that name no sensor.")
     return [Member(f"{member.where}, {name}", name, partial(_open_unpacked, scratch, name)) for name in files]
 
 

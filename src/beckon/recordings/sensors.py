@@ -40,7 +40,7 @@ def file_streams(members: Sequence[Member], reading: Reading) -> list[Stream]:
     members = [
         part
         for member in members
-        for part in (sensor_logger.unpack_json(member) if sensor_logger.is_json(member) else [member])
+        for part in (sensor_logger.unpack_json(member, reading) if sensor_logger.is_json(member) else [member])
     ]
     members = [m for m in members if not _SIDE_FILE.fullmatch(m.stem)] or members
     if not reading.options.columns and sensor_logger.is_export(members):

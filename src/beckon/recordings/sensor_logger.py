@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 from typing import IO
 
 import numpy as np
@@ -134,9 +135,8 @@ def unpack_json(member: Member, reading: Reading) -> list[Member]:
     nameless = 0
     try:
         with member.open() as stream:
-            for row in ijson.items(
-                codecs.EncodedFile(stream, "utf-8", detect_encoding(member.head()), "replace"), "item"
-            ):
+            as_utf8 = codecs.EncodedFile(stream, "utf-8", detect_encoding(member.head()), "replace")
+            for row in ijson.items(SimpleNamespace(read=as_utf8.read), "item"):  # its `readinto` would not recode
                 name = words(str(row.pop("sensor", ""))).replace(" ", "") if isinstance(row, dict) else ""
                 nameless += name in ("", "none")
                 if name in (*_PHONE_FILES, "wristmotion", "metadata"):

@@ -8,6 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from beckon.errors import BeckonError
 from beckon.imu import GRAVITY, Chunk, Samples
@@ -17,6 +18,7 @@ from beckon.recognition.recognizer import Stream
 
 
 def warm_up(kind: str, recognizer: Stream[object], sensors: Iterable[str]) -> None:
+    threadpool_limits(1)  # between a node's small products, BLAS's spare threads spin and take half the graph's CPU
     with suppress(BeckonError):  # the model may read other channels
         for chunk in slices(_movement(kind, sensors), 1.0):
             recognizer.feed(chunk)

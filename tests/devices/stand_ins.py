@@ -2,9 +2,11 @@
 
 import json
 import math
+import random
 import socket
 import threading
 import time
+from functools import partial
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
@@ -75,9 +77,10 @@ class Served:
 class Phone(Served):
     """phyphox, measuring `resting` over and over in real time, and whatever it is told to `perform`."""
 
-    def __init__(self, resting, platform="android", elapsed_s=0.0):
+    def __init__(self, resting, platform="android", elapsed_s=0.0, noise=0.002):
         super().__init__()
         self._resting, self._platform, self._queue = resting, platform, []
+        self._noise = partial(random.Random(0).gauss, 0, noise)
         self._lock = threading.RLock()
         self.session, self.gyro_prefix, self.largest_reply = "a1b2c3", "gyr", 0
         self.clear()
@@ -109,7 +112,7 @@ class Phone(Served):
             self.start()
 
     def _next_values(self):
-        return self._queue.pop(0) if self._queue else self._resting
+        return self._queue.pop(0) if self._queue else [value + self._noise() for value in self._resting]
 
     def _measure(self):
         while self.measuring and len(self._rows) / 50 < time.monotonic() - self._began:

@@ -87,3 +87,13 @@ def test_clumps_without_times_get_a_steady_clock(rate_hz):
     assert len(out) == len(true)
     assert np.diff(out.t[len(true) // 10 :]) == pytest.approx(1 / rate_hz, rel=0.03)
     assert np.abs(out.t - true).max() < 0.15
+
+
+@pytest.mark.parametrize("jump", [-3600, -50, -5, 5, 50])
+@pytest.mark.parametrize("age", [0.02, 8.0])
+def test_a_trusted_clock_that_steps_back_blinds_nothing_and_makes_no_data_younger(jump, age):
+    before = stream(10, lambda t: HOST + t, lambda _: age)
+    after = stream(30, lambda t: HOST + t + jump, lambda _: age, start=10)
+    t, error = mapped(DeviceClock(trust_within_s=60, may_hurry=True), before, after)
+    assert len(t) >= 1995 and (np.diff(t) > 0).all()
+    assert jump > 0 or np.abs(error).max() < 0.05

@@ -76,7 +76,7 @@ def polled(phone, **options):
 
 
 def test_phyphox_loses_nothing_through_a_cut_and_never_fetches_the_hours_before():
-    phone = Phone(RESTING, elapsed_s=3000)
+    phone = Phone(RESTING, elapsed_s=3000, noise=0)
     with polled(phone) as tap:
         phone.cut()
         phone.perform(S)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
 
 from beckon.activity.labels import UNKNOWN
+from beckon.imu.quality import Fault
 from beckon.recognition import Event, Span
 
 _INACTIVE = ("sitting", "lying", "sit_to_lie", "lie_to_sit")
@@ -23,6 +24,7 @@ class Fall(NamedTuple):
 class Day:
     bouts: Sequence[Span]  # end to end over the whole recording
     falls: Sequence[Fall]
+    faults: Mapping[str, float] = field(default_factory=dict)  # s of `unknown`, by what was wrong with the sensor
 
     @property
     def seconds(self) -> dict[str, float]:
@@ -61,7 +63,12 @@ def summarize(activities: Sequence[Event], falls: Iterable[Event], start: float,
             bouts[-1] = bouts[-1]._replace(end=ends)
         else:
             bouts.append(Span(bouts[-1].end if bouts else start, ends, label))
-    return Day(bouts, _with_outcomes(falls))
+    faults: dict[str, float] = {}
+    for event, begins, ends in zip(activities, edges[1:], edges[2:], strict=False):
+        if event.label == UNKNOWN and ends - begins >= 1:
+            reason = getattr(event, "reason", "") or Fault.NO_DATA.value
+            faults[reason] = faults.get(reason, 0.0) + ends - begins
+    return Day(bouts, _with_outcomes(falls), faults)
 
 
 def _with_outcomes(events: Iterable[Event]) -> list[Fall]:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from beckon.activity.labels import GAITS, LEVEL_TO_STAIRS, STAIRS, STAIRS_TO_LEVEL, UNKNOWN
+from beckon.activity.labels import GAITS, LEVEL_TO_STAIRS, STAIRS, STAIRS_TO_LEVEL, TRUNKS, UNKNOWN
 from beckon.activity.settings import ActivitySettings
 from beckon.activity.windows import Break, Windower, Windows
 from beckon.imu import Chunk
+from beckon.imu.screening import Failure, Screen
 from beckon.recognition import Event
 
 _STAIR_TRANSITION_S = 0.6  # one step
@@ -20,7 +22,7 @@ class ActivityEvent(Event):
     """A state, which lasts until the next event's start. One that starts with the last corrects it."""
 
     sensors: tuple[str, ...] = ()  # the placements it rests on
-    reason: str = ""  # set when the sensors are the news: "no data", "ankle lost", "ankle joined"
+    reason: str = ""  # set when the sensors are the news: "no data", "not worn", "ankle lost", ...
 
 
 class Change(NamedTuple):
@@ -45,20 +47,28 @@ class Method(Protocol):
 
 
 class ActivityRecognizer:
-    """Adds what no method learns: the stair transitions, `unknown` without data, and news of the leg sensor."""
+    """Adds what no method learns: the stair transitions, `unknown` without sound data, and news of the leg sensor."""
 
     def __init__(self, method: Method, settings: ActivitySettings) -> None:
         self._method, self._windower = method, Windower(method.legs, settings)
+        self._screen = Screen((*TRUNKS, *method.legs))
         self.reset()
 
     def reset(self) -> None:
         self._method.reset()
         self._windower.reset()
+        self._screen.reset()
+        self._latest_start = -math.inf
         self._state: ActivityEvent | None = None
         self._sensors: tuple[str, ...] = ()
 
     def feed(self, chunk: Chunk) -> list[ActivityEvent]:
-        return self._follow(self._windower.feed(chunk))
+        events = []
+        for piece in self._screen.feed(chunk):
+            events += (
+                self._lose_sensor(piece) if isinstance(piece, Failure) else self._follow(self._windower.feed(piece))
+            )
+        return events
 
     def flush(self) -> list[ActivityEvent]:
         return self._follow(self._windower.flush())
@@ -92,6 +102,16 @@ class ActivityRecognizer:
             self._method.reset()
         return events
 
+    def _lose_sensor(self, failure: Failure) -> list[ActivityEvent]:
+        """The state is unknown from when the fault began. What is still pending was read from faulty data."""
+        if failure.placement != self._windower.trunk:
+            return []
+        latest_start = self._latest_start
+        self.flush()
+        start = min(max(failure.since, latest_start), failure.at)
+        self._latest_start = start
+        return [ActivityEvent("activity", UNKNOWN, start, failure.at, failure.at, 1.0, (), failure.fault.value)]
+
     def _change(self, change: Change, at: float) -> list[ActivityEvent]:
         events, state = [], self._state
         between_gaits = state and state.label in GAITS and change.label in GAITS and change.start > state.start
@@ -102,5 +122,6 @@ class ActivityRecognizer:
 
     def _enter(self, change: Change, at: float, reason: str = "") -> ActivityEvent:
         start = max(change.start, self._state.start) if self._state else change.start
+        self._latest_start = start
         self._state = ActivityEvent("activity", change.label, start, at, at, change.confidence, self._sensors, reason)
         return self._state

@@ -60,6 +60,11 @@ class Windower:
         self._rows: Array = np.empty((0, 2 + 6 * (1 + len(self._legs))))  # t, seen, and each sensor's motion
         self._since = self._last = self._others_clock = np.nan
 
+    @property
+    def trunk(self) -> str:
+        """The placement that it follows; empty until one is heard."""
+        return self._trunk
+
     def feed(self, chunk: Chunk) -> list[Windows | Break]:
         # A leg sensor that leaves gravity out is of no use, and must not stop the trunk's.
         chunk = {name: samples for name, samples in chunk.items() if name in TRUNKS or samples.acc is not None}

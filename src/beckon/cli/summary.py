@@ -136,6 +136,8 @@ def _print(day: Day, clock: _Clock) -> None:
     pace = f", typically {median(rises):.1f} s, the slowest {max(rises):.1f} s" if rises else ""
     print(f"\nSit to stand: {len(rises)}{pace}")
     print("Longest inactivity:", f"{_duration(rest.end - rest.start)}, from {clock(rest.start)}" if rest else "none")
+    if day.faults:
+        print("Unknown because:", ", ".join(f"{fault} {_duration(s)}" for fault, s in day.faults.items()))
     print(f"Falls: {len(day.falls) or 'none detected'}")
     for t, got_up_at in day.falls:
         outcome = "not seen to get up" if got_up_at is None else f"got up after {_duration(got_up_at - t)}"
@@ -145,6 +147,7 @@ def _print(day: Day, clock: _Clock) -> None:
 def _write_csv(path: Path, day: Day, clock: _Clock) -> None:
     rows: list[tuple[str, str, str, float | None, int]] = []
     rows += [("total", label, "", seconds, day.counts[label]) for label, seconds in day.seconds.items()]
+    rows += [("unknown", fault, "", seconds, 1) for fault, seconds in day.faults.items()]
     if rises := day.sit_to_stand_s:
         rows.append(("median", "sit_to_stand", "", median(rises), len(rises)))
     if rest := day.longest_inactivity:
@@ -163,6 +166,7 @@ def _as_json(day: Day) -> dict[str, Any]:
     rest = day.longest_inactivity
     return {
         "seconds": day.seconds,
+        "unknown_s": day.faults,
         "sit_to_stand_s": day.sit_to_stand_s,
         "longest_inactivity": rest and {"start": rest.start, "end": rest.end},
         "falls": [fall._asdict() for fall in day.falls],

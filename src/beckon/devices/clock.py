@@ -16,13 +16,15 @@ _FALL = 0.02
 _STEP_S = 1.0  # a larger error is corrected at once
 _LATE_FOR_S = 10.0  # a backlog catches up; lateness that lasts this long is a clock that paused
 _REMEMBERED_S = 30.0
+_NEXT_SAMPLE_S = 0.02
 
 
 class DeviceClock:
     """Arrival time sets only the offset: the spacing of the samples is always the device's.
 
     A clock within `trust_within_s` of the host's is taken to be set, and is corrected only if it runs ahead, so
-    that late data keeps its age. `may_hurry` lets unbroken data outrun the host, as a bag played fast does.
+    that late data keeps its age. One that steps back is bridged, at the age that its data had. `may_hurry` lets
+    unbroken data outrun the host, as a bag played fast does.
     """
 
     def __init__(self, wraps_at_s: float | None = None, trust_within_s: float = 0.0, may_hurry: bool = False) -> None:
@@ -36,6 +38,7 @@ class DeviceClock:
     def restart(self) -> None:
         """The device's clock or the host's is known to have paused or been set."""
         self._offset, self._trusted, self._late_since = math.nan, False, math.inf
+        self._correction = 0.0  # s that a trusted clock has stepped back
 
     def map(self, samples: Samples, arrival: float) -> Samples:
         """The samples in the host's time, less those already seen."""
@@ -49,14 +52,15 @@ class DeviceClock:
     def _map_run(self, run: Samples, arrival: float) -> Samples:
         started_again = run.t[0] < self._last - REWIND_S and not self._is_repeat(run)
         if started_again or math.isnan(self._last):
+            bridged = self._trusted and not math.isnan(self._offset)
             self._first, self._last = run.t[0], -math.inf
             self._recent.clear()
-            self.restart()
+            self._bridge(run.t, arrival) if bridged else self.restart()
         run = run[run.t > np.maximum.accumulate(np.append(self._last, run.t[:-1]))]
         if not len(run):
             return run
         before, after = self._follow(run.t, arrival)
-        since = self._last if before != after else run.t[0] - 1
+        since = self._last if before != after and math.isfinite(self._last) else run.t[0] - 1
         t = run.t + before + (after - before) * (run.t - since) / (run.t[-1] - since)
         self._last, self._arrival = run.t[-1], arrival
         self._recent.append(run)
@@ -67,6 +71,13 @@ class DeviceClock:
         new = t > self._emitted
         self._emitted = max(self._emitted, t[-1])
         return replace(run, t=t)[new]
+
+    def _bridge(self, t: Array, arrival: float) -> None:
+        """Go on from what was sent. Believing the new stamps would drop all data until they had caught up."""
+        observed, age = arrival - t[-1], max(self._arrival - self._emitted, 0.0)
+        unbroken = self._emitted + _NEXT_SAMPLE_S - t[0]
+        self._offset = self._correction = min(max(observed - age, unbroken), observed)
+        self._earliest.clear()
 
     def _is_repeat(self, run: Samples) -> bool:
         """Sent again, it must not pass for new movement. Back at the very beginning, it is a loop."""
@@ -80,14 +91,14 @@ class DeviceClock:
     def _follow(self, t: Array, arrival: float) -> tuple[float, float]:
         """The offset at the last run's end and at this one's."""
         observed, unbroken = arrival - t[-1], t[0] - self._last < HOLE_S
-        target = min(observed, 0.0) if self._trusted else observed
+        target = min(observed, self._correction) if self._trusted else observed
         error = target - self._offset
         late = error > _STEP_S or observed - self._offset > max(self._trust_within_s, _STEP_S)
         self._late_since = min(self._late_since, arrival) if late else math.inf
         early = error < -_STEP_S and not (self._may_hurry and unbroken)
         if math.isnan(self._offset) or early or arrival - self._late_since > _LATE_FOR_S:
             self._trusted, self._late_since = abs(observed) < self._trust_within_s, math.inf
-            self._offset = min(observed, 0.0) if self._trusted else observed
+            self._offset, self._correction = min(observed, 0.0) if self._trusted else observed, 0.0
             self._earliest.clear()
             return self._offset, self._offset
         while self._earliest and (self._earliest[-1][1] >= target or self._earliest[-1][0] > arrival):

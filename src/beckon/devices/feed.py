@@ -12,15 +12,21 @@ import numpy as np
 
 from beckon.devices.clock import DeviceClock, SampleCounter
 from beckon.imu import GRAVITY, Samples
+from beckon.imu.quality import LATEST_S, LOWEST_RATE_HZ, Fault, SensorCheck
 from beckon.imu.units import gravity_unit, turns_impossibly_fast
 
 _MOST_QUEUED = 30_000  # samples
 _JUDGED_S = 5.0  # health speaks of this much of the latest data
 _SILENT_S = 3.0
 _SLOWEST_HZ = 18.0  # the models are trained down to 20 Hz
-_USELESS_HZ = 9.0  # an impact then falls between the samples
 _OLDEST_S = 2.0
 _WORST_LOSS = 0.1
+_SIGNS = {
+    Fault.IMPOSSIBLE: "the acceleration is beyond any body's. Restart the sensor, or replace it.",
+    Fault.ZERO: "it does not even measure gravity. Restart the sensor, or replace it.",
+    Fault.STUCK: "an axis no longer changes. Restart the sensor, or replace it.",
+    Fault.NOT_WORN: "it has lain quite still for minutes. Put it back on; if it is being worn, see to its wearer.",
+}
 
 
 class Level(IntEnum):
@@ -51,6 +57,7 @@ class Feed:
         self._queue: list[Samples] = []
         self._queued, self._units_good_until = 0, 0.0
         self._recent: deque[Samples] = deque()
+        self._check = SensorCheck()
         self._heard, self._lateness, self._epoch = time.monotonic(), 0.0, math.nan
 
     def push(self, samples: Samples, age_s: float = 0.0) -> None:
@@ -63,7 +70,7 @@ class Feed:
                 self._clock.restart()
             self._epoch = arrival - steady
             untimed = np.isnan(samples.t).all()
-            samples = self._counter.stamp(samples, arrival) if untimed else self._clock.map(samples, arrival - age_s)
+            samples = (self._counter.stamp if untimed else self._clock.map)(samples, arrival - age_s)
             if not len(samples):
                 return
             self._lateness = arrival - samples.t[-1]
@@ -84,6 +91,7 @@ class Feed:
         if not parts:
             return None
         samples = Samples.concatenate(parts)
+        self._check.feed(samples)
         self._recent.append(samples)
         while len(self._recent) > 1 and not 0 <= samples.t[-1] - self._recent[1].t[0] < _JUDGED_S:
             self._recent.popleft()
@@ -97,7 +105,7 @@ class Feed:
         t = np.concatenate([samples.t for samples in self._recent])
         span = float(t[-1] - t[0])
         if span < 1:
-            return Health(Level.OK, "", 0.0, 0.0, age_s, self.battery)
+            return Health(*self._judge_lateness(), 0.0, 0.0, age_s, self.battery)
         steps, usual = np.diff(t), span / (len(t) - 1)
         usual = max(float(np.median(steps)), usual / 4)
         missing = float((steps[steps > 1.75 * usual] / usual - 1).sum())
@@ -109,20 +117,25 @@ class Feed:
             if problem := _wrong_units(Samples.concatenate(list(self._recent)[:: len(self._recent) // 10 + 1])):
                 return Level.FAILED, problem
             self._units_good_until = time.monotonic() + (_JUDGED_S if span_s >= _JUDGED_S else 0.0)
+        if (fault := self._check.fault) in _SIGNS:
+            return Level.FAILED, f"{fault.value.capitalize()}: {_SIGNS[fault]}"
         too_slow = f"Too slow: {rate_hz:.0f} samples a second. Set it to 50."
-        if rate_hz < _USELESS_HZ and loss <= _WORST_LOSS:
-            return Level.FAILED, too_slow
+        lossy = f"{loss:.0%} of the samples are lost. Bring it nearer, or lower its rate."
+        if self._check.fault == Fault.TOO_SLOW or rate_hz < LOWEST_RATE_HZ:
+            return Level.FAILED, f"Too slow: {lossy}" if loss > _WORST_LOSS else too_slow
         if self._lateness > _OLDEST_S:
-            return Level.DEGRADED, (
-                f"Data is {self._lateness:.0f} s old when it arrives, too old to command the robot. "
-                "Check the link; if the device's clock is wrong, set `trust_clock: false`."
-            )
+            return self._judge_lateness()
         if loss > _WORST_LOSS:
-            level = Level.FAILED if rate_hz < _USELESS_HZ else Level.DEGRADED
-            return level, f"{loss:.0%} of the samples are lost. Bring it nearer, or lower its rate."
-        if rate_hz < _SLOWEST_HZ:
-            return Level.DEGRADED, too_slow
-        return Level.OK, ""
+            return Level.DEGRADED, lossy
+        return (Level.DEGRADED, too_slow) if rate_hz < _SLOWEST_HZ else (Level.OK, "")
+
+    def _judge_lateness(self) -> tuple[Level, str]:
+        if self._lateness <= _OLDEST_S:
+            return Level.OK, ""
+        return Level.FAILED if self._lateness > LATEST_S else Level.DEGRADED, (
+            f"Late: data is {self._lateness:.0f} s old when it arrives, too old to command the robot. Check the link "
+            "and this computer's load; if the device's clock is wrong, set it, or set `trust_clock: false`."
+        )
 
 
 def _wrong_units(samples: Samples) -> str:
@@ -130,7 +143,8 @@ def _wrong_units(samples: Samples) -> str:
         unit = gravity_unit(samples.acc)
         if unit not in (None, "m/s2"):
             return f"Wrong units: acceleration looks like {unit}, not m/s². Set `acc_unit: {unit}`."
-        if unit is None and (np.linalg.norm(samples.acc, axis=1) < GRAVITY / 3).mean() > 0.8:
+        sizes = np.linalg.norm(samples.acc, axis=1)
+        if unit is None and ((sizes > 0) & (sizes < GRAVITY / 3)).mean() > 0.8:
             return "Wrong units: acceleration holds no gravity. Set `gravity: removed`, or send it with gravity."
     if samples.gyro is not None and turns_impossibly_fast(samples.gyro):
         return "Wrong units: the gyroscope looks like deg/s, not rad/s. Set `gyro_unit: deg/s`."

@@ -10,6 +10,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from beckon.errors import BeckonError
+from beckon.imu.quality import LARGEST_ACCELERATION
 from beckon.imu.samples import GROUPS, REWIND_S, Array, Samples
 
 _SAME_INSTANT_S = 1e-6
@@ -50,6 +51,8 @@ class Resampler:
         widths = [len(GROUPS[name]) for name in self._groups]
         self.channels = sum(widths)
         self._checked = sum(widths[: len(groups)])
+        limits = [LARGEST_ACCELERATION if name in ("acc", "lin") else _LARGEST_VALUE for name in self._groups]
+        self._limits = np.repeat(limits, widths)
         self._quat = sum(widths[: self._groups.index("quat")]) if "quat" in self._groups else -1
         self.reset()
 
@@ -68,7 +71,8 @@ class Resampler:
         t, seen, values, breaks, dropped = _resample(
             np.array(samples.t, dtype=np.float64),
             np.ascontiguousarray(samples.stack(self._groups)),
-            self._rate_hz, self._max_gap_s, self._checked, self._quat, self._clock, self._last, self._sum,
+            self._rate_hz, self._max_gap_s, self._limits, self._checked, self._quat,
+            self._clock, self._last, self._sum,
         )  # fmt: skip
         self.dropped += dropped
         if not len(t):
@@ -81,11 +85,11 @@ class Resampler:
 
 
 @njit(cache=True)
-def _screen(t: float, row: Array, checked: int) -> bool:
+def _screen(t: float, row: Array, limits: Array, checked: int) -> bool:
     """Turn impossible values into NaN, and say whether the sample is usable."""
     usable = abs(t) < _LARGEST_TIME_S
     for channel in range(len(row)):
-        if not abs(row[channel]) < _LARGEST_VALUE:
+        if not abs(row[channel]) < limits[channel]:
             row[channel] = np.nan
             usable = usable and channel >= checked
     return usable
@@ -101,14 +105,14 @@ def _dot4(a: Array, b: Array, first: int) -> float:
 
 @njit(cache=True)
 def _resample(
-    times: Array, rows: Array, rate: float, max_gap: float, checked: int, quat: int,
+    times: Array, rows: Array, rate: float, max_gap: float, limits: Array, checked: int, quat: int,
     clock: Array, last: Array, total: Array,
 ) -> tuple[Array, Array, Array, NDArray[np.int8], int]:  # fmt: skip
     """Join the samples by straight lines, and average those over the end of each period."""
     channels = rows.shape[1]
     room, newest = 0, clock[_LAST_T]
     for i in range(len(times)):
-        if _screen(times[i], rows[i], checked) and not -REWIND_S <= times[i] - newest <= 0:
+        if _screen(times[i], rows[i], limits, checked) and not -REWIND_S <= times[i] - newest <= 0:
             room += 2 + (int((times[i] - newest) * rate) if 0 < times[i] - newest <= max_gap else 0)
             newest = times[i]
         else:

@@ -17,7 +17,7 @@ _FASTEST_TURN = 40.0  # rad/s: beyond the ±2000 °/s that gyroscopes measure
 
 def _norms(values: Array) -> Array:
     norms: Array = np.linalg.norm(values, axis=1)
-    return norms[np.isfinite(norms)]
+    return norms[np.isfinite(norms) & (norms > 0)]  # a row of zeros is no reading
 
 
 def gravity_unit(acc: Array) -> str | None:

@@ -39,7 +39,7 @@ def holds_gravity(where: str, values: Array, claim: Literal["format", "name"] | 
     if reading.options.gravity:
         return reading.options.gravity == "included"
     norms = np.linalg.norm(values, axis=1)
-    norms = norms[np.isfinite(norms)]
+    norms = norms[np.isfinite(norms) & (norms > 0)]  # a row of zeros is no reading
     # With gravity the length never averages much under 1 g, and only a hop, a fall or a throw brings it near zero.
     possible = not len(norms) or bool(norms.mean() > 0.7 * GRAVITY)
     likely = possible and (not len(norms) or bool(np.mean(norms < GRAVITY / 2) < 0.1))

@@ -8,6 +8,7 @@ import numpy as np
 
 from beckon.errors import BeckonError
 from beckon.imu import Array, Samples
+from beckon.imu.quality import Fault, SensorCheck, corrupt_rows
 from beckon.imu.samples import HOLE_S, REWIND_S
 from beckon.imu.units import turns_impossibly_fast
 from beckon.recordings.options import HIGHEST_RATE_HZ, LONGEST_SPAN_S, Warn
@@ -19,6 +20,7 @@ _MOST_HELD_ROWS = 200_000
 _REMARKS = {
     "bad": "dropped {} rows with an empty or unreadable value",
     "partial": "{} rows lack a value of the gyroscope, the magnetometer or the orientation",
+    "corrupt": "dropped {} rows whose acceleration is beyond any wearable's range",
     "wild": "dropped {} rows whose time is far from their neighbours'",
     "copied": "dropped {} repeated rows",
     "unordered": "sorted {} rows that were out of order",
@@ -49,6 +51,8 @@ class _Repair:
         self._where, self._main_group, self._tally, self._warn = where, main_group, tally, warn
         self._counts: Counter[str] = Counter()
         self._take, self._last, self._step, self._longest_hole = 0, np.nan, np.nan, 0.0
+        self._check = SensorCheck()
+        self._faults: dict[Fault, list[float]] = {}  # when each first began, and how often it did
 
     def run(self, blocks: Callable[[Tally], Iterator[Samples]]) -> Iterator[Piece]:
         vars(self._tally).update(vars(Tally()))
@@ -119,10 +123,20 @@ class _Repair:
             late = samples.t <= self._last
             self._counts["wild"] += int(late.sum())
             if not late.all():
-                self._count(samples.t[~late])
-                yield self._take, samples[~late]
+                samples = samples[~late]
+                self._count(samples.t)
+                self._inspect(samples)
+                yield self._take, samples
         if last_of_take:
             self._take, self._last = self._take + 1, np.nan
+
+    def _inspect(self, samples: Samples) -> None:
+        """The rows stay as they are: every recogniser drops the corrupt ones, and a copy must lose nothing."""
+        acceleration = samples.lin if samples.acc is None else samples.acc
+        self._counts["corrupt"] += 0 if acceleration is None else corrupt_rows(acceleration)
+        for _, fault, since in self._check.feed(samples) if acceleration is not None else ():
+            if fault:
+                self._faults.setdefault(fault, [since, 0])[1] += 1
 
     def _without_copies(self, samples: Samples) -> Samples:
         rows = np.column_stack([samples.t, *samples.groups.values()])
@@ -170,6 +184,9 @@ class _Repair:
         for name, remark in _REMARKS.items():
             if self._counts[name]:
                 self._warn(f"{self._where}: {remark.format(self._counts[name])}.")
+        for fault, (since, times) in self._faults.items():
+            again = f", and {times - 1:g} more time(s)" if times > 1 else ""
+            self._warn(f"{self._where}: the sensor {fault.in_plain_words} from {since:.0f} s{again}.")
         if tally.lost:
             self._warn(f"{self._where}: the sensor lost {tally.lost} of {tally.lost + tally.samples} packets.")
         if tally.holes:

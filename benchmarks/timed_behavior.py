@@ -27,9 +27,8 @@ class TimedBehavior(BehaviorNode):
             ages.append((time.time(), time.time() - stamp_seconds(message.detection.at)))
             callback(message)
 
-        return super().subscribe(
-            topic, timed if topic in (topics.COMMANDS, topics.ACTIVITIES, topics.FALLS) else callback
-        )
+        is_timed = topic.name in (topics.COMMANDS.name, topics.ACTIVITIES.name, topics.FALLS.name)
+        return super().subscribe(topic, timed if is_timed else callback)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,8 @@ residents:
     wearables:
       # Put here the address that phyphox shows under "Allow remote access".
       wrist: {source: phyphox, url: "http://127.0.0.1:8080"}
+    recognizers:
+      falls: {enabled: false}  # a phone in the hand cannot see one
 
 robot:
   driver: simulated

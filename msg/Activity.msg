@@ -2,4 +2,4 @@
 
 Detection detection # standing, sitting, lying, walking, a transition such as sit_to_stand, ..., or unknown
 string[] sensors    # the placements that it rests on
-string reason       # set when the sensors are the news: "no data", or "ankle lost" with the label unchanged
+string reason       # set when the sensors are the news: "no data", a fault such as "not worn", or "ankle lost" with the label unchanged

@@ -7,7 +7,7 @@ uint8 FAILED=2   # no data, or data that cannot be right
 string resident
 string placement # or falls: the fall detector vouches for itself in the same way
 uint8 level
-string problem  # in plain words, with the mend; empty if OK
+string problem  # empty if OK; else the name of its fault if it has one, such as "Stuck:", and the mend
 float64 rate_hz
 float64 loss    # the share of samples missing lately, 0 to 1
 float64 age_s   # since data last came, or since the source started

@@ -59,6 +59,32 @@ def as_text(cell: str) -> str:
     return f"'{cell}" if cell.lstrip()[:1] in ("=", "+", "-", "@") or cell[:1] in ("\t", "\r") else cell
 
 
+def write_durably(target: Path, data: bytes) -> None:
+    """Replace a small private file whole, so that it survives a kill or a power cut. Raises OSError."""
+    private_folder(target.parent)
+    draft = target.with_name(f".{target.name}.{os.getpid()}")
+    try:
+        with open(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, target)
+    finally:
+        draft.unlink(missing_ok=True)
+    folder = os.open(target.parent, os.O_RDONLY)
+    try:
+        os.fsync(folder)
+    finally:
+        os.close(folder)
+
+
+def private_folder(folder: Path) -> None:
+    """Make it, and any missing folder above it, for this user alone."""
+    if not folder.is_dir():
+        private_folder(folder.parent)
+        folder.mkdir(mode=0o700, exist_ok=True)
+
+
 @contextmanager
 def staged(target: Path) -> Iterator[Path]:
     """Yield a path to write a file or a folder at; it becomes `target` only if the block succeeds."""

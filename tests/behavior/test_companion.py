@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from beckon.behavior.companion import Companion
+from beckon.behavior.companion import Companion, OpenFall
 from beckon.behavior.robot import Pose
 from beckon.behavior.settings import RobotSettings
 from beckon.behavior.situation import OPERATOR, Person, Situation
@@ -217,7 +217,7 @@ def test_it_stays_until_a_carer_answers_unless_another_has_fallen():
     room.report("falls", "fall")
     room.report("falls", "fall", "b")
     room.wait(20)
-    room.mind.on_alert("a", "open")
+    room.mind.on_alert("a", "open", delivered=True)
     room.wait(30)
     assert room.spoken[1:] == ["A, I have called a carer.", "B, are you all right?"] and room.pose.x < -2.8
     room.mind.on_alert("a", "acknowledged")
@@ -261,3 +261,38 @@ def test_the_simulated_robot_stops_when_commands_do():
     robot.command(math.nan, 0.0)
     robot.advance(10)
     assert (robot.x, robot.speed) == (0.5, 0)
+
+
+def tell(room, state, delivered=False, called=False, doubtful=False, key="a", age_s=0.0):
+    """What the care node says of A's fall."""
+    room.mind.on_open_falls({"a": OpenFall(key, state, delivered, called, doubtful, room.time - age_s, age_s)})
+    return room.wait(0.1)
+
+
+def test_it_says_that_it_has_called_a_carer_only_once_it_has():
+    room = Room()
+    tell(room, "open")
+    room.wait(30)
+    assert room.spoken[1:] == ["A, I am trying to reach a carer."]
+    tell(room, "open", delivered=True)
+    assert room.spoken[2:] == ["A, I have called a carer."]
+
+
+@pytest.mark.parametrize(
+    "fall", [{"state": "acknowledged"}, {"state": "open", "doubtful": True}, {"state": "open", "age_s": 1000}]
+)
+def test_it_does_not_drive_to_a_fall_that_is_settled_or_doubtful(fall):
+    room = Room()
+    room.mind.on_fall("a", Event("falls", "fall", 1, 2, 3, 1.0), "long ago")
+    assert tell(room, **fall) == "idle" and room.stands_still()
+
+
+def test_waving_after_an_early_acknowledgement_brings_it_back_and_never_sends_it_away():
+    room = Room()
+    room.report("falls", "fall")
+    room.wait(20)
+    assert tell(room, "acknowledged") == room.say("go_away") == "idle" and room.stands_still()
+    assert tell(room, "open", called=True, key="again") == "attend_fall"
+    tell(room, "acknowledged", key="again")
+    room.mind.on_open_falls({})
+    assert room.say("go_away") == "go_away"

@@ -4,49 +4,11 @@ from contextlib import closing
 
 import pytest
 
-from beckon.care.alerts import Watch
 from beckon.care.board import day_timeline
 from beckon.care.export import alerts_csv, events_csv
-from beckon.care.ledger import Ledger
-from beckon.care.settings import CareSettings
-from beckon.care.store import NewerStoreError, Store, StoredEvent
-from beckon.care.webhook import Courier
-from beckon.recognition import Event
-from beckon.recognition.meanings import Meanings
+from beckon.care.store import NewerStoreError, StoredEvent
+from tests.care.home import NAME, START, Home
 from tests.devices.stand_ins import Receiver
-from tests.waiting import wait_until
-
-NAME = '=HYPERLINK("x"), <b>A\'; DROP TABLE alerts;--'
-START = 1_750_000_000.0
-
-
-class Home:
-    """The care node's parts, on a clock that the test turns."""
-
-    def __init__(self, folder, url=None, time=START):
-        self.time, now = time, lambda: self.time
-        self.store = Store(folder / "events.sqlite")
-        self.ledger = Ledger(self.store, 30 * 86_400, now)
-        self.watch = Watch(CareSettings(), self.ledger, {"a": NAME}, ["played"], 0.7, now)
-        self.courier = Courier(url, 120, self.ledger, {"a": NAME}, now)
-
-    def fall(self, who="a", at=START):
-        self.watch.on_fall(who, Event("falls", "fall", at - 1, at, at + 2, 1.0), self.time - at)
-
-    def say(self, word, who="a", confidence=0.9):
-        for said in Meanings().interpret(
-            who, "signs", [Event("signs", w, self.time - 1, self.time, self.time, confidence) for w in word.split()]
-        ):
-            self.watch.hear(said)
-
-    def after(self, seconds):
-        self.time += seconds
-        self.watch.tick()
-        self.courier.tick()
-        return [(alert.kind, alert.state) for alert in self.ledger.alerts.values()]
-
-    def until(self, condition):
-        wait_until(lambda: self.after(0) and condition())
 
 
 @pytest.fixture
@@ -101,7 +63,9 @@ def test_a_restart_keeps_the_clock_running_and_never_repeats_a_settled_fall(home
     home.fall()
     again = Home(tmp_path, time=START + 20)
     assert again.after(11) == [("no_answer", "open")]
-    assert again.watch.acknowledge(next(iter(again.ledger.alerts))) and not again.watch.acknowledge("other")
+    assert again.policy.acknowledge(next(iter(again.ledger.alerts))) and not again.policy.acknowledge("other")
+    again.fall(label="got_up")
+    again.after(301)
     for days in (1, 40, 41):
         later = Home(tmp_path, time=START + days * 86_400)
         later.fall()
@@ -110,14 +74,14 @@ def test_a_restart_keeps_the_clock_running_and_never_repeats_a_settled_fall(home
 
 
 def test_wearables_alert_once_for_each_trouble(home):
-    home.watch.expect(("a", "waist"))
+    home.policy.equipment.expect(("a", "waist"))
     assert home.after(119) == []
     assert home.after(2) == [("wearable_silent", "open")]
-    home.watch.acknowledge(next(iter(home.ledger.alerts)))
+    home.policy.acknowledge(next(iter(home.ledger.alerts)))
     assert len(home.after(500)) == 1
     for charge in (0.5, 0.09, 0.11, 0.08):
-        home.watch.on_health(("a", "waist"), "", charge)
-    home.watch.on_health(("a", "waist"), "Wrong units.", float("nan"))
+        home.policy.equipment.on_health(("a", "waist"), "", charge)
+    home.policy.equipment.on_health(("a", "waist"), "Wrong units.", float("nan"))
     assert home.after(121)[1:] == [("battery_low", "open"), ("wearable_silent", "open")]
 
 
@@ -136,7 +100,7 @@ def test_delivery_retries_with_one_key_and_reminds_until_acknowledged(tmp_path):
         first, reminder = receiver.accepted
         assert (first["name"], first["text"]) == (NAME, f"{NAME} says: hungry")
         assert (reminder["id"], reminder["reminder"]) == (first["id"], 1) and reminder["key"] != first["key"]
-        home.watch.acknowledge(first["id"])
+        home.policy.acknowledge(first["id"])
         home.after(1000)
         assert not any(map(home.courier.is_owed, home.ledger.alerts.values()))
         assert {request["resident"] for request in receiver.requests} == {"a"}
@@ -150,7 +114,7 @@ def test_a_corrupt_store_holds_up_no_alert_and_is_left_as_it_is(tmp_path):
         home.until(lambda: receiver.accepted)
     assert "events.sqlite" in home.ledger.fault and home.store.path.read_bytes() == b"junk" * 500
     home.store.path.unlink()
-    home.ledger.keep_up()
+    home.ledger.flush_pending()
     assert not home.ledger.fault and len(home.store.alerts()) == 1
 
 
@@ -164,10 +128,10 @@ def test_a_newer_store_is_refused(tmp_path):
 def test_retention_drops_old_events_and_no_open_alert(home):
     home.say("hungry")
     home.ledger.record(StoredEvent("a", "commands", START, "come", 1.0))
-    home.ledger.keep_up()
+    home.ledger.flush_pending()
     assert len(home.store.events("a", "commands")) == 1
     home.after(31 * 86_400)
-    home.ledger.keep_up()
+    home.ledger.flush_pending()
     assert not home.store.events("a", "commands") and len(home.store.alerts()) == 1
 
 

@@ -57,6 +57,7 @@ def test_the_event_store(golden):
     assert (fall.kind, fall.state, fall.due, fall.note) == ("no_answer", "open", 1_750_000_030, "They are still down.")
     assert (request.state, request.deliveries, request.closed) == ("acknowledged", 1, 1_750_000_090)
     assert [event.label for event in store.all_events()] == ["walking", "fall", "me hungry"]
+    assert [(own.id, own.alert, own.got_up) for own in store.falls()] == [(fall.id, fall.id, None)]
 
 
 def test_a_held_stop(golden):

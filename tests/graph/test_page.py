@@ -75,7 +75,8 @@ def test_a_carer_sees_the_home_and_acknowledges_by_keyboard_on_a_phone(tmp_path,
         scene = Scene(probe, readers=2)
         listening()
         page.goto(url)
-        expect(page.locator("#no-alerts")).to_be_visible()
+        expect(page.locator("#no-alerts")).to_have_text(f"! Not protected against falls: {NAME}, b")
+        expect(page.locator("#residents > li").last).to_contain_text("They wear no sensor on the waist or chest")
         for kind, label in (("activity", "sitting"), ("commands", "come"), ("signs", "hungry")):
             scene.detect(kind, label)
         card = page.locator("#residents > li").first
@@ -92,6 +93,9 @@ def test_a_carer_sees_the_home_and_acknowledges_by_keyboard_on_a_phone(tmp_path,
         page.wait_for_timeout(1000)  # updates must not take the focus away
         page.keyboard.press("Enter")
         expect(page.locator("#alerts h3")).to_have_text(["Request"])
+        expect(page.locator("#down")).to_contain_text("has not been seen to get up")
+        page.get_by_role("button", name="It is over").click()
+        expect(page.locator("#down > li")).to_have_count(0)
         page.get_by_role("button", name="Stop").click()
         expect(page.locator("#robot-action")).to_have_text("Stopped")
         page.get_by_role("button", name="Release").click()

@@ -68,7 +68,7 @@ def two_hosts(site, processes, tmp_path, domain):
 
 
 @pytest.mark.launch(fixture=two_hosts)
-def test_two_hosts_make_one_graph_in_which_a_killed_node_respawns(site, processes):
+def test_two_hosts_make_one_graph_in_which_a_killed_or_frozen_node_respawns(site, processes):
     with graph(site, ros_arguments=["--ros-args", "-r", "__ns:=/floor_1"]) as probe:
         commands, states = probe.listen(topics.COMMANDS), probe.listen(topics.ROBOT_STATE)
         wait_until(lambda: states and states[-1].x > 0.2, "the robot to obey")
@@ -80,6 +80,8 @@ def test_two_hosts_make_one_graph_in_which_a_killed_node_respawns(site, processe
         count = len(commands)
         wait_until(lambda: len(commands) > count + 1, "commands from the new process")
         assert commands[-1].history == ["come"]  # the parameter file was read
+        os.kill(processes.pids("care")[0], signal.SIGSTOP)
+        wait_until(lambda: len(processes.pids("care")) == 2, "the frozen node's respawn")
 
 
 @launch_pytest.fixture

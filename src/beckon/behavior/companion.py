@@ -1,10 +1,12 @@
 """The robot's mind as the node sees it: tell it what the recognisers found, and tick it."""
 
 import math
+from collections.abc import Mapping
+from typing import NamedTuple
 
 from beckon.behavior.orders import Orders
 from beckon.behavior.robot import Pose
-from beckon.behavior.situation import Decision, Fall, Question, Situation
+from beckon.behavior.situation import Decision, Fall, Person, Question, Situation
 from beckon.behavior.tree import Task, build_tree
 from beckon.recognition import Event
 
@@ -14,12 +16,26 @@ _STEADY_AFTER_S = 5.0  # someone who has just risen is still finding their balan
 _BEHIND = ("lagging", "slow")
 
 
+class OpenFall(NamedTuple):
+    """A fall that is not over, and its latest alert."""
+
+    alert_id: str
+    state: str
+    delivered: bool
+    called: bool  # they have said that they are not all right
+    doubtful: bool  # nothing saw it, and doubt never moves the robot
+    asked: float  # ROS time
+    age_s: float  # of the alert
+
+
 class Companion:
     def __init__(self, situation: Situation, sure: float) -> None:
         self.situation = situation
         self.hear = Orders(situation, sure).hear
         self.doing = Decision("idle", "", "nothing to do")
         self._tree = build_tree(situation)
+        self._attended: dict[str, tuple[str, bool]] = {}
+        self._listed: set[str] = set()
 
     def tick(self) -> None:
         situation = self.situation
@@ -48,17 +64,47 @@ class Companion:
         person.activity, person.active_at = event.label, began
 
     def on_fall(self, resident: str, event: Event, alert_id: str) -> None:
-        person = self.situation.people[resident]
-        if event.label == "fall" and not (person.fall and person.fall.key == alert_id):
-            since = self.situation.steady() - max(self.situation.ros_time() - event.at, 0.0)
-            person.fall = Fall(alert_id, since, Question(event.at))
-        elif person.fall and event.label != "fall":
-            person.fall.got_up = event.label == "got_up"
+        """Straight from the detector, so that the robot sets off even without the care node."""
+        person, situation = self.situation.people[resident], self.situation
+        age_s = situation.ros_time() - event.at
+        if event.label == "fall" and age_s <= situation.settings.max_command_age_s:  # an older one may be over
+            self._attend(resident, Fall(alert_id, situation.steady() - max(age_s, 0.0), Question(event.at)), False)
+        elif event.label == "got_up":
+            self._no_longer_down(person)
 
-    def on_alert(self, alert_id: str, state: str) -> None:
+    def on_open_falls(self, falls: Mapping[str, OpenFall]) -> None:
+        """The care node's word on who is down, by resident."""
+        for resident, person in self.situation.people.items():
+            fall = falls.get(resident)
+            if fall and fall.state in ("waiting", "open") and (fall.called or not fall.doubtful):
+                question = Question(fall.asked, answer="no" if fall.called else None)
+                since = self.situation.steady() - fall.age_s
+                self._attend(resident, Fall(fall.alert_id, since, question), fall.called)
+            if fall:
+                person.is_down = True
+                self.on_alert(fall.alert_id, fall.state, fall.delivered)
+            elif resident in self._listed or not person.fall:  # else the care node may not have heard yet
+                self._no_longer_down(person)
+        self._listed = set(falls)
+
+    def on_alert(self, alert_id: str, state: str, delivered: bool = False) -> None:
         for person in self.situation.people.values():
             if person.fall and person.fall.key == alert_id:
-                person.fall.alert = state
+                person.fall.alert, person.fall.delivered = state, delivered
+
+    def _attend(self, resident: str, fall: Fall, called: bool) -> None:
+        """Once for each alert, and once more if it turns into a call for help."""
+        person, attended = self.situation.people[resident], self._attended.get(resident)
+        if attended not in ((fall.key, called), (fall.key, True)):
+            self._attended[resident], person.is_down = (fall.key, called), True
+            if not (person.fall and person.fall.key == fall.key):
+                person.fall = fall
+
+    @staticmethod
+    def _no_longer_down(person: Person) -> None:
+        person.is_down = False
+        if person.fall:
+            person.fall.got_up = True
 
     def on_class_status(self, resident: str, status: str) -> None:
         person = self.situation.people[resident]

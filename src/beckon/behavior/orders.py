@@ -20,6 +20,8 @@ class Orders:
             situation.hold(said.end)
         elif self._answers(said) or said.action in (None, "alert"):
             return
+        elif person.is_down and said.answer == "no":  # the care node hears it too, and sends the robot back
+            situation.announce(Decision("ignored", said.resident, f"'{said.text}': after a fall it is a call for help"))
         elif reason := self._refusal(said):
             situation.announce(Decision("ignored", said.resident, f"'{said.text}': {reason}"))
         elif said.confidence < self._sure and said.action != "stay":  # standing still needs no confirming

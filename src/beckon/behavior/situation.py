@@ -38,6 +38,8 @@ class Fall:
     question: Question
     got_up: bool = False
     alert: str = "waiting"  # the alert's state
+    delivered: bool = False  # the alert has reached the carers' system
+    told_delivered: bool = False
     visited: bool = False
 
 
@@ -61,7 +63,8 @@ class Person:
     behind_since: float = math.inf
     encouraged_at: float = -math.inf
     teaching_until: float = -math.inf
-    fall: Fall | None = None
+    fall: Fall | None = None  # while the robot has yet to finish attending it
+    is_down: bool = False  # they fell and it is not over, even if the robot has left
     question: Question | None = None  # other than a fall's
 
 

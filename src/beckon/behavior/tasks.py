@@ -13,6 +13,7 @@ Trip = Generator[Decision, None, str]  # ends with what went wrong, or with noth
 _MOVED_M = 0.3  # a resident who moves this far is aimed at anew
 _ENCOURAGE_EVERY_S = 60.0
 _CHECK_IN_PATIENCE_S = 30.0
+_DELIVERY_S = 3.0  # an alert is usually delivered within this
 
 
 def held_stop(s: Situation) -> frozenset[str] | None:
@@ -58,10 +59,14 @@ def attend_fall(s: Situation, who: tuple[str, Fall]) -> Script:
         yield Decision(
             "attend_fall", resident, f"asked {name} whether they are all right" + (trouble and f"; {trouble}")
         )
-    if not fall.visited:
-        s.tell(resident, "I have called a carer.")
-    fall.visited = True
+    patience = s.steady() + _DELIVERY_S
     while True:
+        if fall.delivered and not fall.told_delivered:
+            s.tell(resident, "I have called a carer.")
+            fall.visited = fall.told_delivered = True
+        elif not fall.visited and s.steady() > patience:
+            s.tell(resident, "I am trying to reach a carer.")
+            fall.visited = True
         yield Decision("attend_fall", resident, f"staying with {name} until a carer answers")
 
 

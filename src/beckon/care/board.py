@@ -10,14 +10,19 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
+from beckon.care.protection import FRESH_S
 from beckon.care.store import Store, StoredEvent
 
 Json = dict[str, Any]
 
-_FRESH_S = 4.0  # what a node has not repeated for this long is no longer shown as true
 _TIMELINE_STEPS = 96
 _TIMELINE_KEPT_S = 3.0
 _RESTING = ("lying", "sitting", "standing", "unknown")
+_NOT_VOUCHED_FOR = {
+    "is_protected": False,
+    "cause": "The alert service is not watching over them.",
+    "detail": "The care node does not report on them. If they are new in the site file, restart Beckon.",
+}
 
 
 @dataclass(frozen=True)
@@ -46,7 +51,7 @@ class Board:
         plain = {name: None if isinstance(v, float) and math.isnan(v) else v for name, v in values.items()}
         self._posted[key] = time.monotonic(), plain
 
-    def _fresh(self, *key: str, within_s: float = _FRESH_S) -> Json | None:
+    def _fresh(self, *key: str, within_s: float = FRESH_S) -> Json | None:
         when, values = self._posted.get(key, (-math.inf, None))
         return values if time.monotonic() - when < within_s else None
 
@@ -57,6 +62,7 @@ class Board:
             "rehearsal": self.rehearsal,
             "care_running": self._fresh("care") is not None,
             **care,
+            **(self._fresh("falls", within_s=math.inf) or {"falls": []}),
             "residents": [self._resident(resident, card) for resident, card in self.residents.items()],
             "groups": [self._group(group) for group in self.groups],
             "places": [{"name": name, "x": x, "y": y} for name, (x, y) in self.places.items()],
@@ -77,6 +83,7 @@ class Board:
         silent = {"level": 2, "problem": "Its source node does not report."}
         wearables = [{"placement": p, **(self._fresh("wearable", resident, p) or silent)} for p in card.placements]
         shown: Json = {"id": resident, **vars(card), "wearables": wearables, "activity": "unknown", "sentences": []}
+        shown["protection"] = self._fresh("protection", resident) or _NOT_VOUCHED_FOR
         with suppress(sqlite3.Error, OSError):  # the care node reports a failing store
             since = time.time() - 86_400
             latest = {kind: self.store.events(resident, kind, 0, 1) for kind in ("activity", "commands", "strings")}

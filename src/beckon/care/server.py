@@ -35,6 +35,7 @@ class Controls:
     """What the page may do to the graph. Each raises BeckonError if it could not."""
 
     acknowledge: Callable[[str], Awaitable[None]]
+    end_fall: Callable[[str], Awaitable[None]]
     hold_stop: Callable[[bool], Awaitable[None]]
 
 
@@ -139,6 +140,8 @@ class PageServer:
         match action:
             case "acknowledge":
                 await self._controls.acknowledge(str(given["id"]))
+            case "end-fall":
+                await self._controls.end_fall(str(given["id"]))
             case "stop" | "release":
                 await self._controls.hold_stop(action == "stop")
             case "begin-lesson":

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from beckon.errors import BeckonError
+from beckon.files import private_folder
 
-SCHEMA_VERSION = 1
-
-_SCHEMA = """
+# The script that leads to each version from the one before.
+_VERSION_1 = """
 CREATE TABLE IF NOT EXISTS alerts (
     id TEXT PRIMARY KEY, resident TEXT NOT NULL, kind TEXT NOT NULL, text TEXT NOT NULL, state TEXT NOT NULL,
     raised REAL NOT NULL, due REAL NOT NULL, cause TEXT NOT NULL, asked REAL NOT NULL, note TEXT NOT NULL,
@@ -23,13 +23,26 @@ CREATE TABLE IF NOT EXISTS events (
     PRIMARY KEY (resident, kind, start, label)
 ) WITHOUT ROWID;
 """
+_VERSION_2 = """
+CREATE TABLE IF NOT EXISTS falls (
+    id TEXT PRIMARY KEY, resident TEXT NOT NULL, fell_at REAL NOT NULL, asked REAL NOT NULL, raised REAL NOT NULL,
+    alert TEXT NOT NULL, doubtful INTEGER NOT NULL, called REAL, got_up REAL
+);
+INSERT OR IGNORE INTO falls
+    SELECT id, resident, asked, asked, raised, id, 0, NULL, CASE WHEN note = 'They have got up since.' THEN raised END
+    FROM alerts WHERE cause = 'fall' AND closed IS NULL;
+"""
+_MIGRATIONS = (_VERSION_1, _VERSION_2)
+SCHEMA_VERSION = len(_MIGRATIONS)
+
+_OF_A_FALL = "id IN (SELECT alert FROM falls)"
 
 
 @dataclass
 class Alert:
     id: str
     resident: str
-    kind: str  # fall, no_answer, request, wearable_silent or battery_low
+    kind: str  # fall, no_answer, still_down, possible_fall, request, wearable_silent or battery_low
     text: str
     state: str  # waiting, open, cancelled or acknowledged
     raised: float
@@ -41,6 +54,21 @@ class Alert:
     deliveries: int = 0  # the first, and then each reminder
     delivered: float | None = None
     closed: float | None = None
+
+
+@dataclass
+class Fall:
+    """One that is not over, or has only just ended."""
+
+    id: str  # that of its first alert
+    resident: str
+    fell_at: float  # ROS time of the impact, by which its outcomes name it
+    asked: float  # ROS time after which a gesture can answer
+    raised: float
+    alert: str  # the id of its latest
+    doubtful: bool = False  # inferred across a gap in the data
+    called: float | None = None  # ROS time of the last call for help
+    got_up: float | None = None
 
 
 class StoredEvent(NamedTuple):
@@ -73,7 +101,7 @@ class Store:
             raise
 
     def _open(self) -> sqlite3.Connection:
-        self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        private_folder(self.path.parent)
         connection = sqlite3.connect(self.path, timeout=0.5, check_same_thread=False)
         try:
             (version,) = connection.execute("PRAGMA user_version").fetchone()
@@ -83,7 +111,8 @@ class Store:
                 )
             connection.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA secure_delete = ON;")
             if version < SCHEMA_VERSION:
-                connection.executescript(f"BEGIN; {_SCHEMA} PRAGMA user_version = {SCHEMA_VERSION}; COMMIT;")
+                steps = "".join(_MIGRATIONS[version:])
+                connection.executescript(f"BEGIN IMMEDIATE; {steps} PRAGMA user_version = {SCHEMA_VERSION}; COMMIT;")
         except BaseException:
             connection.close()
             raise
@@ -94,10 +123,17 @@ class Store:
             self._connection.close()
         self._connection = None
 
-    def save(self, alerts: Iterable[Alert]) -> None:
-        slots = ", ".join("?" * len(fields(Alert)))
+    def save(self, rows: Iterable[Alert | Fall], ended: Iterable[str] = ()) -> None:
+        """All or nothing. `ended` are the ids of falls that are over."""
         with self._transaction() as db:
-            db.executemany(f"INSERT OR REPLACE INTO alerts VALUES ({slots})", map(astuple, alerts))
+            for row in rows:
+                table, slots = "alerts" if isinstance(row, Alert) else "falls", ", ".join("?" * len(fields(row)))
+                db.execute(f"INSERT OR REPLACE INTO {table} VALUES ({slots})", astuple(row))
+            db.executemany("DELETE FROM falls WHERE id = ?", [(key,) for key in ended])
+
+    def falls(self) -> list[Fall]:
+        with self._transaction() as db:
+            return [Fall(*row) for row in db.execute("SELECT * FROM falls ORDER BY raised")]
 
     def knows(self, alert_id: str) -> bool:
         with self._transaction() as db:
@@ -105,8 +141,8 @@ class Store:
             return db.execute(query, (alert_id,)).fetchone() is not None
 
     def alerts(self, closed_since: float = 0.0) -> list[Alert]:
-        """Those not closed, or closed since then."""
-        query = "SELECT * FROM alerts WHERE closed IS NULL OR closed >= ? ORDER BY raised"
+        """Those not closed, or closed since then, or of a fall that is not over."""
+        query = f"SELECT * FROM alerts WHERE closed IS NULL OR closed >= ? OR {_OF_A_FALL} ORDER BY raised"
         with self._transaction() as db:
             return [Alert(*row) for row in db.execute(query, (closed_since,))]
 
@@ -132,4 +168,4 @@ class Store:
         with self._transaction() as db:
             db.execute("DELETE FROM events WHERE start < ?", (time,))
             db.execute("INSERT OR IGNORE INTO forgotten SELECT id FROM alerts WHERE closed < ?", (time,))
-            db.execute("DELETE FROM alerts WHERE closed < ?", (time,))
+            db.execute(f"DELETE FROM alerts WHERE closed < ? AND NOT {_OF_A_FALL}", (time,))

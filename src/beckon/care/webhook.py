@@ -1,21 +1,20 @@
 """Delivering alerts to a webhook: at least once, and again until a carer acknowledges."""
 
-import http.client
 import json
-import threading
 import time
-from base64 import b64encode
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from dataclasses import dataclass
 from datetime import datetime, timezone
-from urllib.parse import unquote, urlsplit
+from functools import partial
 
+from beckon.care.heartbeat import RepeatedRequest
 from beckon.care.ledger import Ledger
 from beckon.care.store import Alert
+from beckon.care.web_requests import TIMEOUT_S, in_background, send, unreachable
 
-_TIMEOUT_S = 5.0
-_FIRST_WAIT_S, _LONGEST_WAIT_S = 0.5, 30.0
+_PROBE_EVERY_S = 30.0  # so that a receiver which is down is known before an alert needs it
+_FIRST_WAIT_S, _LONGEST_WAIT_S = 0.5, 10.0
 _MOST_AT_ONCE = 8
 
 
@@ -34,7 +33,13 @@ class Courier:
     ) -> None:
         self._url, self._repeat_every_s, self._ledger, self._names, self._now = url, repeat_every_s, ledger, names, now
         self._attempts: dict[str, _Attempt] = {}
-        self.fault = ""
+        self._failure = ""  # of the last delivery
+        self._probe = RepeatedRequest(partial(unreachable, url), _PROBE_EVERY_S, _PROBE_EVERY_S) if url else None
+
+    @property
+    def fault(self) -> str:
+        problem = self._failure or (self._probe.problem if self._probe else "")
+        return problem and f"The webhook is not taking alerts ({problem}). Beckon keeps trying."
 
     def is_owed(self, alert: Alert) -> bool:
         if not self._url or alert.rehearsal:
@@ -45,6 +50,8 @@ class Courier:
         return alert.state == "open" and due
 
     def tick(self) -> None:
+        if self._probe:
+            self._probe.tick()
         owed = sorted(
             filter(self.is_owed, self._ledger.alerts.values()), key=lambda a: (a.cause != "fall", a.deliveries)
         )
@@ -71,42 +78,22 @@ class Courier:
             "text": f"{alert.text} {alert.note}".strip(),
             "raised": datetime.fromtimestamp(alert.raised, timezone.utc).isoformat(timespec="seconds"),
         }
-        attempt = self._attempts[alert.id] = _Attempt(Future(), time.monotonic(), alert.kind, failures)
-        post = threading.Thread(
-            target=lambda: attempt.outcome.set_result(_post(str(self._url), key, body)), daemon=True
-        )
-        post.start()
+        headers = {"Content-Type": "application/json", "Idempotency-Key": key}
+        outcome = in_background(partial(send, "POST", str(self._url), json.dumps(body), headers))
+        self._attempts[alert.id] = _Attempt(outcome, time.monotonic(), alert.kind, failures)
 
     def _follow_up(self, alert: Alert, attempt: _Attempt) -> None:
-        if not attempt.outcome.done() and time.monotonic() - attempt.began < 3 * _TIMEOUT_S:
+        if not attempt.outcome.done() and time.monotonic() - attempt.began < 3 * TIMEOUT_S:
             return
         if problem := attempt.outcome.result() if attempt.outcome.done() else "no answer":
-            self.fault = f"The webhook is not taking alerts ({problem}). Beckon keeps trying."
+            self._failure = problem
             attempt.retry_at = time.monotonic() + min(_FIRST_WAIT_S * 2 ** min(attempt.failures, 10), _LONGEST_WAIT_S)
             attempt.failures += 1
             return
-        self.fault = ""
+        self._failure = ""
+        if self._probe:
+            self._probe.problem = ""
         del self._attempts[alert.id]
         if attempt.kind == alert.kind:
             alert.deliveries, alert.delivered = alert.deliveries + 1, self._now()
             self._ledger.put(alert)
-
-
-def _post(url: str, key: str, body: Mapping[str, object]) -> str:
-    """Redirects are failures: following one would turn the POST into a GET that delivers nothing."""
-    parts = urlsplit(url)
-    connect = http.client.HTTPSConnection if parts.scheme == "https" else http.client.HTTPConnection
-    headers = {"Content-Type": "application/json", "Idempotency-Key": key}
-    if parts.username:
-        headers["Authorization"] = (
-            "Basic " + b64encode(unquote(f"{parts.username}:{parts.password or ''}").encode()).decode()
-        )
-    connection = connect(parts.netloc.rpartition("@")[2], timeout=_TIMEOUT_S)
-    try:
-        connection.request("POST", parts.path + (parts.query and f"?{parts.query}"), json.dumps(body), headers)
-        status = connection.getresponse().status
-    except (OSError, http.client.HTTPException) as error:
-        return str(error) or type(error).__name__
-    finally:
-        connection.close()
-    return "" if 200 <= status < 300 else f"status {status}"

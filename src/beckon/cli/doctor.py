@@ -3,11 +3,13 @@ import platform
 import tempfile
 import time
 from collections.abc import Iterator
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from beckon import __version__
+from beckon.care.protection import DETECTOR, SWITCHED_OFF, Condition, Protection, sensor_protection
+from beckon.care.web_requests import unreachable
 from beckon.cli.options import Host, Namespace, SitePath, ros_arguments
 from beckon.errors import BeckonError
 from beckon.nodes import require_ros
@@ -15,6 +17,9 @@ from beckon.settings import DEFAULT_HOST
 from beckon.site import Site
 from beckon.site.checking import check, idle_actions
 from beckon.site.loading import SiteFile
+
+if TYPE_CHECKING:
+    from beckon.nodes.listener import Listener
 
 Finding = tuple[str, str]  # a verdict, and what it is about
 _OK, _NOTE, _PROBLEM = "ok", "note", "PROBLEM"
@@ -26,7 +31,7 @@ def main(
     host: Host = DEFAULT_HOST,
     namespace: Namespace = "",
 ) -> None:
-    """Check the install, the site file and each wearable, and say what is wrong. The robot is not moved."""
+    """Check the install, the site file, the webhook, the wearables and who is protected. The robot is not moved."""
     problems = 0
     for verdict, text in _findings(SiteFile(site_file), host, seconds, ros_arguments(namespace)):
         print(f"{verdict:<8}{text}", flush=True)
@@ -50,14 +55,49 @@ def _findings(file: SiteFile, host: str, seconds: float, arguments: list[str]) -
             probe.write(bytes(2**16))
     except OSError as error:
         yield _PROBLEM, f"Cannot write in {site.state_dir} ({error.strerror}). Make room, or set state_dir."
-    if not site.care.webhook:
-        yield _NOTE, "There is no care.webhook, so alerts show on the carers' page only"
+    yield _webhook(site, host)
     try:
         require_ros()
         yield _OK, "ROS 2 and Beckon's messages"
         yield from _wearables(site, host, seconds, arguments)
     except BeckonError as error:
         yield _PROBLEM, str(error)
+
+
+def _webhook(site: Site, host: str) -> Finding:
+    if not site.care.webhook:
+        return _NOTE, "There is no care.webhook, so alerts show on the carers' page only"
+    if host != site.care.host:
+        return _NOTE, f"The webhook is reached from the host '{site.care.host}': run this there too"
+    if problem := unreachable(str(site.care.webhook)):
+        return _PROBLEM, f"The webhook's receiver is down ({problem}), so no alert would reach a carer."
+    return _OK, "The webhook's receiver answers"
+
+
+def _protection(site: Site, host: str, listener: "Listener") -> Iterator[Finding]:
+    """As the running care node sees it, or else as it would once Beckon runs."""
+    if listener.protections is not None:
+        told = {own.resident: Protection(own.cause, own.detail) for own in listener.protections}
+        yield from [(_PROBLEM, listener.care_fault)] if listener.care_fault else []
+    elif any(part == DETECTOR for _, part in listener.health):
+        yield _PROBLEM, "Fall detection runs, but the care node does not answer: no alert would be sent."
+    else:
+        yield _NOTE, "Beckon is not running, so nobody is protected until it does"
+    for name, resident in site.residents_on(host).items():
+        if listener.protections is None:
+            heard = {placement: listener.health.get((name, placement)) for placement in resident.fall_sensors}
+            sensors = {placement: own and Condition(own.level, own.problem) for placement, own in heard.items()}
+            found, good = (
+                resident.unprotected_by_choice or sensor_protection(sensors),
+                "has a sensor that can see a fall",
+            )
+        else:
+            found, good = told.get(name, Protection("The care node does not know them.", "Restart it.")), "is protected"
+        if found.is_protected:
+            yield _OK, f"{name} {good}"
+        else:
+            is_meant = resident.is_played or found == SWITCHED_OFF
+            yield _NOTE if is_meant else _PROBLEM, f"{name} is not protected. {found.cause} {found.detail}"
 
 
 def _wearables(site: Site, host: str, seconds: float, arguments: list[str]) -> list[Finding]:
@@ -78,5 +118,6 @@ def _wearables(site: Site, host: str, seconds: float, arguments: list[str]) -> l
                 battery = "" if math.isnan(health.battery) else f", battery {health.battery:.0%}{'. Charge it' * flat}"
                 figures = f"{health.rate_hz:.0f} samples a second, {health.loss:.0%} lost{battery}"
                 findings.append((_PROBLEM if flat else _OK, f"{name}: {figures}"))
+        findings += _protection(site, host, listener)
         return findings + [(_PROBLEM, text) for text in listener.qos_mismatches()]
     raise KeyboardInterrupt  # which is how the block above is left early

@@ -8,8 +8,10 @@ from beckon.cli.options import Host, Namespace, SitePath, ros_arguments
 from beckon.cli.output import say, warn
 from beckon.cli.rehearsing import Printer
 from beckon.nodes import require_ros
+from beckon.nodes.watchdog import Watchdog, under_systemd
 from beckon.settings import DEFAULT_HOST
 from beckon.site.checking import idle_actions, load_checked
+from beckon.site.last_good import load_last_good
 from beckon.site.plan import nodes_on
 
 
@@ -21,10 +23,14 @@ def main(
     quiet: Annotated[bool, typer.Option("--quiet", help="Do not print the events.")] = False,
 ) -> None:
     """Run a site's whole graph in one process, until Ctrl-C or SIGTERM."""
-    site = load_checked(site_file, host)
+    watchdog = Watchdog(kills=False)
+    if not under_systemd():  # whoever typed the command can mend a mistake; systemd would only try again for ever
+        for text in idle_actions(load_checked(site_file, host), host):
+            warn(text)
+    site, mistake = load_last_good(site_file, host)
+    if mistake:
+        warn(mistake)
     require_ros()
-    for text in idle_actions(site, host):
-        warn(text)
     from beckon.nodes.base import Deployment
     from beckon.nodes.narrator import Narrator
     from beckon.nodes.runner import Factory, factory, running
@@ -32,6 +38,7 @@ def main(
     names = nodes_on(site, host)
     narrator: list[Factory] = [] if quiet else [partial(Narrator, Printer(None), None)]
     nodes, arguments = [*narrator, *map(factory, names)], ros_arguments(namespace, params_file)
-    with running(Deployment(site, host), nodes, arguments, last_act=True) as graph:
+    with running(Deployment(site, host, site_file), nodes, arguments, last_act=True) as graph:
         say(f"Ready under {graph.nodes[0].get_namespace()}: {', '.join(names)}.")
+        watchdog.watch(graph.time_until_hung)
         graph.wait()

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 from numba import njit
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.ndimage import uniform_filter1d
 
 from beckon.imu import GRAVITY, Array
@@ -26,6 +26,7 @@ _HOLE_AS_IMPACT = 1.6 * GRAVITY  # a hole may hide an impact, so it outranks a s
 _LEAST_TURN = np.radians(20)  # with less change of posture it is a step, a jump or a stumble
 _HARD_IMPACT = 5 * GRAVITY  # unless it is this hard: one can land sitting
 _FLAT = np.radians(80)  # turning further says nothing more
+_WEIGHTLESS, _FREE_FALL_S = 0.15 * GRAVITY, 0.25  # a body stays in touch with the floor; a loose sensor does not
 
 
 @njit(cache=True)
@@ -44,9 +45,9 @@ def find_impact(acc: Array, first: int) -> int:
     return first + best
 
 
-def angle(a: Array, b: Array) -> Array:
+def angle(a: ArrayLike, b: ArrayLike) -> Array:
     """Radians between unit vectors."""
-    return np.asarray(np.arccos(np.clip(a @ b, -1, 1)))
+    return np.asarray(np.arccos(np.clip(np.dot(a, b), -1, 1)))
 
 
 def postures(window: Array) -> tuple[Array, Array]:
@@ -94,6 +95,11 @@ def benefit_of_doubt(window: Array) -> float:
     if missing[_rows(-1, 0)].mean() > 0.4 and not missing[: _rows(-1, 0).start].all():
         return 0.1  # the impact itself may be hidden
     return 0.6 if missing[_rows(0, 1.5)].mean() > 0.4 else 1.0
+
+
+def fell_freely(window: Array) -> bool:
+    """Whether the sensor was weightless on its way down, as one that is dropped is."""
+    return bool((np.linalg.norm(window[_rows(-1, 0)], axis=1) < _WEIGHTLESS).sum() >= _FREE_FALL_S * RATE_HZ)
 
 
 def _rows(start_s: float, end_s: float) -> slice:

@@ -7,16 +7,23 @@ from pathlib import Path
 
 from beckon.errors import BeckonError
 from beckon.nodes import require_ros
-from beckon.settings import DEFAULT_HOST
+from beckon.nodes.watchdog import Watchdog
 
 
-def main(name: str, site_file: str, host: str = DEFAULT_HOST) -> None:
+def main(name: str, site_file: str, host: str | None = None) -> None:
+    watchdog = Watchdog(kills=True)  # before the slow imports, in which a process can freeze too
     require_ros()
     from beckon.nodes.base import Deployment
     from beckon.nodes.runner import factory, running
-    from beckon.site import load_site
+    from beckon.settings import DEFAULT_HOST
+    from beckon.site.last_good import load_last_good
 
-    with running(Deployment(load_site(Path(site_file)), host), [factory(name)], sys.argv[1:], last_act=True) as graph:
+    host = host or DEFAULT_HOST
+    site, mistake = load_last_good(Path(site_file), host)
+    with running(Deployment(site, host, Path(site_file)), [factory(name)], sys.argv[1:], last_act=True) as graph:
+        if mistake:
+            graph.nodes[0].get_logger().error(mistake)
+        watchdog.watch(graph.time_until_hung)
         # On SIGTERM, launch ends without ending its children.
         launcher = os.environ.get("BECKON_LAUNCHER_PID")
         graph.wait(until=lambda: launcher is not None and os.getppid() != int(launcher))

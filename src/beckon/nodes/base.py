@@ -1,8 +1,10 @@
 """What every Beckon node has: its site, described parameters, steady timers and diagnostics."""
 
 import threading
+import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, TypeVar
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -13,6 +15,7 @@ from rclpy.node import Node
 from beckon.errors import BeckonError
 from beckon.nodes import topics
 from beckon.nodes.topics import Topic
+from beckon.nodes.watchdog import HUNG_AFTER_S
 from beckon.settings import DEFAULT_HOST
 from beckon.site import Site
 
@@ -25,6 +28,8 @@ OK, WARN, ERROR = 0, 1, 2  # as in DiagnosticStatus and WearableHealth
 class Deployment:
     site: Site
     host: str = DEFAULT_HOST
+    site_file: Path | None = None
+    on_duty: bool = True  # false while a tool only looks at the wearables
 
 
 @dataclass(frozen=True)
@@ -58,6 +63,21 @@ class BeckonNode(Node):
         self._steady = Clock(clock_type=ClockType.STEADY_TIME)
         self._diagnostics: Any = None
         self.declare_parameter("host", self.host, _described("Whose share of the site this node serves."), True)
+        self.responded_at = time.monotonic()
+        self.hung_after_s = self.parameter(
+            "hung_after_s", HUNG_AFTER_S, "A node that does not respond for this long is ended; 0 for never."
+        )
+        # Simulated time means a bag is playing, however real the site's wearables look.
+        self.is_rehearsing = bool(self.site.replay or self.get_parameter("use_sim_time").value)
+        self._on_duty = deployment.on_duty
+
+    def keeps_state_of(self, resident: str) -> bool:
+        """Only a real resident's falls and calls are kept on disk: a recording's must not outlive its playing."""
+        return self._on_duty and not self.is_rehearsing and not self.site.residents[resident].is_played
+
+    def unresponsive_s(self) -> float:
+        """Asked from another thread."""
+        return time.monotonic() - self.responded_at
 
     def parameter(self, name: str, default: Value, description: str) -> Value:
         """Declare a parameter that is read once, at the start."""

@@ -1,22 +1,29 @@
 """The care node: stores events, keeps the clock after a fall, and delivers alerts. It needs no robot."""
 
 import time
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 from beckon_ros import msg
-from beckon_ros.srv import Acknowledge
+from beckon_ros.srv import Acknowledge, EndFall
 
-from beckon.care.alerts import Watch
+from beckon.care.alerts import AlertBook
+from beckon.care.heartbeat import RepeatedRequest
 from beckon.care.ledger import Ledger
-from beckon.care.store import Store, StoredEvent
+from beckon.care.outbox import CALL_CARER, Report
+from beckon.care.policy import AlertPolicy
+from beckon.care.store import Alert, Store, StoredEvent
+from beckon.care.web_requests import send
 from beckon.care.webhook import Courier
 from beckon.imu.messages import stamp_seconds
 from beckon.nodes import topics
 from beckon.nodes.base import ERROR, OK, BeckonNode, Deployment, Status
 from beckon.nodes.messages import detections, from_detection, to_stamp
-from beckon.nodes.utterances import SPOKEN_KINDS, utterances
-from beckon.site.plan import subjects
+from beckon.nodes.protection import ProtectionMonitor
+from beckon.nodes.reporting import from_report
+from beckon.nodes.utterances import SPOKEN_KINDS
+from beckon.site.last_good import SiteFileMonitor
 
 
 class CareNode(BeckonNode):
@@ -25,83 +32,115 @@ class CareNode(BeckonNode):
     def __init__(self, name: str, deployment: Deployment) -> None:
         super().__init__(name, deployment)
         site, settings = self.site, self.site.care
-        # Simulated time means a bag is playing, however real the site's wearables look.
-        self._rehearsal = bool(site.replay or self.get_parameter("use_sim_time").value)
-        rehearsed = [name for name, resident in site.residents.items() if resident.is_played or self._rehearsal]
+        rehearsed = [name for name in site.residents if not self.keeps_state_of(name)]
         names = {resident: site.display_name(resident) for resident in site.residents}
-        webhook = str(settings.webhook) if settings.webhook and not self._rehearsal else None
+        is_real = len(rehearsed) < len(names)
+        webhook = str(settings.webhook) if settings.webhook and not self.is_rehearsing else None
         self._offset = 0.0
         self._store = Store(site.store_path)
         self._ledger = Ledger(self._store, settings.retention_days * 86_400, time.time)
-        self._watch = Watch(settings, self._ledger, names, rehearsed, site.actions.sure, time.time)
+        self._policy = AlertPolicy(settings, AlertBook(self._ledger, names, rehearsed, time.time), site.actions.sure)
         self._courier = Courier(webhook, settings.repeat_every_s, self._ledger, names, time.time)
-        for host in () if site.replay else site.hosts:
-            for wearable in (*site.wearables_on(host), *((one.name, "falls") for one in subjects(site, host, "falls"))):
-                self._watch.expect(wearable)
-        if not webhook and len(rehearsed) < len(names):
+        self._protection = ProtectionMonitor(self, self._policy.equipment)
+        self._site_file = SiteFileMonitor(deployment.site_file, self.host) if deployment.site_file else None
+        self._heartbeat = None
+        if settings.heartbeat and is_real:
+            self._heartbeat = RepeatedRequest(partial(send, "GET", str(settings.heartbeat)), settings.heartbeat_every_s)
+        self._alive_file = site.state_dir / "care.alive" if is_real else None  # its time is when this node last ran
+        if self._alive_file:
+            with suppress(OSError):
+                self._policy.equipment.on_outage(self._alive_file.stat().st_mtime)
+        if is_real and not webhook:
             self.get_logger().warning("The site has no care.webhook: alerts will show on the carers' page only.")
 
-        self._alerts, self._published = self.publisher(topics.ALERTS), -1
+        self._alerts, self._open_falls = self.publisher(topics.ALERTS), self.publisher(topics.OPEN_FALLS)
+        self._receipts, self._published = self.publisher(topics.RECEIPTS), -1
         for kind in ("activity", "falls", *SPOKEN_KINDS):
             self.subscribe(topics.RESULTS[kind], partial(self._on_result, kind))
-        self.subscribe(topics.WEARABLES, self._on_wearables)
         self.subscribe(topics.DECISIONS, self._on_decision)
-        self.create_service(Acknowledge, topics.ACKNOWLEDGE_SERVICE, self._acknowledge)
+        if not self.is_rehearsing:  # which would take a real fall off its sender's hands, and tell nobody
+            self.subscribe(topics.REPORTS, self._on_reports)
+        self.create_service(Acknowledge, topics.ACKNOWLEDGE_SERVICE, partial(self._serve, self._policy.acknowledge))
+        self.create_service(EndFall, topics.END_FALL_SERVICE, partial(self._serve, self._policy.falls.end))
         self.every(
             self.parameter("tick_period_s", 0.2, "How often deadlines and deliveries are looked at."), self._tick
         )
-        self.every(1.0, self._keep_up)
+        self.every(1.0, self._every_second)
 
     def close(self) -> None:
-        self._ledger.keep_up()
+        self._ledger.flush_pending()
         self._store.close()
 
     def _on_result(self, kind: str, message: Any) -> None:
-        found = detections(message)
-        if not found:
-            return
-        resident, event = found[0].resident, from_detection(kind, found[0])
-        if kind == "falls":  # even of someone whom this host's copy of the site file does not name
-            self._watch.on_fall(resident, event, self.now() - event.end, self.site.pace)
-        elif kind in SPOKEN_KINDS:
-            for said in utterances(self, kind, message):
-                self._watch.hear(said)
-        start = self._as_lived(event.start)
-        label = " ".join(detection.label for detection in found)
-        self._ledger.record(StoredEvent(resident, kind, start, label, min(d.confidence for d in found)))
+        if (found := detections(message)) and getattr(message, "finished", True):
+            events = tuple(from_detection(kind, part) for part in found)
+            more = (message.fell_at, message.reason) if kind == "falls" else ()
+            self._take(Report(found[0].resident, kind, events, *more))
+            self._tick()
+
+    def _on_reports(self, message: Any) -> None:
+        for report in message.reports:
+            if report.detections:
+                self._take(from_report(report))
+        self._ledger.flush_pending()
         self._tick()
+        if not self._ledger.fault:  # else the senders' disks are the only ones that hold them
+            self._receipts.publish(msg.Receipts(ids=[report.id for report in message.reports]))
+
+    def _take(self, report: Report) -> None:
+        """Taking one twice does no harm."""
+        resident, kind, first = report.resident, report.kind, report.events[0]
+        if kind == CALL_CARER:
+            self._policy.request(resident, report.reason, first.start)
+            return
+        if kind == "falls":  # even of someone whom this host's copy of the site file does not name
+            self._policy.falls.on_event(
+                resident, first, report.fell_at, report.reason, self._wait_s(resident, first.end)
+            )
+        elif kind in SPOKEN_KINDS and resident in self.site.residents:
+            for said in self.site.actions.interpret(resident, kind, report.events):
+                self._policy.hear(said)
+        label, confidence = " ".join(e.label for e in report.events), min(e.confidence for e in report.events)
+        self._ledger.record(StoredEvent(resident, kind, self._as_lived(first.start), label, confidence))
+
+    def _wait_s(self, resident: str, fell: float) -> float:
+        """What is left of the time to answer. A sensor whose stamps lag must not use it up before anyone has asked."""
+        age_s = 0.0 if self._protection.runs_late(resident) else max(self.now() - fell, 0.0)
+        return max(self.site.care.answer_within_s - age_s, 0.0) / self.site.pace
 
     def _as_lived(self, stamp: float) -> float:
         """A stamp by the system clock. Equal stamps stay equal, unless the replay has looped or leapt between them."""
-        if not self._rehearsal:
+        if not self.is_rehearsing:
             return stamp
         offset = time.time() - self.now() / self.site.pace
         if abs(offset - self._offset) > 2:
             self._offset = offset
         return self._offset + stamp / self.site.pace
 
-    def _on_wearables(self, message: Any) -> None:
-        for health in message.wearables:
-            failure = health.problem if health.level == health.FAILED else ""
-            self._watch.on_health((health.resident, health.placement), failure, health.battery)
-
     def _on_decision(self, decision: Any) -> None:
-        if decision.action == "call_carer":
-            self._watch.request(decision.resident, decision.reason, stamp_seconds(decision.stamp))
+        if decision.action == CALL_CARER:
+            self._policy.request(decision.resident, decision.reason, stamp_seconds(decision.stamp))
 
-    def _acknowledge(self, request: Any, response: Any) -> Any:
-        response.success = self._watch.acknowledge(request.id)
+    def _serve(self, act: Any, request: Any, response: Any) -> Any:
+        response.success = act(request.id)
         self._tick()
         return response
 
     def _tick(self) -> None:
-        self._watch.tick()
+        self._policy.tick()
         self._courier.tick()
         if self._ledger.changes != self._published:
             self._publish()
 
-    def _keep_up(self) -> None:
-        self._ledger.keep_up()
+    def _every_second(self) -> None:
+        self._ledger.flush_pending()
+        if self._site_file:
+            self._site_file.check()
+        if self._heartbeat:
+            self._heartbeat.tick()
+        if self._alive_file:
+            with suppress(OSError):  # the ledger tells of a disk that fails
+                self._alive_file.touch()
         self._publish()
         if self._fault:
             self.get_logger().error(self._fault, throttle_duration_sec=60)
@@ -110,24 +149,38 @@ class CareNode(BeckonNode):
 
     @property
     def _fault(self) -> str:
-        return f"{self._ledger.fault} {self._courier.fault}".strip()
+        faults = [self._ledger.fault, self._courier.fault, self._site_file.mistake if self._site_file else ""]
+        if self._heartbeat and self._heartbeat.problem:
+            faults.append(f"The heartbeat is not getting through ({self._heartbeat.problem}).")
+        return " ".join(filter(None, faults))
 
     def _publish(self) -> None:
         self._published = self._ledger.changes
-        alerts = [
-            msg.Alert(
-                id=alert.id,
-                resident=alert.resident,
-                kind=alert.kind,
-                state=alert.state,
-                text=f"{alert.text} {alert.note}".strip(),
-                due=to_stamp(alert.due),
-                delivered=bool(alert.deliveries),
-                rehearsal=bool(alert.rehearsal),
+        self._alerts.publish(msg.Alerts(alerts=[*map(_to_message, self._ledger.alerts.values())], fault=self._fault))
+        falls = [
+            msg.OpenFall(
+                id=fall.id,
+                alert=_to_message(alert),
+                raised=to_stamp(fall.raised),
+                asked=to_stamp(fall.asked),
+                doubtful=bool(fall.doubtful),
             )
-            for alert in self._ledger.alerts.values()
+            for fall, alert in self._policy.falls.still_down()
         ]
-        self._alerts.publish(msg.Alerts(alerts=alerts, fault=self._fault))
+        self._open_falls.publish(msg.OpenFalls(falls=falls))
+
+
+def _to_message(alert: Alert) -> Any:
+    return msg.Alert(
+        id=alert.id,
+        resident=alert.resident,
+        kind=alert.kind,
+        state=alert.state,
+        text=f"{alert.text} {alert.note}".strip(),
+        due=to_stamp(alert.due),
+        delivered=bool(alert.deliveries),
+        rehearsal=bool(alert.rehearsal),
+    )
 
 
 NODE = CareNode

@@ -14,6 +14,7 @@ from beckon.nodes import topics
 from beckon.nodes.base import ERROR, OK, BeckonNode, Deployment, Status
 from beckon.nodes.messages import from_chunk, from_detection, to_detection
 from beckon.nodes.personal import Personal
+from beckon.nodes.reporting import Reporter
 from beckon.nodes.warming import warm_up
 from beckon.site.plan import subjects
 
@@ -25,6 +26,7 @@ class CommandsNode(BeckonNode):
         super().__init__(name, deployment)
         self._history = self.parameter("history_length", 10, "How many corrected commands each message carries.")
         self._commands, self._drained = self.publisher(topics.COMMANDS), self.publisher(topics.DRAINED)
+        self._reporter = Reporter(self)
         self._warm: set[str] = set()
         self._served = {
             subject.name: Personal(KIND, subject, self._build, self.get_logger())
@@ -52,7 +54,9 @@ class CommandsNode(BeckonNode):
         with suppress(BeckonError):  # for a moment after a model changes, the spotter may still have the other one
             for event in decider.decide(candidate):
                 history = [past.label for past in decider.history()[-self._history :]]
-                self._commands.publish(Command(detection=to_detection(resident, event), history=history))
+                command = Command(detection=to_detection(resident, event), history=history)
+                self._reporter.add_if_call_for_help("commands", command)
+                self._commands.publish(command)
 
     def _watch(self) -> None:
         for personal in self._served.values():

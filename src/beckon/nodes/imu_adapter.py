@@ -1,21 +1,17 @@
 """The source node for any foreign sensor_msgs/Imu topic: another driver's, or `ros2 bag play`'s."""
 
-from collections import deque
 from dataclasses import replace
-from functools import partial
-from typing import Any
 
 import numpy as np
-from rclpy.qos import QoSProfile, ReliabilityPolicy
-from sensor_msgs.msg import Imu
 
 from beckon.devices.clock import DeviceClock
 from beckon.devices.settings import ImuTopic
 from beckon.imu import Samples
-from beckon.imu.messages import IMU_TYPE, imu_row, samples_from_rows, stamp_seconds
+from beckon.imu.messages import IMU_TYPE, samples_from_rows
 from beckon.imu.units import ACC_UNITS, GYRO_UNITS
 from beckon.nodes.base import Deployment
-from beckon.nodes.source import Key, SourceNode
+from beckon.nodes.imu_queue import ImuQueue
+from beckon.nodes.source import SourceNode
 
 
 class ImuAdapterNode(SourceNode):
@@ -24,26 +20,18 @@ class ImuAdapterNode(SourceNode):
     def __init__(self, name: str, deployment: Deployment) -> None:
         super().__init__(name, deployment)
         depth = self.parameter("queue_depth", 2000, "Messages held for each topic; wearables deliver in bursts.")
-        qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)  # matches either kind of publisher
-        self._rows: dict[Key, deque[list[float]]] = {key: deque(maxlen=depth) for key in self.wearables}
-        for key, wearable in self.wearables.items():
-            self.create_subscription(Imu, wearable.topic, partial(self._on_imu, self._rows[key]), qos)
+        self._queues = {key: ImuQueue(self, wearable.topic, depth) for key, wearable in self.wearables.items()}
         self.every(1.0, self._explain_silence)
 
     def device_clock(self, wearable: ImuTopic) -> DeviceClock:
         return DeviceClock(trust_within_s=60 if wearable.trust_clock else 0, may_hurry=True)
 
-    @staticmethod
-    def _on_imu(rows: deque[list[float]], message: Any) -> None:
-        rows.append([stamp_seconds(message.header.stamp), *imu_row(message)])
-
     def tick(self) -> None:
-        for key, rows in self._rows.items():
-            if rows:
-                table = np.array(rows)
-                rows.clear()
+        for key, queue in self._queues.items():
+            table, waited_s = queue.take()  # a wait of this node's own must not pass for the device's clock
+            if len(table):
                 t = table[:, 0] if table[:, 0].any() else np.full(len(table), np.nan)  # a driver that sets no stamps
-                self.feeds[key].push(_in_si(samples_from_rows(t, table[:, 1:]), self.wearables[key]))
+                self.feeds[key].push(_in_si(samples_from_rows(t, table[:, 1:]), self.wearables[key]), waited_s)
         self.send()
 
     def _explain_silence(self) -> None:

@@ -1,14 +1,16 @@
 """What the launch files share: the usual arguments, and a process for each node of a site."""
 
+import asyncio
 import os
 import sys
 from pathlib import Path
 from typing import Any
 
-from launch.actions import DeclareLaunchArgument, Shutdown
+from launch.actions import DeclareLaunchArgument, OpaqueCoroutine, Shutdown
 from launch_ros.actions import Node
 
-from beckon.site import load_site
+from beckon.nodes.watchdog import tell_systemd, under_systemd
+from beckon.site.last_good import load_last_good
 from beckon.site.plan import nodes_on, set_discovery
 
 
@@ -26,17 +28,18 @@ def is_true(value: str) -> bool:
 
 def node_processes(site_file: Path, host: str, given: dict[str, str]) -> list[Any]:
     """`given` holds the launch arguments. A replay ends when any of its nodes does."""
-    site = load_site(site_file)
+    site_file = site_file.absolute()
+    site, _ = load_last_good(site_file, host)  # each node tells of a mistake
     set_discovery(site)
     parameters: list[Any] = [given["params_file"]] if given["params_file"] else []
     if is_true(given.get("use_sim_time", "")):
         parameters.append({"use_sim_time": True})
-    return [
+    nodes = [
         Node(
             executable=sys.executable,
             exec_name=name,
             namespace=given["namespace"] or None,
-            arguments=["-m", "beckon.nodes", name, str(site_file.resolve()), host],
+            arguments=["-m", "beckon.nodes", name, str(site_file), host],
             ros_arguments=["--log-level", given["log_level"]],
             parameters=parameters,
             additional_env={"BECKON_LAUNCHER_PID": str(os.getpid())},
@@ -47,3 +50,12 @@ def node_processes(site_file: Path, host: str, given: dict[str, str]) -> list[An
         )
         for name in nodes_on(site, host)
     ]
+    return [*nodes, OpaqueCoroutine(coroutine=_feed_systemd, ignore_context=True)] if under_systemd() else nodes
+
+
+async def _feed_systemd() -> None:
+    """A hung node ends itself and launch restarts it, so systemd need only watch launch."""
+    tell_systemd("READY=1")
+    while True:
+        tell_systemd("WATCHDOG=1")
+        await asyncio.sleep(1)

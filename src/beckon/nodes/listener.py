@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -27,6 +28,10 @@ class Listener(BeckonNode):
         self.subscribe(
             topics.WEARABLES, lambda m: self.health.update({(h.resident, h.placement): h for h in m.wearables})
         )
+        self.protections: list[Any] | None = None  # as a running care node last gave them
+        self.care_fault = ""
+        self.subscribe(topics.PROTECTION, lambda message: setattr(self, "protections", list(message.residents)))
+        self.subscribe(topics.ALERTS, lambda message: setattr(self, "care_fault", message.fault))
         if on_samples:
             self.subscribe(
                 topics.SAMPLES.on(self.host),
@@ -51,7 +56,7 @@ class Listener(BeckonNode):
 @contextmanager
 def listening(deployment: Deployment, on_samples: OnSamples | None, ros_arguments: Sequence[str]) -> Iterator[Listener]:
     """Joins the site's running source nodes, and starts those that are not: a port or a radio has one user."""
-    with running(deployment, [], ros_arguments) as graph:
+    with running(replace(deployment, on_duty=False), [], ros_arguments) as graph:
         listener = graph.start(partial(Listener, on_samples))
         assert isinstance(listener, Listener)
         time.sleep(_DISCOVERY_S)

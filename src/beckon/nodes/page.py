@@ -2,9 +2,10 @@
 
 import asyncio
 import sys
+import time
 from typing import Any
 
-from beckon_ros.srv import Acknowledge
+from beckon_ros.srv import Acknowledge, EndFall, Release
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
@@ -17,9 +18,12 @@ from beckon.imu.messages import stamp_seconds
 from beckon.nodes import topics
 from beckon.nodes.background import Background
 from beckon.nodes.base import BeckonNode, Deployment
-from beckon.nodes.messages import from_chunk, plain_fields
+from beckon.nodes.messages import from_chunk, plain_fields, to_stamp
 from beckon.site import Site
 from beckon.site.plan import subjects
+
+_ANSWER_WITHIN_S = 3.5
+_RELEASE_WITHIN_S = 2.0  # so that one given up on has expired, even if the robot's clock is a second behind
 
 
 class PageNode(BeckonNode):
@@ -33,7 +37,10 @@ class PageNode(BeckonNode):
         self._samples: Any = None
         self._acknowledge: Any = self.create_client(Acknowledge, topics.ACKNOWLEDGE_SERVICE)
         self._stop: Any = self.create_client(Trigger, topics.STOP_SERVICE)
-        self._release: Any = self.create_client(Trigger, topics.RELEASE_SERVICE)
+        self._release: Any = self.create_client(Release, topics.TIMED_RELEASE_SERVICE)
+        self._end_fall: Any = self.create_client(EndFall, topics.END_FALL_SERVICE)
+        self.subscribe(topics.OPEN_FALLS, self._on_open_falls)
+        self.subscribe(topics.PROTECTION, self._on_protection)
         self.subscribe(topics.ALERTS, self._on_alerts)
         self.subscribe(topics.WEARABLES, self._on_wearables)
         self.subscribe(topics.GROUP_SUMMARIES, self._on_class)
@@ -42,12 +49,16 @@ class PageNode(BeckonNode):
         self.every(0.5, self._follow_lesson)
         self._background = Background(lambda: [self._serve()])
 
+    def unresponsive_s(self) -> float:
+        return max(super().unresponsive_s(), self._background.unresponsive_s())
+
     def close(self) -> None:
         self._background.stop()
 
     async def _serve(self) -> None:
         settings = self.site.care.page
-        server = PageServer(settings, self._board, self._lesson, Controls(self._ask_to_acknowledge, self._ask_to_stop))
+        controls = Controls(self._ask_to_acknowledge, self._ask_to_end_fall, self._ask_to_stop)
+        server = PageServer(settings, self._board, self._lesson, controls)
 
         def announce(port: int) -> None:
             address = f"[{settings.address}]" if ":" in settings.address else settings.address
@@ -67,8 +78,27 @@ class PageNode(BeckonNode):
         if not (await _call(self._acknowledge, Acknowledge.Request(id=alert_id), "The alert service")).success:
             raise BeckonError("There is no such alert.")
 
+    async def _ask_to_end_fall(self, fall_id: str) -> None:
+        if not (await _call(self._end_fall, EndFall.Request(id=fall_id), "The alert service")).success:
+            raise BeckonError("There is no such fall.")
+
     async def _ask_to_stop(self, held: bool) -> None:
-        await _call(self._stop if held else self._release, Trigger.Request(), "The robot")
+        release = Release.Request(expires=to_stamp(time.time() + _RELEASE_WITHIN_S))
+        answer = await _call(*((self._stop, Trigger.Request()) if held else (self._release, release)), "The robot")
+        if not answer.success:
+            raise BeckonError(answer.message)
+
+    def _on_open_falls(self, message: Any) -> None:
+        falls = [
+            plain_fields(fall)
+            | {"resident": fall.alert.resident, "state": fall.alert.state, "raised": stamp_seconds(fall.raised)}
+            for fall in message.falls
+        ]
+        self._board.post("falls", falls=falls)
+
+    def _on_protection(self, message: Any) -> None:
+        for own in message.residents:
+            self._board.post("protection", own.resident, **plain_fields(own))
 
     def _on_alerts(self, message: Any) -> None:
         alerts = [plain_fields(alert) | {"due": stamp_seconds(alert.due)} for alert in message.alerts]
@@ -108,10 +138,10 @@ class PageNode(BeckonNode):
 
 
 async def _call(client: Any, request: Any, who: str) -> Any:
-    """Only if the service is there: a request must not lie in wait and act later."""
+    """Only if the service is there. A frozen node may still take the request later, so a release has a deadline."""
     if client.service_is_ready():
-        answer = client.call_async(request)
-        for _ in range(150):
+        answer, deadline = client.call_async(request), time.monotonic() + _ANSWER_WITHIN_S
+        while time.monotonic() < deadline:
             if answer.done():
                 return answer.result()
             await asyncio.sleep(0.02)

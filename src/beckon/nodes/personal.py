@@ -10,6 +10,7 @@ from beckon.errors import BeckonError
 from beckon.models import Model
 from beckon.recognition import Kind
 from beckon.site.plan import Subject
+from beckon.site.schema import Choice
 
 Worker = TypeVar("Worker")
 Build = Callable[[Any, str, Any], Worker]  # from a model, its method and settings
@@ -32,6 +33,8 @@ class Personal(Generic[Worker]):
         if self.worker is None and fall_back:
             fault = self.fault
             self._load(None)
+            if self.worker is None:  # then the method or a setting is at fault
+                self._load(None, Choice())
             self.fault = f"{fault} The starter model stands in."
 
     def reload_if_changed(self) -> None:
@@ -48,8 +51,8 @@ class Personal(Generic[Worker]):
             return None
         return (stat.st_ino, stat.st_mtime_ns, stat.st_size) if stat else None
 
-    def _load(self, path: Path | None) -> None:
-        kind, choice = self._kind, self.subject.choice
+    def _load(self, path: Path | None, choice: Choice | None = None) -> None:
+        kind, choice = self._kind, choice or self.subject.choice
         try:
             if path is None and (kind.name, choice.method) not in _starters:
                 _starters[kind.name, choice.method] = kind.load(None, choice.method)

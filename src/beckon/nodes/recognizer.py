@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, ClassVar, Generic, TypeVar
 
-from beckon_ros.msg import Drained, WearableHealth, Wearables
+from beckon_ros.msg import Drained
 from rclpy.duration import Duration
 
 from beckon.errors import BeckonError
+from beckon.imu import Chunk, Samples
 from beckon.imu.messages import stamp_seconds
 from beckon.kinds import load_kind
 from beckon.nodes import topics
@@ -28,8 +29,7 @@ _WAITING_NOTICE_S = 5.0
 
 class RecognizerNode(BeckonNode, Generic[Result]):
     kind_name: ClassVar[str]
-    # A vital recogniser never sheds samples, uses the starter model if a resident's own is unusable, and reports
-    # its health like a wearable, so that carers hear when it stops.
+    # A vital recogniser never sheds samples, and uses the starter model if a resident's own choice is unusable.
     vital: ClassVar[bool] = False
     niceness = 5
 
@@ -55,15 +55,14 @@ class RecognizerNode(BeckonNode, Generic[Result]):
         self._next_sample: dict[tuple[str, str], int] = {}
         self._taken: Counter[str] = Counter()
         self._lost: Counter[str] = Counter()
-        self._faults: dict[str, str] = {}
+        self.faults: dict[str, str] = {}
         self._heard: dict[str, float] = {}  # steady time, for those not yet found stalled
+        self._judged: dict[str, float] = {}  # steady time at which the samples last judged were sent
         self._started, self._silent = time.monotonic(), True
         self._drained = self.publisher(topics.DRAINED) if self.site.replay else None
         for host in {self.site.residents[resident].host for resident, _ in self._routes}:
             self.subscribe(topics.SAMPLES.on(host), self._on_samples)
-        self.every(0.5, self._watch)
-        if self.vital:
-            self.every(1.0, partial(self._report_health, self.publisher(topics.WEARABLES)))
+        self.every(0.5, self.watch)
 
     def result_topic(self) -> topics.Topic:
         return topics.RESULTS[self.kind_name]
@@ -73,6 +72,10 @@ class RecognizerNode(BeckonNode, Generic[Result]):
 
     def build(self, model: Any, method: str, settings: Any) -> Stream[Result]:
         return self.kind.build(model, method, settings)  # type: ignore[return-value]
+
+    def new_samples(self, subject: str, key: str, chunk: Any) -> Samples:
+        """What the recogniser is fed for a chunk that has arrived."""
+        return from_chunk(chunk)
 
     def publish(self, subject: str, recognizer: Any, results: Sequence[Result]) -> None:
         """Called after every `feed` and `flush`, with or without results."""
@@ -106,10 +109,9 @@ class RecognizerNode(BeckonNode, Generic[Result]):
         return dict(routes)
 
     def _on_samples(self, message: Any) -> None:
-        behind = time.time() - stamp_seconds(message.sent) > self._max_backlog_s
-        if behind and not (
-            self.vital or self.site.replay or self.kind.scoring == "group"
-        ):  # other hosts' clocks differ
+        waited_s = max(time.time() - stamp_seconds(message.sent), 0.0)
+        sheds = not (self.vital or self.site.replay or self.kind.scoring == "group")  # other hosts' clocks differ
+        if sheds and waited_s > self._max_backlog_s:
             return
         self._silent = False
         chunks: dict[str, dict[str, Any]] = defaultdict(dict)
@@ -123,28 +125,39 @@ class RecognizerNode(BeckonNode, Generic[Result]):
                     self._lost[subject] += max(lost, 0)
                     chunks[subject][key] = chunk
         for subject, own in chunks.items():
-            self._heard[subject] = time.monotonic()
-            self._run(subject, partial(_feed, own))
+            self.feed(subject, partial(self._unpack, subject, own), waited_s)
         if any(chunk.end_of_stream for chunk in message.chunks):
             for subject in self.served:
-                self._run(subject, lambda recognizer: recognizer.flush())
+                self.run(subject, lambda recognizer: recognizer.flush())
             self.on_end()
 
-    def _run(self, subject: str, step: Callable[[Stream[Result]], Sequence[Result]]) -> None:
+    def _unpack(self, subject: str, chunks: dict[str, Any]) -> Chunk:
+        return {key: self.new_samples(subject, key, chunk) for key, chunk in chunks.items()}
+
+    def feed(self, subject: str, samples: Callable[[], Chunk], waited_s: float = 0.0) -> None:
+        """`samples` is called under the same guard as the recogniser, since a message may be malformed."""
+        self._heard[subject] = time.monotonic()
+        self._judged[subject] = time.monotonic() - waited_s
+        self.run(subject, lambda recognizer: recognizer.feed(samples()))
+
+    def unheard_s(self, subject: str) -> float:
+        return time.monotonic() - self._judged.get(subject, -math.inf)
+
+    def run(self, subject: str, step: Callable[[Any], Sequence[Result]]) -> None:
         recognizer = self.served[subject].worker
         if recognizer is None:
             return
         try:
             self.publish(subject, recognizer, step(recognizer))
-            self._faults.pop(subject, None)
+            self.faults.pop(subject, None)
         except Exception as error:  # one resident's bad data must never harm another's
             fault = str(error) if isinstance(error, BeckonError) else repr(error)
-            if self._faults.get(subject) != fault:
+            if self.faults.get(subject) != fault:
                 self.get_logger().error(f"{subject}: {fault}")
-            self._faults[subject] = fault
+            self.faults[subject] = fault
             recognizer.reset()
 
-    def _watch(self) -> None:
+    def watch(self) -> None:
         now = time.monotonic()
         if self._silent and now - self._started > _WAITING_NOTICE_S and not self.site.replay:
             topic = self.resolve_topic_name(topics.SAMPLES.on(self.host).name)
@@ -152,28 +165,14 @@ class RecognizerNode(BeckonNode, Generic[Result]):
         for subject, heard in list(self._heard.items()):
             if now - heard > self._stall_s and not self.site.replay:
                 del self._heard[subject]
-                self._run(subject, lambda recognizer: recognizer.flush())
+                self.run(subject, lambda recognizer: recognizer.flush())
                 self.on_stall(subject)
         for personal in self.served.values():
             personal.reload_if_changed()
         self.diagnose(self._statuses())
 
-    def _report_health(self, publisher: Any) -> None:
-        faults = {name: self._faults.get(name, "") if own.worker else own.fault for name, own in self.served.items()}
-        reports = [
-            WearableHealth(
-                resident=name, placement=self.job, level=ERROR if fault else OK, problem=fault, battery=math.nan
-            )
-            for name, fault in faults.items()
-        ]
-        publisher.publish(Wearables(wearables=reports))
-
     def _statuses(self) -> Iterator[Status]:
         for name, personal in self.served.items():
-            fault = personal.fault or self._faults.get(name)
+            fault = personal.fault or self.faults.get(name)
             level, text = (ERROR, fault) if fault else (OK, "running") if name in self._heard else (WARN, "no samples")
             yield Status(f"{self.job}/{name}", level, text, {"samples": self._taken[name], "lost": self._lost[name]})
-
-
-def _feed(chunks: dict[str, Any], recognizer: Stream[Result]) -> Sequence[Result]:
-    return recognizer.feed({key: from_chunk(chunk) for key, chunk in chunks.items()})

@@ -1,6 +1,7 @@
 """Running nodes in this process until a signal, or until one of them ends the graph."""
 
 import gc
+import math
 import os
 import signal
 import sys
@@ -11,6 +12,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from importlib import import_module
+from pathlib import Path
 
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
@@ -22,6 +24,7 @@ from beckon.site.plan import set_discovery
 
 _PATIENCE_S = 0.8  # for callbacks to return, within the 2 s that stopping may take
 _HUNG_S = 4
+_PROFILE_VARIABLES = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")  # from Kilted on; before
 
 Factory = Callable[[Deployment], BeckonNode]
 
@@ -48,6 +51,7 @@ class Graph:
         node.publisher(topics.READY)
         executor.add_node(node)
         thread = threading.Thread(target=self._spin, args=(node, executor), name=node.job, daemon=True)
+        node.responded_at = time.monotonic()
         self._spinning.append((node, executor, thread))
         thread.start()
         return node
@@ -59,6 +63,11 @@ class Graph:
         for node in self.nodes:
             if node.failure:
                 raise node.failure
+
+    def time_until_hung(self) -> float:
+        """Seconds left to the node that has been unresponsive for longest. A replay may be paused for ever."""
+        watched = [node for node in self.nodes if node.hung_after_s and not node.site.replay and not self._stopping]
+        return min((node.hung_after_s - node.unresponsive_s() for node in watched), default=math.inf)
 
     def stop(self) -> None:
         self._stopping = True
@@ -78,8 +87,9 @@ class Graph:
         if node.niceness and sys.platform == "linux":  # where a thread has a priority of its own
             os.nice(node.niceness)
         while not self._stopping:
+            node.responded_at = time.monotonic()
             try:
-                executor.spin_once()
+                executor.spin_once(timeout_sec=1.0)
             except Exception:  # a node that died in silence would be worse than one that logs and goes on
                 node.get_logger().error(traceback.format_exc(), throttle_duration_sec=5)
 
@@ -90,6 +100,8 @@ def running(
 ) -> Iterator[Graph]:
     """Ctrl-C and SIGTERM end the block quietly. As the `last_act` of a process, it is sure to end that too."""
     set_discovery(deployment.site)
+    if not any(name in os.environ for name in _PROFILE_VARIABLES):
+        os.environ.update(dict.fromkeys(_PROFILE_VARIABLES, str(Path(__file__).with_name("fastdds.xml"))))
     signals = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
     before = [signal.signal(number, signal.default_int_handler) for number in signals]
     graph = Graph(deployment)

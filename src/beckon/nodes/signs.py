@@ -9,6 +9,7 @@ from beckon_ros import msg
 from beckon.nodes import topics
 from beckon.nodes.messages import to_detection
 from beckon.nodes.recognizer import RecognizerNode
+from beckon.nodes.reporting import Reporter
 from beckon.signs.recognizer import SignRecognizer, Word
 
 
@@ -17,11 +18,14 @@ class SignsNode(RecognizerNode[Word]):
 
     def set_up(self) -> None:
         self._partial_sentences = self.publisher(topics.PARTIAL_SENTENCES)
+        self._reporter = Reporter(self)
         self._shown: dict[str, Sequence[Word]] = {}
 
     def publish(self, subject: str, recognizer: SignRecognizer, results: Sequence[Word]) -> None:
         for number, words in groupby(results, key=lambda word: word.sentence):
-            self.results.publish(_sentence(subject, number, list(words), finished=True))
+            sentence = _sentence(subject, number, list(words), finished=True)
+            self._reporter.add_if_call_for_help("signs", sentence)
+            self.results.publish(sentence)
         shown, partial = self._shown.get(subject, ()), recognizer.partial
         if partial != shown:  # one without words withdraws the last
             self._shown[subject] = partial

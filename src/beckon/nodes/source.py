@@ -12,8 +12,10 @@ from sensor_msgs.msg import Imu
 
 from beckon.devices.clock import DeviceClock
 from beckon.devices.feed import Feed, Level
+from beckon.falls.spool import Spool
 from beckon.imu import Samples
 from beckon.imu.messages import fill_imu, imu_topic
+from beckon.imu.quality import Fault
 from beckon.nodes import topics
 from beckon.nodes.background import Background, Job
 from beckon.nodes.base import BeckonNode, Deployment, Status
@@ -39,8 +41,13 @@ class SourceNode(BeckonNode):
         self.samples = self.publisher(topics.SAMPLES.on(self.host))
         self._health = self.publisher(topics.WEARABLES)
         self._imu: dict[tuple[Key, str], Any] = {}
-        self._sent: Counter[Key] = Counter()
-        self._problems: dict[Key, str] = {}
+        self._spools = {
+            key: Spool(self.site.spool_dir, *key)
+            for key in self.wearables
+            if self.keeps_state_of(key[0]) and key[1] in self.site.residents[key[0]].fall_sensors
+        }
+        self._sent = Counter({key: spool.end() for key, spool in self._spools.items()})
+        self._problems: dict[Key, str | None] = {}
         period_s = self.parameter("chunk_period_s", 0.1, "How often samples are sent on: less is faster, and dearer.")
         self.every(period_s, self.tick)
         self.every(1.0, self._report)
@@ -53,6 +60,7 @@ class SourceNode(BeckonNode):
 
     def send(self, end_of_stream: bool = False) -> None:
         taken = {key: samples for key, feed in self.feeds.items() if (samples := feed.take())}
+        self._spool(taken)
         chunks = [to_chunk(*key, samples, first_sample=self._sent[key]) for key, samples in taken.items()]
         if end_of_stream:
             chunks.append(to_chunk("", "", Samples.concatenate([]), end_of_stream=True))
@@ -62,6 +70,14 @@ class SourceNode(BeckonNode):
             self._sent[key] += len(samples)
             if self.republishes:
                 self._republish(key, samples)
+
+    def _spool(self, taken: Mapping[Key, Samples]) -> None:
+        for key in taken.keys() & self._spools.keys():
+            try:
+                self._spools[key].append(self._sent[key], taken[key])
+            except OSError as error:
+                text = f"Cannot write in {self.site.spool_dir} ({error.strerror}), so a restart could miss a fall."
+                self.get_logger().error(text, throttle_duration_sec=60)
 
     def imu_publisher(self, key: Key, samples: Samples) -> Any:
         """Made when the sensor's channels are first known, since they give the topic its name."""
@@ -93,9 +109,10 @@ class SourceNode(BeckonNode):
         for key, health in healths.items():
             starting = not health.rate_hz and health.age_s < 3
             problem = health.problem if health.level == Level.FAILED and not starting and not self.site.replay else ""
-            if problem and problem != self._problems.get(key):
+            cause = Fault.named_by(problem) if health.rate_hz else problem  # its figures change every second
+            if problem and cause != self._problems.get(key):
                 self.get_logger().warning(f"{key[0]}'s {key[1]}: {problem}")
-            self._problems[key] = problem
+            self._problems[key] = cause
 
 
 class LiveSourceNode(SourceNode):
@@ -107,6 +124,9 @@ class LiveSourceNode(SourceNode):
 
     def links(self) -> Iterable[Job]:
         raise NotImplementedError
+
+    def unresponsive_s(self) -> float:
+        return max(super().unresponsive_s(), self._background.unresponsive_s())
 
     def close(self) -> None:
         self._background.stop()

@@ -13,6 +13,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from beckon.imu import Array
 from beckon.nodes.messages import to_detection
 from beckon.nodes.recognizer import RecognizerNode
+from beckon.nodes.reporting import Reporter
 from beckon.nodes.topics import Topic
 from beckon.strings.encoder import Steps
 from beckon.strings.recognizer import Match, StringRecognizer
@@ -29,13 +30,16 @@ class StringsNode(RecognizerNode[Match]):
 
     def set_up(self) -> None:
         self._symbols, self._markers = self.publisher(SYMBOLS), self.publisher(MARKERS)
+        self._reporter = Reporter(self)
         self._frame = self.parameter("marker_frame", "{}/torso", "The markers' frame; {} stands for the resident.")
         length = max(self.parameter("trail_steps", 80, "How many of the hand's last steps the trail shows."), 0)
         self._trails: dict[str, deque[Array]] = defaultdict(lambda: deque(maxlen=length))
 
     def publish(self, subject: str, recognizer: StringRecognizer, results: Sequence[Match]) -> None:
         for match in results:
-            self.results.publish(StringMatch(detection=to_detection(subject, match), repetition=match.repetition))
+            message = StringMatch(detection=to_detection(subject, match), repetition=match.repetition)
+            self._reporter.add_if_call_for_help("strings", message)
+            self.results.publish(message)
         for steps in recognizer.latest:
             if steps.frames.fresh:
                 self._trails[subject].clear()

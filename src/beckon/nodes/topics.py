@@ -56,6 +56,10 @@ DECISIONS = Topic("beckon/decisions", msg.Decision)
 ROBOT_STATE = Topic("beckon/robot_state", msg.RobotState, depth=1)
 SPEECH = Topic("beckon/speech", String)
 ALERTS = Topic("beckon/alerts", msg.Alerts, depth=1, kept=True)
+OPEN_FALLS = Topic("beckon/open_falls", msg.OpenFalls, depth=1)
+PROTECTION = Topic("beckon/protection", msg.Protections, depth=1)
+REPORTS = Topic("beckon/reports", msg.Reports, depth=20)
+RECEIPTS = Topic("beckon/receipts", msg.Receipts, depth=20)
 
 # Each recogniser's final results.
 RESULTS = {
@@ -69,4 +73,6 @@ RESULTS = {
 
 STOP_SERVICE = "beckon/stop"
 RELEASE_SERVICE = "beckon/release"
+TIMED_RELEASE_SERVICE = "beckon/timed_release"
 ACKNOWLEDGE_SERVICE = "beckon/acknowledge"
+END_FALL_SERVICE = "beckon/end_fall"

@@ -47,8 +47,7 @@ def check(site: Site, host: str, file: SiteFile | None = None) -> None:
             choice, model = subject.choice, _model_file(subject)
             if (model, choice) not in tried:
                 tried.append((model, choice))
-                keys = ("groups", subject.name) if subject.members else ("residents", subject.name, "recognizers", name)
-                with blaming(*keys):
+                with blaming(*subject.keys(name)):
                     kind.recognizer(model, choice.method, choice.settings)
     shelf = Shelf(site, lambda _: None)
     for (resident, placement), wearable in site.wearables_on(host).items():

@@ -23,11 +23,12 @@ _MERGE = "<<"
 
 
 class SiteFile:
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    def __init__(self, path: Path, text: str | None = None) -> None:
+        """`text` stands in for what the file holds now."""
+        self._path, self.text = path, read_text(path) if text is None else text
         self._lines: dict[Keys, int] = {}
         try:
-            root = yaml.compose(read_text(path).replace("\u00a0", " ").rstrip("\x1a\0"), yaml.BaseLoader)
+            root = yaml.compose(self.text.replace("\u00a0", " ").rstrip("\x1a\0"), yaml.BaseLoader)
             values = self._plain(root, ()) if root else None
         except yaml.MarkedYAMLError as error:
             line = error.problem_mark.line + 1 if error.problem_mark else 1
@@ -108,7 +109,9 @@ def _explain(error: ErrorDetails) -> str:
             return "use 16 or more letters, digits, - and _"
         case "model_type" | "dict_type" | "model_attributes_type":
             return "this takes `key: value` lines, indented below it"
-    given = f", not '{error['input']}'" if isinstance(error["input"], str) and key != "webhook" else ""
+    given = (
+        f", not '{error['input']}'" if isinstance(error["input"], str) and key not in ("webhook", "heartbeat") else ""
+    )
     return error["msg"].replace("Input should", "it should") + given
 
 

@@ -32,6 +32,10 @@ class Subject:
     model: Path | None  # the file to watch; the starter model serves until it exists
     members: Mapping[str, str]  # for a group, resident: placement
 
+    def keys(self, kind: str) -> tuple[str, ...]:
+        """Where the site file makes this choice."""
+        return ("groups", self.name) if self.members else ("residents", self.name, "recognizers", kind)
+
 
 def subjects(site: Site, host: str, kind: str) -> list[Subject]:
     if kind != "sync":

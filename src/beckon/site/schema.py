@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, IPvAnyAddress, ValidationInfo, field_validator
 
 from beckon.behavior.settings import Place, RobotSettings
+from beckon.care.protection import NO_SENSOR, SWITCHED_OFF, Protection
 from beckon.care.settings import CareSettings
 from beckon.devices.settings import PushServer, Recorded, Simulated, Wearable
 from beckon.recognition.meanings import Meanings
@@ -63,6 +64,16 @@ class Resident(Section):
         return next((placement for placement in LEAD_PLACEMENTS[kind] if placement in self.wearables), None)
 
     @property
+    def fall_sensors(self) -> list[str]:
+        """The placements from which their falls are detected."""
+        return [name for name in LEAD_PLACEMENTS["falls"] if name in self.wearables] if self.choice("falls") else []
+
+    @property
+    def unprotected_by_choice(self) -> Protection | None:
+        """Why this site file leaves their falls unseen, if it does."""
+        return None if self.fall_sensors else SWITCHED_OFF if "falls" in self.recognizers else NO_SENSOR
+
+    @property
     def is_played(self) -> bool:
         """All of their movement comes from recordings or the simulator, so no carer may be alerted of it."""
         return all(isinstance(wearable, Simulated | Recorded) for wearable in self.wearables.values())
@@ -96,7 +107,7 @@ def default_state_dir(site_name: str = "site") -> Path:
 
 class Site(Section):
     version: int = SITE_VERSION
-    state_dir: SitePath = Field(default_factory=default_state_dir)  # events, taught models and a held stop
+    state_dir: SitePath = Field(default_factory=default_state_dir)  # all that outlives a restart
     network: Network = Network()
     places: dict[str, Place] = Field(default={})
     residents: Annotated[dict[Identifier, Resident], Field(min_length=1)]
@@ -125,6 +136,10 @@ class Site(Section):
     @property
     def store_path(self) -> Path:
         return self.state_dir / "events.sqlite"
+
+    @property
+    def spool_dir(self) -> Path:
+        return self.state_dir / "spool"
 
     def residents_on(self, host: str) -> dict[str, Resident]:
         return {name: resident for name, resident in self.residents.items() if resident.host == host}

@@ -42,8 +42,13 @@ function wearable({ placement, level, battery }) {
   return html("li", { class: `tag ${tone}` }, `${sign} ${sentence(placement)}${charge}`);
 }
 
-function card(resident, alerts) {
-  const fell = alerts.some((alert) => alert.resident === resident.id && isFall(alert));
+function protection({ is_protected, cause }) {
+  if (is_protected) return html("p", { class: "quiet" }, "✓ Protected: a fall would be noticed");
+  return html("p", { class: "unprotected" }, html("strong", {}, "! Not protected. "), cause);
+}
+
+function card(resident, alerts, falls) {
+  const fell = falls.some((fall) => fall.resident === resident.id) || alerts.some((alert) => alert.resident === resident.id && isFall(alert));
   const activity = resident.follows_activity && (resident.activity === "unknown" ? "Activity not known" : sentence(resident.activity));
   return html(
     "li",
@@ -54,6 +59,7 @@ function card(resident, alerts) {
       html("h3", {}, resident.name),
       activity && html("span", { class: `tag activity ${fell ? "bad" : ""}` }, fell ? `! Fell · ${activity}` : activity),
     ),
+    protection(resident.protection),
     html("div", {}, resident.timeline && timeline(resident.timeline)),
     facts(resident),
     html("ul", { class: "chips", "aria-label": "Sensors" }, resident.wearables.map(wearable)),
@@ -63,6 +69,6 @@ function card(resident, alerts) {
   );
 }
 
-export function showResidents({ residents, alerts }) {
-  list($("residents"), residents, (resident) => resident.id, (resident) => card(resident, alerts));
+export function showResidents({ residents, alerts, falls }) {
+  list($("residents"), residents, (resident) => resident.id, (resident) => card(resident, alerts, falls));
 }

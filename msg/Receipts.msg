@@ -1,0 +1,3 @@
+# The reports that the care node has stored.
+
+string[] ids

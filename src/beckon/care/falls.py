@@ -1,0 +1,125 @@
+"""A fall is a state: it lasts until the resident is up or a carer says that it is over, whatever its alerts' fate."""
+
+from beckon.care.alerts import AlertBook, alert_id, fall_id
+from beckon.care.settings import CareSettings
+from beckon.care.store import Alert, Fall
+from beckon.recognition import Event
+from beckon.recognition.meanings import Utterance
+
+CAUSE = "fall"  # of every alert about a fall
+
+_SECOND_THOUGHTS_S = 300.0  # getting up can be misjudged, so a call for help still counts for this long
+_SAME_IMPACT_S = 1e-3
+
+
+class FallAlerts:
+    def __init__(self, settings: CareSettings, book: AlertBook) -> None:
+        self._settings, self._book, self._ledger = settings, book, book.ledger
+        self._last_no: dict[str, Utterance] = {}
+
+    def still_down(self) -> list[tuple[Fall, Alert]]:
+        """The latest fall of everyone who has not got up, with its latest alert."""
+        latest = {fall.resident: fall for fall in self._ledger.falls.values() if fall.got_up is None}
+        return [(fall, self._alert_of(fall)) for fall in latest.values()]
+
+    def on_event(self, resident: str, event: Event, fell_at: float, reason: str, wait_s: float) -> None:
+        """`wait_s` is what is left of the resident's time to answer."""
+        if event.label in ("fall", "possible_fall"):
+            self._begin(resident, event, fell_at, reason, wait_s)
+            return
+        # Outcomes may be told again much later, so each speaks only of its own fall.
+        down = [fall for fall in self._falls_of(resident) if fall.got_up is None]
+        for own in (fall for fall in down if abs(fall.fell_at - fell_at) < _SAME_IMPACT_S):
+            if event.label == "still_down":
+                self._note(own, "They have not been seen to get up." if reason else "They are still down.")
+            elif event.label == "got_up":
+                for fall in (fall for fall in down if fall.fell_at <= own.fell_at):
+                    fall.got_up = self._book.now()
+                    self._ledger.put(fall)
+                    self._note(fall, "They have got up since.")
+
+    def on_yes(self, said: Utterance) -> None:
+        for fall in self._falls_of(said.resident):
+            if said.start >= fall.asked and (alert := self._alert_of(fall)).state == "waiting":
+                self._book.close(alert, "cancelled")
+            elif said.start >= fall.asked:
+                self._note(fall, "They have since said that they are all right.")
+
+    def on_no(self, said: Utterance) -> None:
+        self._last_no[said.resident] = said
+        falls = [fall for fall in self._falls_of(said.resident) if said.start >= fall.asked]
+        if not falls or (fall := falls[-1]).called == said.start:  # the same call may arrive twice
+            return
+        alert = self._alert_of(fall)
+        if fall.got_up is not None and alert.closed is not None and said.action == "go_away":
+            return  # someone who is up again may simply wave the robot away
+        fall.called = said.start
+        text = f"{self._book.name(said.resident)} fell, and says that they are not all right."
+        if alert.state == "acknowledged":
+            self._alert_again(fall, "fall", text)
+            return
+        if alert.kind != "fall":
+            alert.kind, alert.text, alert.delivered = "fall", text, None  # news, even if the silence was reported
+            alert.state, alert.due, alert.closed = "open", min(alert.due, self._book.now()), None
+        self._ledger.put(fall, alert)
+
+    def end(self, wanted: str) -> bool:
+        """A carer's word ends this fall and the resident's earlier ones, but none that they cannot have seen yet."""
+        named = next((fall for fall in self._ledger.falls.values() if wanted in (fall.id, fall.alert)), None)
+        if named is None:
+            return False
+        for fall in (fall for fall in self._falls_of(named.resident) if fall.raised <= named.raised):
+            if (alert := self._alert_of(fall)).closed is None:
+                self._book.close(alert, "acknowledged")
+            self._book.note(alert, "A carer says that it is over.")
+            self._ledger.drop(fall)
+        return True
+
+    def tick(self) -> None:
+        now = self._book.now()
+        for fall in list(self._ledger.falls.values()):
+            closed = self._alert_of(fall).closed
+            if fall.got_up is not None and closed is not None and now - max(fall.got_up, closed) > _SECOND_THOUGHTS_S:
+                self._ledger.drop(fall)
+        for fall, alert in self.still_down():
+            if alert.closed is not None and not -1 < now - alert.closed < self._settings.still_down_after_s:
+                fell = "may have fallen" if fall.doubtful else "fell"
+                minutes = max(round((now - fall.raised) / 60), 1)
+                text = f"{self._book.name(fall.resident)} {fell} {minutes} min ago, and has not been seen to get up."
+                self._alert_again(fall, "still_down", text)
+
+    def _begin(self, resident: str, event: Event, fell_at: float, reason: str, wait_s: float) -> None:
+        key, name, doubtful = fall_id(resident, event), self._book.name(resident), event.label == "possible_fall"
+        if not self._ledger.is_new(key):
+            return
+        if doubtful:  # the robot is not sent, so nobody asks
+            text = (
+                f"{name} may have fallen: they were upright before a gap in the data, and are lying now. Please look."
+            )
+            alert = self._book.draft(key, resident, "possible_fall", text, CAUSE)
+        else:
+            doubt = f" {reason.capitalize()}." if reason not in ("", "no data") else ""
+            alert = self._book.draft(
+                key, resident, "no_answer", f"{name} fell, and has not answered.{doubt}", CAUSE, wait_s
+            )
+        alert.asked = event.at
+        self._ledger.put(Fall(key, resident, fell_at, event.at, alert.raised, key, doubtful), alert)
+        if resident in self._last_no:  # the wrist's data may outrun the waist's
+            self.on_no(self._last_no[resident])
+
+    def _alert_again(self, fall: Fall, kind: str, text: str) -> None:
+        """Under a new id, since the last alert is closed for the carers' systems too."""
+        alert = self._book.draft(alert_id(fall.alert, "again"), fall.resident, kind, text, CAUSE)
+        alert.asked, alert.rehearsal = fall.asked, self._alert_of(fall).rehearsal
+        fall.alert = alert.id
+        self._ledger.put(fall, alert)
+
+    def _falls_of(self, resident: str) -> list[Fall]:
+        return [fall for fall in self._ledger.falls.values() if fall.resident == resident]
+
+    def _alert_of(self, fall: Fall) -> Alert:
+        return self._ledger.alerts[fall.alert]
+
+    def _note(self, fall: Fall, note: str) -> None:
+        if (alert := self._alert_of(fall)).closed is None:
+            self._book.note(alert, note)

@@ -1,0 +1,44 @@
+"""The care node without ROS."""
+
+from beckon.care.alerts import AlertBook
+from beckon.care.ledger import Ledger
+from beckon.care.policy import AlertPolicy
+from beckon.care.settings import CareSettings
+from beckon.care.store import Store
+from beckon.care.webhook import Courier
+from beckon.recognition import Event
+from beckon.recognition.meanings import Meanings
+from tests.waiting import wait_until
+
+NAME = '=HYPERLINK("x"), <b>A\'; DROP TABLE alerts;--'
+START = 1_750_000_000.0
+
+
+class Home:
+    """The care node's parts, on a clock that the test turns."""
+
+    def __init__(self, folder, url=None, time=START):
+        self.time, now = time, lambda: self.time
+        self.store = Store(folder / "events.sqlite")
+        self.ledger = Ledger(self.store, 30 * 86_400, now)
+        self.policy = AlertPolicy(CareSettings(), AlertBook(self.ledger, {"a": NAME}, ["played"], now), 0.7)
+        self.courier = Courier(url, 120, self.ledger, {"a": NAME}, now)
+
+    def fall(self, who="a", at=START, label="fall", reason=""):
+        wait_s = max(30 - (self.time - at), 0)
+        self.policy.falls.on_event(who, Event("falls", label, at - 1, at, at + 2, 1.0), at, reason, wait_s)
+
+    def say(self, word, who="a", confidence=0.9, kind="signs"):
+        for said in Meanings().interpret(
+            who, kind, [Event(kind, w, self.time - 1, self.time, self.time, confidence) for w in word.split()]
+        ):
+            self.policy.hear(said)
+
+    def after(self, seconds):
+        self.time += seconds
+        self.policy.tick()
+        self.courier.tick()
+        return [(alert.kind, alert.state) for alert in self.ledger.alerts.values()]
+
+    def until(self, condition):
+        wait_until(lambda: self.after(0) and condition())

@@ -11,7 +11,7 @@ SOURCES := pyproject.toml setup.py CMakeLists.txt $(wildcard msg/*.msg srv/*.srv
 # Set by the ROS wheels in another environment, it would keep this one's libraries from being found.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
-.PHONY: demo install test lint bench bench-scale tools
+.PHONY: demo install test lint bench bench-scale drill tools
 
 demo: install
 	@$(BIN)/beckon demo
@@ -33,6 +33,9 @@ bench: $(VENV)/.developing
 
 bench-scale: $(VENV)/.developing
 	@$(BIN)/python -m benchmarks.scale 20
+
+drill: $(VENV)/.developing
+	@$(BIN)/python -m benchmarks.drill
 
 tools:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 10))' || { echo "Missing: Python 3.10 or later. Name it with PYTHON=."; exit 1; }

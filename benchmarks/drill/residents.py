@@ -29,11 +29,18 @@ class Trial:
     acc: np.ndarray  # (n, 3) at RATE_HZ
 
     def falls_found(self):
-        """Without any fault, between a while of its first posture and a while of its last."""
+        """The rows of the falls that are found without any fault, wherever the samples fall between the ticks."""
+        found = [self._falls_found(phase / RATE_HZ) for phase in (0, 0.25, 0.5, 0.75)]
+        return found[0] if all(found) else []
+
+    def is_quiet(self):
+        return not self._falls_found(0)
+
+    def _falls_found(self, start_s):
         rows = np.vstack(
             [np.tile(posture(self.acc[:25]), (400, 1)), self.acc, np.tile(posture(self.acc[-25:]), (400, 1))]
         )
-        events = recognize(_recognizer(), [{"waist": Samples(np.arange(len(rows)) / RATE_HZ, acc=rows)}])
+        events = recognize(_recognizer(), [{"waist": Samples(start_s + np.arange(len(rows)) / RATE_HZ, acc=rows)}])
         return [round(event.fell_at * RATE_HZ) - 400 for event in events if event.label == "fall"]
 
 
@@ -87,7 +94,7 @@ class Resident:
 
     def staying_upright(self):
         for trial in cycle(self._trials):
-            if not trial.falls_found():
+            if trial.is_quiet():
                 yield from self._turn_to(trial)
                 yield from self._play(trial.acc)
 

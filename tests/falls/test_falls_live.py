@@ -18,6 +18,7 @@ from beckon.imu.vectors import unit
 from beckon.recognition import recognize
 from beckon.recordings import read_takes
 from beckon.sim.body import simulate_body
+from benchmarks.falls import softer
 from tests.faulty import on_a_table
 
 IMPACT = 10.65
@@ -74,6 +75,12 @@ def test_someone_who_lies_as_still_as_a_table_stays_down():
 @pytest.mark.parametrize("gap", [(8, 14), (3, 25), (10.4, 20)])
 def test_lying_after_a_gap_asks_for_a_look_and_lasts_until_they_are_up(gap):
     assert labels(without(FALL, *gap)) == ["possible_fall", "still_down", "got_up"]
+
+
+@pytest.mark.parametrize("seconds", [0.15, 0.28, 0.45])
+def test_a_few_samples_lost_over_a_soft_impact_hide_no_fall(seconds):
+    for start in np.linspace(IMPACT - seconds, IMPACT, 6):
+        assert labels(without(softer(FALL, 0.6), start, start + seconds))[0] in ("fall", "possible_fall")
 
 
 @pytest.mark.parametrize("lost", [0, "stuck"])

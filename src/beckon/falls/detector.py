@@ -21,6 +21,7 @@ from beckon.recognition.network import Network
 SAME_FALL_S = 4.0  # knees, hips and shoulders land one after another
 
 _KEPT = BEFORE + BLOCK + AFTER  # the rows that one block's impacts need
+_HIDES_IMPACT_S = 0.07  # a row this far from the next sample is interpolated, perhaps across the peak
 _DESCENT_S, _SETTLING_S = 0.7, 0.5  # the span of a fall around its impact
 _UNDECIDED_S = (AFTER + 2 * BLOCK) / RATE_HZ  # an impact older than this has been judged
 
@@ -59,6 +60,7 @@ class FallDetector:
         self._acc: Array = np.full((_KEPT - BLOCK, 3), np.nan)  # the rows that the next block needs, so far
         self._tick: int | None = None  # of the row after the last
         self._seen = -np.inf
+        self._holes: list[float] = []  # s: where samples were lost, and the posture has not been looked at since
 
     def resume(self, state: DetectorState, lead_in: Samples) -> list[FallEvent]:
         """Go on from a saved state. `lead_in` is the last seconds before it was saved, which may end in a fall."""
@@ -100,6 +102,8 @@ class FallDetector:
             fallen.clock_step_s = t - fallen.t - SAME_FALL_S
 
     def _extend(self, run: Frames, hole: int) -> list[FallEvent]:
+        if self._live and self._judged_until is None:
+            self._holes += [float(run.t[0])] * bool(hole) + run.t[run.seen - run.t > _HIDES_IMPACT_S].tolist()
         first_new = len(self._acc) + hole
         acc = np.concatenate([self._acc, np.full((hole, 3), np.nan), impacts.without_dropouts(run.values)])
         self._tick, self._seen = round(run.t[-1] * RATE_HZ) + 1, float(run.seen[-1])
@@ -141,12 +145,11 @@ class FallDetector:
         return [FallEvent("falls", "fall", start, end, at, confidence, fell_at, impact, reason)]
 
     def _look_across_gap(self, second: Array, t: float, at: float) -> list[FallEvent]:
-        posture = self.state.posture
-        gap, fallen = posture.gap, posture.look(second, t, self.state.fallen)
-        if not (gap and fallen):
+        is_holed, self._holes = any(hole <= t for hole in self._holes), [hole for hole in self._holes if hole > t]
+        if not (found := self.state.posture.look(second, t, self.state.fallen, is_holed)):
             return []
+        start, fallen = found
         self._fall(fallen)
-        start = min(gap.began, fallen.t)
         return [FallEvent("falls", "possible_fall", start, t, at, fallen.confidence, fallen.t, 0.0, "no data")]
 
     def _fall(self, fallen: Fallen) -> None:

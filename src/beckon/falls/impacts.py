@@ -19,7 +19,7 @@ RATE_HZ = 50
 BEFORE, AFTER = 4 * RATE_HZ, 2 * RATE_HZ  # samples around an impact that describe it
 BLOCK = RATE_HZ // 2  # samples searched at a time
 LONGEST_HOLE_S = 3.0  # across a longer hole, lying down is as likely as falling
-BRIDGED_S = 0.3  # a shorter hole cannot hide an impact, and is interpolated
+BRIDGED_S = 0.3  # a shorter hole is interpolated
 
 _SOFTEST_IMPACT = 1.3 * GRAVITY  # far below the staged falls, because older people fall more softly
 _HOLE_AS_IMPACT = 1.6 * GRAVITY  # a hole may hide an impact, so it outranks a small one nearby

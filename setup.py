@@ -47,6 +47,7 @@ EXTRAS = {
     "xgboost": ["xgboost-cpu>=2.1; sys_platform != 'darwin'", "xgboost>=2.1; sys_platform == 'darwin'"],
     "torch": ["torch>=2.2"],
     "dev": [
+        "setuptools>=77",  # builds the example plugin
         *(GENERATORS if HAS_ROS_WHEELS else []),  # for the tests' own interfaces
         *("pytest", "pytest-xdist", "hypothesis", "openpyxl", "xlwt", "playwright", "psutil", "dtaidistance"),
         *("ruff", "mypy", "import-linter", "types-PyYAML", "types-pyserial"),

@@ -17,8 +17,8 @@ import numpy as np
 import psutil
 
 from beckon.nodes import topics
-from beckon.nodes.base import BeckonNode, Deployment
-from beckon.nodes.runner import running
+from beckon.nodes.core.base import BeckonNode, Deployment
+from beckon.nodes.core.runner import running
 from beckon.recordings.writers import FolderWriter
 from beckon.site import load_site
 from beckon.site.plan import nodes_on

@@ -13,9 +13,9 @@ from typing import Any
 
 from beckon.imu.messages import stamp_seconds
 from beckon.nodes import topics
-from beckon.nodes.base import Deployment
-from beckon.nodes.behavior import BehaviorNode
-from beckon.nodes.runner import running
+from beckon.nodes.core.base import Deployment
+from beckon.nodes.core.runner import running
+from beckon.nodes.robot.behavior import BehaviorNode
 from beckon.site import load_site
 
 ages: list[tuple[float, float]] = []

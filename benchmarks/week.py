@@ -15,9 +15,9 @@ from beckon_ros.msg import ImuChunks
 
 from beckon.imu.samples import slices
 from beckon.nodes import topics
-from beckon.nodes.base import BeckonNode, Deployment
-from beckon.nodes.messages import to_chunk, to_stamp
-from beckon.nodes.runner import running
+from beckon.nodes.core.base import BeckonNode, Deployment
+from beckon.nodes.core.messages import to_chunk, to_stamp
+from beckon.nodes.core.runner import running
 from beckon.site import load_site
 from beckon.site.plan import nodes_on
 from benchmarks.graph import RATE_HZ, SENSORS, busy_resident, isolate, processes, wait_for, write_site

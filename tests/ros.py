@@ -16,9 +16,10 @@ from beckon_ros.msg import ImuChunks
 
 from beckon.imu.samples import slices
 from beckon.nodes import topics
-from beckon.nodes.base import BeckonNode, Deployment
-from beckon.nodes.messages import to_chunk, to_stamp
-from beckon.nodes.runner import factory, running
+from beckon.nodes.catalog import factory
+from beckon.nodes.core.base import BeckonNode, Deployment
+from beckon.nodes.core.messages import to_chunk, to_stamp
+from beckon.nodes.core.runner import running
 from beckon.site import load_site
 from tests.waiting import wait_until
 

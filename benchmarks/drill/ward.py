@@ -14,8 +14,8 @@ from rclpy.qos import qos_profile_sensor_data
 from rclpy.serialization import serialize_message
 from sensor_msgs.msg import Imu
 
-from beckon.nodes.base import BeckonNode, Deployment
-from beckon.nodes.runner import running
+from beckon.nodes.core.base import BeckonNode, Deployment
+from beckon.nodes.core.runner import running
 from beckon.site import load_site
 from beckon.site.plan import nodes_on
 from benchmarks.drill import faults

@@ -11,6 +11,8 @@ from pathlib import Path
 
 from beckon.errors import BeckonError
 
+AnyPath = str | os.PathLike[str]
+
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # begins like UTF-16's mark, so it is tried first
     (codecs.BOM_UTF32_BE, "utf-32"),

@@ -1,20 +1,20 @@
-"""The recognisers by name. Each is imported on first use, so that a job pays only for its own."""
+"""Every kind of recogniser: Beckon's folders with a `kind.py`, and other packages' `beckon.kinds` entry points."""
 
-from __future__ import annotations
-
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from beckon.errors import BeckonError
+from beckon.plugins import discover
+from beckon.recognition import Kind
 
-if TYPE_CHECKING:
-    from beckon.recognition import Kind
+_KINDS: dict[str, Kind[Any]] = discover("beckon", "kind", Kind, entry_point_group="beckon.kinds")
 
-KINDS = ("commands", "activity", "falls", "signs", "strings", "sync")
+KINDS = tuple(_KINDS)
+PERSONAL_KINDS = [kind for kind in _KINDS.values() if not kind.is_for_groups]
+INTENT_KINDS = [kind for kind in PERSONAL_KINDS if kind.graph.actions is not None]  # what residents say on purpose
+GROUP_KIND = next(kind for kind in _KINDS.values() if kind.is_for_groups)  # the one that serves a site's groups
 
 
 def load_kind(name: str) -> Kind[Any]:
-    if name not in KINDS:
+    if name not in _KINDS:
         raise BeckonError(f"There is no kind '{name}'. Choose from: {', '.join(KINDS)}.")
-    kind: Kind[Any] = import_module(f"beckon.{name}.kind").KIND
-    return kind
+    return _KINDS[name]

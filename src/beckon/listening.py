@@ -22,13 +22,13 @@ def same_secret(given: str, secret: str) -> bool:
     return hmac.compare_digest(given.encode(errors="replace"), secret.encode())
 
 
-class Listener(Section):
+class ServerSettings(Section):
     address: str = "127.0.0.1"
     port: Port
     token: Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]{16,}$")] | None = Field(default=None, repr=False)
 
     @model_validator(mode="after")
-    def _token_off_loopback(self) -> "Listener":
+    def _token_off_loopback(self) -> "ServerSettings":
         if not is_loopback(self.address) and not self.token:
             raise ValueError(f"{self.address} is open to the network: add a token of 16 or more letters and digits")
         return self

@@ -37,7 +37,7 @@ def _a_topic(topic: str) -> str:
 
 SitePath = Annotated[Path, AfterValidator(beside_the_site_file)]
 Identifier = Annotated[str, AfterValidator(_usable_in_topics)]
-Topic = Annotated[str, AfterValidator(_a_topic)]
+TopicName = Annotated[str, AfterValidator(_a_topic)]
 Positive = Annotated[float, Field(gt=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Port = Annotated[int, Field(ge=0, le=65535)]

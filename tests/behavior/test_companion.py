@@ -12,12 +12,12 @@ from beckon.behavior.settings import RobotSettings
 from beckon.behavior.situation import OPERATOR, Person, Situation
 from beckon.behavior.steering import steer
 from beckon.recognition import Event
-from beckon.recognition.meanings import Meanings
 from beckon.sim.robot import SimulatedRobot
+from beckon.site.schema import Actions
 
 PLACES = {"dock": Pose(0, 0), "kitchen": Pose(0, 3)}
 A, B = Pose(4, 0), Pose(-4, 0)
-MEANINGS = Meanings(signs={"me stop": "stop", "good": "release"})
+MEANINGS = Actions(signs={"me stop": "stop", "good": "release"})
 
 
 class Room:

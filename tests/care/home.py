@@ -1,13 +1,13 @@
 """The care node without ROS."""
 
-from beckon.care.alerts import AlertBook
-from beckon.care.ledger import Ledger
+from beckon.care.alerts import AlertRegistry
+from beckon.care.cache import AlertCache
 from beckon.care.policy import AlertPolicy
 from beckon.care.settings import CareSettings
 from beckon.care.store import Store
-from beckon.care.webhook import Courier
+from beckon.care.webhook import WebhookSender
 from beckon.recognition import Event
-from beckon.recognition.meanings import Meanings
+from beckon.site.schema import Actions
 from tests.waiting import wait_until
 
 NAME = '=HYPERLINK("x"), <b>A\'; DROP TABLE alerts;--'
@@ -20,16 +20,16 @@ class Home:
     def __init__(self, folder, url=None, time=START):
         self.time, now = time, lambda: self.time
         self.store = Store(folder / "events.sqlite")
-        self.ledger = Ledger(self.store, 30 * 86_400, now)
-        self.policy = AlertPolicy(CareSettings(), AlertBook(self.ledger, {"a": NAME}, ["played"], now), 0.7)
-        self.courier = Courier(url, 120, self.ledger, {"a": NAME}, now)
+        self.cache = AlertCache(self.store, 30 * 86_400, now)
+        self.policy = AlertPolicy(CareSettings(), AlertRegistry(self.cache, {"a": NAME}, ["played"], now), 0.7)
+        self.webhook_sender = WebhookSender(url, 120, self.cache, {"a": NAME}, now)
 
     def fall(self, who="a", at=START, label="fall", reason=""):
         wait_s = max(30 - (self.time - at), 0)
         self.policy.falls.on_event(who, Event("falls", label, at - 1, at, at + 2, 1.0), at, reason, wait_s)
 
     def say(self, word, who="a", confidence=0.9, kind="signs"):
-        for said in Meanings().interpret(
+        for said in Actions().interpret(
             who, kind, [Event(kind, w, self.time - 1, self.time, self.time, confidence) for w in word.split()]
         ):
             self.policy.hear(said)
@@ -37,8 +37,8 @@ class Home:
     def after(self, seconds):
         self.time += seconds
         self.policy.tick()
-        self.courier.tick()
-        return [(alert.kind, alert.state) for alert in self.ledger.alerts.values()]
+        self.webhook_sender.tick()
+        return [(alert.kind, alert.state) for alert in self.cache.alerts.values()]
 
     def until(self, condition):
         wait_until(lambda: self.after(0) and condition())

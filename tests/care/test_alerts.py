@@ -4,7 +4,7 @@ from contextlib import closing
 
 import pytest
 
-from beckon.care.board import day_timeline
+from beckon.care.dashboard import day_timeline
 from beckon.care.export import alerts_csv, events_csv
 from beckon.care.store import NewerStoreError, StoredEvent
 from tests.care.home import NAME, START, Home
@@ -63,7 +63,7 @@ def test_a_restart_keeps_the_clock_running_and_never_repeats_a_settled_fall(home
     home.fall()
     again = Home(tmp_path, time=START + 20)
     assert again.after(11) == [("no_answer", "open")]
-    assert again.policy.acknowledge(next(iter(again.ledger.alerts))) and not again.policy.acknowledge("other")
+    assert again.policy.acknowledge(next(iter(again.cache.alerts))) and not again.policy.acknowledge("other")
     again.fall(label="got_up")
     again.after(301)
     for days in (1, 40, 41):
@@ -77,7 +77,7 @@ def test_wearables_alert_once_for_each_trouble(home):
     home.policy.equipment.expect(("a", "waist"))
     assert home.after(119) == []
     assert home.after(2) == [("wearable_silent", "open")]
-    home.policy.acknowledge(next(iter(home.ledger.alerts)))
+    home.policy.acknowledge(next(iter(home.cache.alerts)))
     assert len(home.after(500)) == 1
     for charge in (0.5, 0.09, 0.11, 0.08):
         home.policy.equipment.on_health(("a", "waist"), "", charge)
@@ -91,9 +91,9 @@ def test_delivery_retries_with_one_key_and_reminds_until_acknowledged(tmp_path):
         home.say("hungry", "played")
         home.say("me hungry")
         home.until(lambda: len(receiver.requests) >= 2)
-        assert "302" in home.courier.fault
+        assert "302" in home.webhook_sender.fault
         receiver.status = 200
-        home.until(lambda: not home.courier.fault)
+        home.until(lambda: not home.webhook_sender.fault)
         assert len({request["key"] for request in receiver.requests}) == 1
         home.after(121)
         home.until(lambda: len(receiver.accepted) == 2)
@@ -102,7 +102,7 @@ def test_delivery_retries_with_one_key_and_reminds_until_acknowledged(tmp_path):
         assert (reminder["id"], reminder["reminder"]) == (first["id"], 1) and reminder["key"] != first["key"]
         home.policy.acknowledge(first["id"])
         home.after(1000)
-        assert not any(map(home.courier.is_owed, home.ledger.alerts.values()))
+        assert not any(map(home.webhook_sender.needs_delivery, home.cache.alerts.values()))
         assert {request["resident"] for request in receiver.requests} == {"a"}
 
 
@@ -112,10 +112,10 @@ def test_a_corrupt_store_holds_up_no_alert_and_is_left_as_it_is(tmp_path):
         home = Home(tmp_path, receiver.url)
         home.say("hungry")
         home.until(lambda: receiver.accepted)
-    assert "events.sqlite" in home.ledger.fault and home.store.path.read_bytes() == b"junk" * 500
+    assert "events.sqlite" in home.cache.fault and home.store.path.read_bytes() == b"junk" * 500
     home.store.path.unlink()
-    home.ledger.flush_pending()
-    assert not home.ledger.fault and len(home.store.alerts()) == 1
+    home.cache.flush_pending()
+    assert not home.cache.fault and len(home.store.alerts()) == 1
 
 
 def test_a_newer_store_is_refused(tmp_path):
@@ -127,11 +127,11 @@ def test_a_newer_store_is_refused(tmp_path):
 
 def test_retention_drops_old_events_and_no_open_alert(home):
     home.say("hungry")
-    home.ledger.record(StoredEvent("a", "commands", START, "come", 1.0))
-    home.ledger.flush_pending()
+    home.cache.record(StoredEvent("a", "commands", START, "come", 1.0))
+    home.cache.flush_pending()
     assert len(home.store.events("a", "commands")) == 1
     home.after(31 * 86_400)
-    home.ledger.flush_pending()
+    home.cache.flush_pending()
     assert not home.store.events("a", "commands") and len(home.store.alerts()) == 1
 
 

@@ -17,7 +17,7 @@ def home(tmp_path):
 
 
 def acknowledge(home):
-    for key in list(home.ledger.alerts):
+    for key in list(home.cache.alerts):
         home.policy.acknowledge(key)
 
 
@@ -58,7 +58,7 @@ def test_getting_up_ends_it(reassure, home):
     reassure(home)
     home.fall(label="got_up")
     home.say("go_away", kind="commands")
-    assert opened(home, 301) == [] and not home.ledger.falls
+    assert opened(home, 301) == [] and not home.cache.falls
     home.say("no")
     assert opened(home) == []
 
@@ -69,7 +69,7 @@ def test_getting_up_cancels_no_alert(home):
 
 
 def test_a_carer_ends_it_for_good_but_not_a_later_fall(home, tmp_path):
-    (first,) = home.ledger.falls
+    (first,) = home.cache.falls
     home.after(60)
     home.fall(at=home.time)
     assert home.policy.falls.end(first) and not home.policy.falls.end("other")
@@ -99,7 +99,7 @@ def test_a_possible_fall_asks_for_a_look_at_once(home):
 def test_doubt_softens_the_words_and_delays_nothing(home):
     home.fall("b", reason="the sensor may have been dropped")
     assert opened(home, 25.1) == ["no_answer"] * 2
-    assert list(home.ledger.alerts.values())[1].text.endswith("The sensor may have been dropped.")
+    assert list(home.cache.alerts.values())[1].text.endswith("The sensor may have been dropped.")
 
 
 def test_a_sensor_that_works_only_now_and_then_is_reported(tmp_path):
@@ -108,7 +108,7 @@ def test_a_sensor_that_works_only_now_and_then_is_reported(tmp_path):
     for second in range(200):
         home.policy.equipment.on_health(waist, "Stuck: so." if second % 30 else "", 1.0)
         home.after(1)
-    (alert,) = home.ledger.alerts.values()
+    (alert,) = home.cache.alerts.values()
     assert alert.kind == "wearable_silent" and "waist sensor is stuck" in alert.text
 
 

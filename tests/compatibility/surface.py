@@ -16,7 +16,18 @@ from beckon.site import Site
 
 ROOT = Path(__file__).parents[2]
 PACKAGES = ("imu", "models", "recognition", "recordings", "site")
-OTHER_NAMES = ("errors.BeckonError", "kinds.load_kind", "imu.resampling.Resampler", "imu.alignment.Aligner")
+OTHER_NAMES = (
+    *("recognize", "LiveRecognizer", "train", "teach", "open_recording", "read_takes", "load_model", "save_model"),
+    *("BeckonError", "Event", "Model", "ReadOptions", "Samples"),
+    *("errors.BeckonError", "kinds.KINDS", "kinds.load_kind", "imu.resampling.Resampler", "imu.alignment.Aligner"),
+    *("devices.device.Device", "devices.device.Link", "devices.settings.WearableSettings", "devices.feed.Feed"),
+    *(
+        "devices.reconnect.keep_connected",
+        "site.plan.nodes_on",
+        "site.plan.SOURCE_NODES",
+        "site.schema.LEAD_PLACEMENTS",
+    ),
+)
 
 
 def _signature(name, function):
@@ -31,8 +42,8 @@ def _signature(name, function):
 def python():
     exported = [f"{package}.{name}" for package in PACKAGES for name in import_module(f"beckon.{package}").__all__]
     for name in (*exported, *OTHER_NAMES):
-        module, _, attribute = name.rpartition(".")
-        value = getattr(import_module(f"beckon.{module}"), attribute)
+        module, _, attribute = f"beckon.{name}".rpartition(".")
+        value = getattr(import_module(module), attribute)
         yield f"python {name}"
         if inspect.isfunction(value):
             yield from _signature(name, value)
@@ -71,13 +82,14 @@ def interfaces():
     for path in sorted([*ROOT.glob("msg/*.msg"), *ROOT.glob("srv/*.srv")]):
         fields = (" ".join(line.partition("#")[0].split()) for line in path.read_text().splitlines())
         yield f"interface {path.name}: {'; '.join(filter(None, fields))}"
-    for path in sorted([*ROOT.glob("launch/*.py"), *ROOT.glob("src/beckon/nodes/*.py")]):
+    for path in sorted([*ROOT.glob("launch/*.py"), *ROOT.glob("src/beckon/nodes/**/*.py")]):
         for kind, name in re.findall(r'(DeclareLaunchArgument|self\.parameter)\(\s*"(\w+)"', path.read_text()):
             yield f"{'launch argument' if 'Launch' in kind else 'parameter'} {path.name.partition('.')[0]} {name}"
 
 
 def ros_names():
-    from beckon.nodes import strings, topics
+    from beckon.nodes import topics
+    from beckon.nodes.recognizers import strings
 
     for name, value in (vars(topics) | vars(strings)).items():
         if isinstance(value, topics.Topic):

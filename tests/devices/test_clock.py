@@ -73,7 +73,7 @@ def test_what_is_sent_again_is_dropped_but_a_loop_is_not():
 
 def test_a_bag_played_fast_keeps_its_spacing():
     fast = ((samples, HOST + (arrival - HOST) / 5) for samples, arrival in stream(60))
-    t, _ = mapped(DeviceClock(trust_within_s=60, may_hurry=True), fast)
+    t, _ = mapped(DeviceClock(trust_within_s=60, may_run_fast=True), fast)
     assert len(t) == 3000 and np.diff(t) == pytest.approx(0.02, rel=0.01)
 
 
@@ -94,6 +94,6 @@ def test_clumps_without_times_get_a_steady_clock(rate_hz):
 def test_a_trusted_clock_that_steps_back_blinds_nothing_and_makes_no_data_younger(jump, age):
     before = stream(10, lambda t: HOST + t, lambda _: age)
     after = stream(30, lambda t: HOST + t + jump, lambda _: age, start=10)
-    t, error = mapped(DeviceClock(trust_within_s=60, may_hurry=True), before, after)
+    t, error = mapped(DeviceClock(trust_within_s=60, may_run_fast=True), before, after)
     assert len(t) >= 1995 and (np.diff(t) > 0).all()
     assert jump > 0 or np.abs(error).max() < 0.05

@@ -8,11 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from beckon.devices import movella_dot, phyphox
-from beckon.devices.senshub import LineParser, orientations
-from beckon.devices.sensor_logger import Assembler, Push, Reorderer, parse_push
-from beckon.devices.settings import SensorLogger
-from beckon.devices.witmotion import WitParser
+from beckon.devices.movella_dot import parser as movella_dot
+from beckon.devices.phyphox import parser as phyphox
+from beckon.devices.senshub.parser import LineParser, orientations
+from beckon.devices.sensor_logger.device import SensorLogger
+from beckon.devices.sensor_logger.parser import Assembler, Push, Reorderer, parse_push
+from beckon.devices.witmotion.parser import WitParser
 from beckon.errors import BeckonError
 from beckon.imu import GRAVITY, Samples
 from tests.devices.stand_ins import sensor_logger_body

@@ -17,17 +17,24 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from beckon.devices import movella_dot as dot
-from beckon.devices import settings
-from beckon.devices import witmotion as wit
 from beckon.devices.clock import DeviceClock
 from beckon.devices.feed import Feed, Level
-from beckon.devices.phyphox import find_buffers
+from beckon.devices.movella_dot import parser as dot
+from beckon.devices.movella_dot import transport as dot_link
+from beckon.devices.movella_dot.device import MovellaDot
+from beckon.devices.phyphox.device import Phyphox
+from beckon.devices.phyphox.parser import find_buffers
+from beckon.devices.phyphox.transport import Poller
 from beckon.devices.reconnect import keep_connected
-from beckon.devices.transports import bluetooth, sensor_logger, wired
-from beckon.devices.transports.phyphox import Poller
+from beckon.devices.senshub.device import SensHub
+from beckon.devices.senshub.transport import read_hub
+from beckon.devices.sensor_logger import transport as sensor_logger
+from beckon.devices.sensor_logger.device import PushServer, SensorLogger
+from beckon.devices.witmotion import parser as wit
+from beckon.devices.witmotion import transport as wit_link
+from beckon.devices.witmotion.device import WitMotionBluetooth, WitMotionSerial
 from beckon.imu import GRAVITY, Samples
-from beckon.nodes.background import Background
+from beckon.nodes.core.background import Background
 from tests.devices.stand_ins import Phone, free_port, sensor_logger_body
 from tests.exports import DEG, movement, witmotion_ble_bytes, witmotion_serial_bytes
 from tests.waiting import wait_until
@@ -70,7 +77,7 @@ def connected(connect, *feeds):
 @contextmanager
 def polled(phone, **options):
     tap = Tap()
-    with phone, connected(Poller(settings.Phyphox(source="phyphox", url=phone.url, **options), tap).connect, tap):
+    with phone, connected(Poller(Phyphox(source="phyphox", url=phone.url, **options), tap).connect, tap):
         tap.wait_for(5)
         yield tap
 
@@ -146,7 +153,7 @@ def test_the_shipped_experiment_measures_what_the_poller_needs():
 def push_server(wearables, **options):
     taps, port = {key: Tap() for key in wearables}, free_port()
     receivers = {
-        key: sensor_logger.Receiver(settings.SensorLogger(source="sensor_logger", **wearable), taps[key])
+        key: sensor_logger.Receiver(SensorLogger(source="sensor_logger", **wearable), taps[key])
         for key, wearable in wearables.items()
     }
 
@@ -159,7 +166,7 @@ def push_server(wearables, **options):
         except urllib.error.HTTPError as error:
             return error.code
 
-    with connected(sensor_logger.Server(settings.PushServer(port=port, **options), receivers).serve, *taps.values()):
+    with connected(sensor_logger.Server(PushServer(port=port, **options), receivers).serve, *taps.values()):
         wait_until(lambda: all("nothing has been pushed" in tap.trouble for tap in taps.values()))
         yield push, taps
 
@@ -201,20 +208,20 @@ def test_sensor_logger_guards():
 
 
 def test_sensor_logger_limits_the_request_rate(monkeypatch):
-    monkeypatch.setattr(sensor_logger, "MOST_REQUESTS_PER_S", 1)
+    monkeypatch.setattr(sensor_logger, "MAX_REQUESTS_PER_S", 1)
     with push_server({("a", "wrist"): {"device": "android"}}) as (push, _):
         assert 429 in [push("/", sensor_logger_body(S[:2], "android", number)) for number in range(20)]
 
 
 def test_listening_beyond_loopback_demands_a_token():
     with pytest.raises(ValueError, match="token"):
-        settings.PushServer(address="0.0.0.0")
+        PushServer(address="0.0.0.0")
 
 
 def test_witmotion_over_a_pseudo_terminal_that_is_unplugged_and_replugged(tmp_path):
     tap, port = Tap(), tmp_path / "tty"
-    wearable = settings.WitMotionSerial(source="witmotion_serial", port=str(port))
-    with connected(partial(wired.witmotion_serial, wearable, tap), tap):
+    wearable = WitMotionSerial(source="witmotion_serial", port=str(port))
+    with connected(partial(wit_link.read_serial, wearable, tap), tap):
         for start in (0, 40):
             wait_until(lambda: "cannot reach" in tap.trouble)
             sensor, terminal = os.openpty()
@@ -231,9 +238,9 @@ def test_witmotion_over_a_pseudo_terminal_that_is_unplugged_and_replugged(tmp_pa
 
 def test_senshub_over_a_socket_that_closes_and_comes_back():
     with socket.create_server(("127.0.0.1", 0)) as server:
-        hub = partial(settings.SensHub, source="senshub", port=server.getsockname()[1], time_unit="ms")
+        hub = partial(SensHub, source="senshub", port=server.getsockname()[1], time_unit="ms")
         sensors = [(hub(quat=[1, 2, 3, 4]), Tap()), (hub(quat=[8, 5, 6, 7]), Tap())]
-        with connected(partial(wired.senshub, sensors), *(tap for _, tap in sensors)):
+        with connected(partial(read_hub, sensors), *(tap for _, tap in sensors)):
             for start in (0, 100):
                 with server.accept()[0] as link:
                     link.sendall(b"".join(b"%d 1 0 0 0 0 0 1 0 \n" % (start + 2 * i) for i in range(20)))
@@ -284,8 +291,8 @@ def radio(monkeypatch):
 
 def test_witmotion_over_bluetooth_in_clumps_without_times(radio):
     tap, data = Tap(), b"".join(witmotion_ble_bytes(S, dated=False))
-    wearable = settings.WitMotionBluetooth(source="witmotion_bluetooth", address="D4:22:CD:00:00:01")
-    with connected(partial(bluetooth.witmotion, wearable, tap), tap):
+    wearable = WitMotionBluetooth(source="witmotion_bluetooth", address="D4:22:CD:00:00:01")
+    with connected(partial(wit_link.read_bluetooth, wearable, tap), tap):
         wait_until(lambda: radio.written == [(wit.WRITE, wit.READ_BATTERY)])
         for at in range(0, len(data), 90):
             radio.notify(wit.NOTIFY, data[at : at + 90])
@@ -297,8 +304,8 @@ def test_witmotion_over_bluetooth_in_clumps_without_times(radio):
 
 def test_movella_dot_through_a_wrap_and_a_lost_link(radio):
     tap, mode = Tap(wraps_at_s=dot.WRAPS_AT_S), dot.RATE_QUANTITIES
-    wearable = settings.MovellaDot(source="movella_dot", address="D4:22:CD:00:00:01")
-    with connected(partial(bluetooth.movella_dot, wearable, tap), tap):
+    wearable = MovellaDot(source="movella_dot", address="D4:22:CD:00:00:01")
+    with connected(partial(dot_link.read_bluetooth, wearable, tap), tap):
         for connection in (1, 2):
             wait_until(lambda count=connection: radio.written == [(dot.CONTROL, mode.start)] * count)
             for row in range(20 * connection - 20, 20 * connection):

@@ -18,7 +18,7 @@ def people(tmp_path):
         recording = scene(["come", "sit", None] * 2, seed)
         with FolderWriter(tmp_path / f"p{seed}") as writer:
             writer.write(recording.sensors)
-            writer.write_beside(
+            writer.write_labels(
                 [span._replace(label=span.label.replace("sit", AWKWARD)) for span in recording.labels], None
             )
     return [tmp_path / "p0", tmp_path / "p1"]
@@ -52,7 +52,7 @@ def test_a_class_needs_no_training(beckon, tmp_path):
     for person, samples in simulate_class({person: [(step, 30)] for person, step in steps.items()}).items():
         with FolderWriter(tmp_path / "classes" / "monday" / person) as writer:
             writer.write({"wrist": samples})
-            writer.write_beside([Span(0, 30, steps[person])], None)
+            writer.write_labels([Span(0, 30, steps[person])], None)
     status, out, _ = beckon("evaluate", "sync", tmp_path / "classes", "--leader", "leader", "--report", tmp_path / "r")
     assert status == 0 and out.split()[:2] == ["accuracy", "macro_recall"]
     assert float(out.split()[-2]) > 0.8

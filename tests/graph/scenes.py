@@ -8,7 +8,7 @@ from tests.ros import wait_until
 from beckon_ros import msg
 
 from beckon.nodes import topics
-from beckon.nodes.messages import to_detection
+from beckon.nodes.core.messages import to_detection
 from beckon.recognition import Event
 
 

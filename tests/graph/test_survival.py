@@ -371,7 +371,7 @@ def test_a_short_drill_with_simulated_falls(tmp_path):
 def test_serialised_imu_messages_are_read_like_built_ones():
     from rclpy.serialization import serialize_message
 
-    from beckon.nodes.imu_queue import _row_in, _row_of
+    from beckon.nodes.sources.imu_queue import _row_in, _row_of
 
     values = np.random.default_rng(0).normal(size=(1, 10))
     for length in range(10):

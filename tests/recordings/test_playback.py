@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from beckon.imu import Samples
-from beckon.recordings.playback import Tape
+from beckon.recordings.playback import Playback
 
 
 def play(t, loops):
-    tape = Tape(lambda: iter([(0, {"a": Samples(t[:30])}), (0, {"a": Samples(t[30:])})]), loops)
+    tape = Playback(lambda: iter([(0, {"a": Samples(t[:30])}), (0, {"a": Samples(t[30:])})]), loops)
     pieces = []
     while not tape.ended:
         pieces += [(samples.t, tape.shift) for samples in tape.advance(0.33).values()]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from beckon.nodes import topics
-from beckon.nodes.strings import MARKERS, SYMBOLS
+from beckon.nodes.recognizers.strings import MARKERS, SYMBOLS
 from beckon.recognition import Recording
 from beckon.sim import arm
 from beckon.strings.codebooks import pair

@@ -1,15 +1,16 @@
 """Activity as a kind of recogniser."""
 
-from beckon.activity.default import DefaultMethod
 from beckon.activity.labels import LEGS, TRUNKS
-from beckon.activity.paper import PaperMethod
-from beckon.activity.recognizer import ActivityRecognizer
 from beckon.activity.settings import ActivitySettings
 from beckon.models import Model
-from beckon.recognition import Kind, TrainingSet
+from beckon.recognition import InGraph, Kind, Recognizer, TrainingSet
 
 
-def _build(model: Model, method: str, settings: ActivitySettings) -> ActivityRecognizer:
+def _build(model: Model, method: str, settings: ActivitySettings) -> Recognizer:
+    from beckon.activity.default import DefaultMethod
+    from beckon.activity.paper import PaperMethod
+    from beckon.activity.recognizer import ActivityRecognizer
+
     return ActivityRecognizer((PaperMethod if method == "paper" else DefaultMethod)(model, settings), settings)
 
 
@@ -28,4 +29,5 @@ KIND = Kind(
     build=_build,
     scoring="states",
     train=_train,
+    graph=InGraph("beckon/activities", "Activity", kept=True, needs_one_of=TRUNKS, by_default=True),
 )

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from beckon.behavior.orders import Orders
 from beckon.behavior.robot import Pose
-from beckon.behavior.situation import Decision, Fall, Person, Question, Situation
+from beckon.behavior.situation import AttendedFall, Decision, Person, Question, Situation
 from beckon.behavior.tree import Task, build_tree
 from beckon.recognition import Event
 
 _ON_STAIRS = ("upstairs", "downstairs", "level_to_stairs")
 _RISING = ("sit_to_stand", "lie_to_stand", "lie_to_sit")
 _STEADY_AFTER_S = 5.0  # someone who has just risen is still finding their balance
-_BEHIND = ("lagging", "slow")
+_LAGGING = ("lagging", "slow")
 
 
 class OpenFall(NamedTuple):
@@ -68,7 +68,9 @@ class Companion:
         person, situation = self.situation.people[resident], self.situation
         age_s = situation.ros_time() - event.at
         if event.label == "fall" and age_s <= situation.settings.max_command_age_s:  # an older one may be over
-            self._attend(resident, Fall(alert_id, situation.steady() - max(age_s, 0.0), Question(event.at)), False)
+            self._attend(
+                resident, AttendedFall(alert_id, situation.steady() - max(age_s, 0.0), Question(event.at)), False
+            )
         elif event.label == "got_up":
             self._no_longer_down(person)
 
@@ -79,7 +81,7 @@ class Companion:
             if fall and fall.state in ("waiting", "open") and (fall.called or not fall.doubtful):
                 question = Question(fall.asked, answer="no" if fall.called else None)
                 since = self.situation.steady() - fall.age_s
-                self._attend(resident, Fall(fall.alert_id, since, question), fall.called)
+                self._attend(resident, AttendedFall(fall.alert_id, since, question), fall.called)
             if fall:
                 person.is_down = True
                 self.on_alert(fall.alert_id, fall.state, fall.delivered)
@@ -92,7 +94,7 @@ class Companion:
             if person.fall and person.fall.key == alert_id:
                 person.fall.alert, person.fall.delivered = state, delivered
 
-    def _attend(self, resident: str, fall: Fall, called: bool) -> None:
+    def _attend(self, resident: str, fall: AttendedFall, called: bool) -> None:
         """Once for each alert, and once more if it turns into a call for help."""
         person, attended = self.situation.people[resident], self._attended.get(resident)
         if attended not in ((fall.key, called), (fall.key, True)):
@@ -108,7 +110,7 @@ class Companion:
 
     def on_class_status(self, resident: str, status: str) -> None:
         person = self.situation.people[resident]
-        person.behind_since = min(person.behind_since, self.situation.steady()) if status in _BEHIND else math.inf
+        person.behind_since = min(person.behind_since, self.situation.steady()) if status in _LAGGING else math.inf
 
     def on_position(self, resident: str, pose: Pose) -> None:
         self.situation.people[resident].seen = pose, self.situation.steady()

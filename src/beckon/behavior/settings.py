@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from beckon.settings import DEFAULT_HOST, Identifier, Positive, Section, Topic
+from beckon.settings import DEFAULT_HOST, Identifier, Positive, Section, TopicName
 
 
 class Place(Section):
@@ -15,7 +15,7 @@ class RobotSettings(Section):
     driver: Literal["simulated", "cmd_vel", "nav2", "goal_pose", "none"] = "simulated"
     host: Identifier = DEFAULT_HOST
     frame: str = "odom"  # of the places, the residents' poses and the robot's
-    pose_topic: Topic = "odom"
+    pose_topic: TopicName = "odom"
     pose_type: Literal["Odometry", "PoseStamped", "PoseWithCovarianceStamped"] = "Odometry"
     cmd_vel_stamped: bool = False  # TwistStamped, as Nav2 takes from Kilted on
     home: str | None = None  # the place for `go_away`; by default the origin

@@ -32,7 +32,7 @@ class Question:
 
 
 @dataclass(eq=False)
-class Fall:
+class AttendedFall:
     key: str  # its alert's id
     since: float
     question: Question
@@ -63,7 +63,7 @@ class Person:
     behind_since: float = math.inf
     encouraged_at: float = -math.inf
     teaching_until: float = -math.inf
-    fall: Fall | None = None  # while the robot has yet to finish attending it
+    fall: AttendedFall | None = None  # while the robot has yet to finish attending it
     is_down: bool = False  # they fell and it is not over, even if the robot has left
     question: Question | None = None  # other than a fall's
 

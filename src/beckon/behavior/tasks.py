@@ -5,14 +5,14 @@ from collections.abc import Generator
 from dataclasses import replace
 
 from beckon.behavior.robot import Pose
-from beckon.behavior.situation import OPERATOR, Decision, Errand, Fall, Question, Situation
+from beckon.behavior.situation import OPERATOR, AttendedFall, Decision, Errand, Question, Situation
 
-Script = Generator[Decision, None, None]
+DecisionScript = Generator[Decision, None, None]
 Trip = Generator[Decision, None, str]  # ends with what went wrong, or with nothing
 
 _MOVED_M = 0.3  # a resident who moves this far is aimed at anew
-_ENCOURAGE_EVERY_S = 60.0
-_CHECK_IN_PATIENCE_S = 30.0
+_ENCOURAGE_EVERY_S = 60.0  # more often would be nagging
+_CHECK_IN_TIMEOUT_S = 30.0  # as long as there is by default to answer after a fall
 _DELIVERY_S = 3.0  # an alert is usually delivered within this
 
 
@@ -24,14 +24,14 @@ def _holder_name(s: Situation, holder: str) -> str:
     return s.people[holder].name if holder in s.people else "an operator" if holder == OPERATOR else "the stop topic"
 
 
-def stand_stopped(s: Situation, holders: frozenset[str]) -> Script:
+def stand_stopped(s: Situation, holders: frozenset[str]) -> DecisionScript:
     names = ", ".join(sorted({_holder_name(s, holder) for holder in holders}))
     while True:
         s.drop_orders()
         yield Decision("stopped", min(holders & s.people.keys(), default=""), f"held by {names} until released")
 
 
-def most_urgent_fall(s: Situation) -> tuple[str, Fall] | None:
+def most_urgent_fall(s: Situation) -> tuple[str, AttendedFall] | None:
     """The earliest that the robot has not yet seen to."""
     for resident, person in s.people.items():
         fall = person.fall
@@ -46,7 +46,7 @@ def most_urgent_fall(s: Situation) -> tuple[str, Fall] | None:
     return min(falls, key=lambda pair: (pair[1].visited, pair[1].since), default=None)
 
 
-def attend_fall(s: Situation, who: tuple[str, Fall]) -> Script:
+def attend_fall(s: Situation, who: tuple[str, AttendedFall]) -> DecisionScript:
     (resident, fall), name = who, s.people[who[0]].name
     s.drop_orders()
     s.stay = None
@@ -76,7 +76,7 @@ def told_to_stay(s: Situation) -> str | None:
     return s.stay[0] if s.stay else None
 
 
-def stay(s: Situation, resident: str) -> Script:
+def stay(s: Situation, resident: str) -> DecisionScript:
     while True:
         yield Decision("stay", resident, f"{s.people[resident].name} asked")
 
@@ -85,7 +85,7 @@ def current_errand(s: Situation) -> Errand | None:
     return s.errand
 
 
-def run_errand(s: Situation, errand: Errand) -> Script:
+def run_errand(s: Situation, errand: Errand) -> DecisionScript:
     doing = Decision(errand.action, errand.resident, f"{s.people[errand.resident].name} asked")
     yield doing
     if errand.action == "go_away":
@@ -118,7 +118,7 @@ def someone_unsteady_nearby(s: Situation) -> str | None:
     return None
 
 
-def keep_clear(s: Situation, resident: str) -> Script:
+def keep_clear(s: Situation, resident: str) -> DecisionScript:
     person, there, here = s.people[resident], s.position(resident), s.robot.pose
     doing = Decision("keep_clear", resident, f"{person.name} is getting up or on the stairs")
     if here and there:
@@ -136,13 +136,13 @@ def someone_long_inactive(s: Situation) -> str | None:
     return resident if s.steady() - since > s.settings.check_in_after_s else None
 
 
-def check_in(s: Situation, resident: str) -> Script:
+def check_in(s: Situation, resident: str) -> DecisionScript:
     person = s.people[resident]
     doing = Decision("check_in", resident, f"{person.name} has not moved for a long time")
     if not person.question or person.question.about:  # the question outlasts an interruption
         yield from _approach(s, doing)
         s.tell(resident, "you have been still for a while. Are you all right?")
-        person.question, person.active_at = Question(s.ros_time(), _CHECK_IN_PATIENCE_S), s.steady()
+        person.question, person.active_at = Question(s.ros_time(), _CHECK_IN_TIMEOUT_S), s.steady()
     while True:
         yield doing
 
@@ -155,14 +155,14 @@ def someone_behind_the_class(s: Situation) -> str | None:
     return None
 
 
-def encourage(s: Situation, resident: str) -> Script:
+def encourage(s: Situation, resident: str) -> DecisionScript:
     person = s.people[resident]
     person.encouraged_at, person.behind_since = s.steady(), math.inf  # until the class says so again
     s.tell(resident, "you are doing well. See if you can catch up with the others.")
     yield Decision("encourage", resident, f"{person.name} has fallen behind the class")
 
 
-def idle(s: Situation, _: object) -> Script:
+def idle(s: Situation, _: object) -> DecisionScript:
     while True:
         yield Decision("idle", "", "nothing to do")
 

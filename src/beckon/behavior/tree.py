@@ -18,12 +18,15 @@ class Task(Behaviour):
     """
 
     def __init__(
-        self, situation: Situation, pick: Callable[[Situation], Any], script: Callable[[Situation, Any], tasks.Script]
+        self,
+        situation: Situation,
+        pick: Callable[[Situation], Any],
+        script: Callable[[Situation, Any], tasks.DecisionScript],
     ) -> None:
         super().__init__(script.__name__)
         self._situation, self._pick, self._script = situation, pick, script
         self._subject: Any = None
-        self._running: tasks.Script | None = None
+        self._running: tasks.DecisionScript | None = None
         self.decision: Decision | None = None
 
     def update(self) -> Status:

@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Callable, Collection, Mapping
 
-from beckon.care.ledger import Ledger
+from beckon.care.cache import AlertCache
 from beckon.care.store import Alert
 from beckon.recognition import Event
 
@@ -17,19 +17,19 @@ def fall_id(resident: str, fall: Event) -> str:
     return alert_id(resident, "fall", round(fall.start, 3))
 
 
-class AlertBook:
+class AlertRegistry:
     def __init__(
-        self, ledger: Ledger, names: Mapping[str, str], rehearsed: Collection[str], now: Callable[[], float]
+        self, cache: AlertCache, names: Mapping[str, str], rehearsed: Collection[str], now: Callable[[], float]
     ) -> None:
         """`rehearsed` are the residents who are only recordings or simulations; `now` is the system clock."""
-        self.ledger, self.now = ledger, now
+        self.cache, self.now = cache, now
         self._names, self._rehearsed = names, rehearsed
 
     def name(self, resident: str) -> str:
         return self._names.get(resident, resident)
 
     def unclosed(self, resident: str, cause: str) -> list[Alert]:
-        alerts = self.ledger.alerts.values()
+        alerts = self.cache.alerts.values()
         return [alert for alert in alerts if (alert.resident, alert.cause, alert.closed) == (resident, cause, None)]
 
     def draft(self, key: str, resident: str, kind: str, text: str, cause: str, wait_s: float = 0.0) -> Alert:
@@ -38,21 +38,21 @@ class AlertBook:
 
     def raise_once(self, key: str, resident: str, kind: str, text: str, cause: str) -> None:
         """Unless this alert is known, or its cause has one open."""
-        if not self.unclosed(resident, cause) and self.ledger.is_new(key):
-            self.ledger.put(self.draft(key, resident, kind, text, cause))
+        if not self.unclosed(resident, cause) and self.cache.is_new(key):
+            self.cache.put(self.draft(key, resident, kind, text, cause))
 
     def note(self, alert: Alert, note: str) -> None:
         if note != alert.note:
             alert.note = note
-            self.ledger.put(alert)
+            self.cache.put(alert)
 
     def close(self, alert: Alert, state: str) -> None:
         alert.state, alert.closed = state, self.now()
-        self.ledger.put(alert)
+        self.cache.put(alert)
 
     def open_those_due(self) -> None:
         now = self.now()
-        for alert in list(self.ledger.alerts.values()):
+        for alert in list(self.cache.alerts.values()):
             if alert.state == "waiting" and not alert.raised - 1 <= now < alert.due:  # or the clock was set back
                 alert.state, alert.due = "open", min(alert.due, now)
-                self.ledger.put(alert)
+                self.cache.put(alert)

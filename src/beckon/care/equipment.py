@@ -4,7 +4,7 @@ import math
 import time
 from dataclasses import dataclass
 
-from beckon.care.alerts import AlertBook, alert_id
+from beckon.care.alerts import AlertRegistry, alert_id
 from beckon.care.protection import DETECTOR, UNREPORTED
 from beckon.care.settings import CareSettings
 from beckon.imu.quality import Fault
@@ -33,14 +33,14 @@ class _Record:
 
 
 class EquipmentAlerts:
-    def __init__(self, settings: CareSettings, book: AlertBook) -> None:
-        self._settings, self._book = settings, book
+    def __init__(self, settings: CareSettings, registry: AlertRegistry) -> None:
+        self._settings, self._registry = settings, registry
         self._records: dict[Equipment, _Record] = {}
         self._reported: set[tuple[Equipment, str]] = set()  # troubles that must mend before they alert again
 
     def expect(self, equipment: Equipment) -> None:
         """From now on its silence counts, even if its node never speaks."""
-        self._records[equipment] = _Record(self._book.now())
+        self._records[equipment] = _Record(self._registry.now())
 
     def on_health(self, equipment: Equipment, failure: str, battery: float) -> None:
         if not (record := self._records.get(equipment)):
@@ -49,7 +49,9 @@ class EquipmentAlerts:
             record.failure = failure
         else:
             was_reported = (equipment, "wearable_silent") in self._reported
-            self._records[equipment] = _Record(self._book.now()) if was_reported else record.working(self._book.now())
+            self._records[equipment] = (
+                _Record(self._registry.now()) if was_reported else record.working(self._registry.now())
+            )
             self._mended(equipment, "wearable_silent", "It is working again.")
         if battery <= self._settings.battery_low:
             self._trouble(equipment, "battery_low", f"is nearly flat ({battery:.0%}).")
@@ -58,18 +60,17 @@ class EquipmentAlerts:
 
     def on_outage(self, since: float) -> None:
         """The care node has started, and last ran then."""
-        if self._book.now() - since > self._settings.silent_after_s:
-            began, ended = (time.strftime("%a %H:%M", time.localtime(t)) for t in (since, self._book.now()))
+        if self._registry.now() - since > self._settings.silent_after_s:
+            began, ended = (time.strftime("%a %H:%M", time.localtime(t)) for t in (since, self._registry.now()))
             text = f"Beckon could send no alerts from {began} to {ended}. Please look in on everyone."
-            self._book.raise_once(alert_id("outage", since), "", "wearable_silent", text, f"outage {since}")
+            self._registry.raise_once(alert_id("outage", since), "", "wearable_silent", text, f"outage {since}")
 
     def tick(self) -> None:
-        now = self._book.now()
+        now = self._registry.now()
         for equipment, record in self._records.items():
             record.worked_at = min(record.worked_at, now)  # the clock may have been set back
-            failing = record.failure != UNREPORTED or now - record.worked_at > min(
-                _REPORTS_EVERY_S, self._settings.silent_after_s
-            )
+            is_overdue = now - record.worked_at > min(_REPORTS_EVERY_S, self._settings.silent_after_s)
+            failing = is_overdue or record.failure != UNREPORTED
             if failing and record.failed_s(now) > self._settings.silent_after_s:
                 fault = Fault.named_by(record.failure)
                 what = fault.in_plain_words if fault and fault != Fault.NO_DATA else "has stopped working"
@@ -80,13 +81,13 @@ class EquipmentAlerts:
             return
         self._reported.add((equipment, kind))
         (resident, part), cause = equipment, f"{equipment[1]} {kind}"
-        for alert in self._book.unclosed(resident, cause):
-            self._book.note(alert, "")
+        for alert in self._registry.unclosed(resident, cause):
+            self._registry.note(alert, "")
         what = "fall detection" if part == DETECTOR else f"{part.replace('_', ' ')} sensor"
-        key = alert_id(resident, cause, math.floor(self._book.now()))
-        self._book.raise_once(key, resident, kind, f"{self._book.name(resident)}'s {what} {text}", cause)
+        key = alert_id(resident, cause, math.floor(self._registry.now()))
+        self._registry.raise_once(key, resident, kind, f"{self._registry.name(resident)}'s {what} {text}", cause)
 
     def _mended(self, equipment: Equipment, kind: str, note: str) -> None:
         self._reported.discard((equipment, kind))
-        for alert in self._book.unclosed(equipment[0], f"{equipment[1]} {kind}"):
-            self._book.note(alert, note)
+        for alert in self._registry.unclosed(equipment[0], f"{equipment[1]} {kind}"):
+            self._registry.note(alert, note)

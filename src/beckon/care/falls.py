@@ -1,25 +1,25 @@
 """A fall is a state: it lasts until the resident is up or a carer says that it is over, whatever its alerts' fate."""
 
-from beckon.care.alerts import AlertBook, alert_id, fall_id
+from beckon.care.alerts import AlertRegistry, alert_id, fall_id
 from beckon.care.settings import CareSettings
-from beckon.care.store import Alert, Fall
+from beckon.care.store import Alert, FallRecord
 from beckon.recognition import Event
 from beckon.recognition.meanings import Utterance
 
 CAUSE = "fall"  # of every alert about a fall
 
-_SECOND_THOUGHTS_S = 300.0  # getting up can be misjudged, so a call for help still counts for this long
-_SAME_IMPACT_S = 1e-3
+_GRACE_PERIOD_S = 300.0  # getting up can be misjudged, so a call for help still counts for this long
+_SAME_IMPACT_S = 1e-3  # allows only for rounding
 
 
 class FallAlerts:
-    def __init__(self, settings: CareSettings, book: AlertBook) -> None:
-        self._settings, self._book, self._ledger = settings, book, book.ledger
+    def __init__(self, settings: CareSettings, registry: AlertRegistry) -> None:
+        self._settings, self._registry, self._cache = settings, registry, registry.cache
         self._last_no: dict[str, Utterance] = {}
 
-    def still_down(self) -> list[tuple[Fall, Alert]]:
+    def still_down(self) -> list[tuple[FallRecord, Alert]]:
         """The latest fall of everyone who has not got up, with its latest alert."""
-        latest = {fall.resident: fall for fall in self._ledger.falls.values() if fall.got_up is None}
+        latest = {fall.resident: fall for fall in self._cache.falls.values() if fall.got_up is None}
         return [(fall, self._alert_of(fall)) for fall in latest.values()]
 
     def on_event(self, resident: str, event: Event, fell_at: float, reason: str, wait_s: float) -> None:
@@ -34,14 +34,14 @@ class FallAlerts:
                 self._note(own, "They have not been seen to get up." if reason else "They are still down.")
             elif event.label == "got_up":
                 for fall in (fall for fall in down if fall.fell_at <= own.fell_at):
-                    fall.got_up = self._book.now()
-                    self._ledger.put(fall)
+                    fall.got_up = self._registry.now()
+                    self._cache.put(fall)
                     self._note(fall, "They have got up since.")
 
     def on_yes(self, said: Utterance) -> None:
         for fall in self._falls_of(said.resident):
             if said.start >= fall.asked and (alert := self._alert_of(fall)).state == "waiting":
-                self._book.close(alert, "cancelled")
+                self._registry.close(alert, "cancelled")
             elif said.start >= fall.asked:
                 self._note(fall, "They have since said that they are all right.")
 
@@ -54,72 +54,74 @@ class FallAlerts:
         if fall.got_up is not None and alert.closed is not None and said.action == "go_away":
             return  # someone who is up again may simply wave the robot away
         fall.called = said.start
-        text = f"{self._book.name(said.resident)} fell, and says that they are not all right."
+        text = f"{self._registry.name(said.resident)} fell, and says that they are not all right."
         if alert.state == "acknowledged":
             self._alert_again(fall, "fall", text)
             return
         if alert.kind != "fall":
             alert.kind, alert.text, alert.delivered = "fall", text, None  # news, even if the silence was reported
-            alert.state, alert.due, alert.closed = "open", min(alert.due, self._book.now()), None
-        self._ledger.put(fall, alert)
+            alert.state, alert.due, alert.closed = "open", min(alert.due, self._registry.now()), None
+        self._cache.put(fall, alert)
 
     def end(self, wanted: str) -> bool:
         """A carer's word ends this fall and the resident's earlier ones, but none that they cannot have seen yet."""
-        named = next((fall for fall in self._ledger.falls.values() if wanted in (fall.id, fall.alert)), None)
+        named = next((fall for fall in self._cache.falls.values() if wanted in (fall.id, fall.alert)), None)
         if named is None:
             return False
         for fall in (fall for fall in self._falls_of(named.resident) if fall.raised <= named.raised):
             if (alert := self._alert_of(fall)).closed is None:
-                self._book.close(alert, "acknowledged")
-            self._book.note(alert, "A carer says that it is over.")
-            self._ledger.drop(fall)
+                self._registry.close(alert, "acknowledged")
+            self._registry.note(alert, "A carer says that it is over.")
+            self._cache.drop(fall)
         return True
 
     def tick(self) -> None:
-        now = self._book.now()
-        for fall in list(self._ledger.falls.values()):
+        now = self._registry.now()
+        for fall in list(self._cache.falls.values()):
             closed = self._alert_of(fall).closed
-            if fall.got_up is not None and closed is not None and now - max(fall.got_up, closed) > _SECOND_THOUGHTS_S:
-                self._ledger.drop(fall)
+            if fall.got_up is not None and closed is not None and now - max(fall.got_up, closed) > _GRACE_PERIOD_S:
+                self._cache.drop(fall)
         for fall, alert in self.still_down():
             if alert.closed is not None and not -1 < now - alert.closed < self._settings.still_down_after_s:
                 fell = "may have fallen" if fall.doubtful else "fell"
                 minutes = max(round((now - fall.raised) / 60), 1)
-                text = f"{self._book.name(fall.resident)} {fell} {minutes} min ago, and has not been seen to get up."
+                text = (
+                    f"{self._registry.name(fall.resident)} {fell} {minutes} min ago, and has not been seen to get up."
+                )
                 self._alert_again(fall, "still_down", text)
 
     def _begin(self, resident: str, event: Event, fell_at: float, reason: str, wait_s: float) -> None:
-        key, name, doubtful = fall_id(resident, event), self._book.name(resident), event.label == "possible_fall"
-        if not self._ledger.is_new(key):
+        key, name, doubtful = fall_id(resident, event), self._registry.name(resident), event.label == "possible_fall"
+        if not self._cache.is_new(key):
             return
         if doubtful:  # the robot is not sent, so nobody asks
             text = (
                 f"{name} may have fallen: they were upright before a gap in the data, and are lying now. Please look."
             )
-            alert = self._book.draft(key, resident, "possible_fall", text, CAUSE)
+            alert = self._registry.draft(key, resident, "possible_fall", text, CAUSE)
         else:
             doubt = f" {reason.capitalize()}." if reason not in ("", "no data") else ""
-            alert = self._book.draft(
+            alert = self._registry.draft(
                 key, resident, "no_answer", f"{name} fell, and has not answered.{doubt}", CAUSE, wait_s
             )
         alert.asked = event.at
-        self._ledger.put(Fall(key, resident, fell_at, event.at, alert.raised, key, doubtful), alert)
+        self._cache.put(FallRecord(key, resident, fell_at, event.at, alert.raised, key, doubtful), alert)
         if resident in self._last_no:  # the wrist's data may outrun the waist's
             self.on_no(self._last_no[resident])
 
-    def _alert_again(self, fall: Fall, kind: str, text: str) -> None:
+    def _alert_again(self, fall: FallRecord, kind: str, text: str) -> None:
         """Under a new id, since the last alert is closed for the carers' systems too."""
-        alert = self._book.draft(alert_id(fall.alert, "again"), fall.resident, kind, text, CAUSE)
+        alert = self._registry.draft(alert_id(fall.alert, "again"), fall.resident, kind, text, CAUSE)
         alert.asked, alert.rehearsal = fall.asked, self._alert_of(fall).rehearsal
         fall.alert = alert.id
-        self._ledger.put(fall, alert)
+        self._cache.put(fall, alert)
 
-    def _falls_of(self, resident: str) -> list[Fall]:
-        return [fall for fall in self._ledger.falls.values() if fall.resident == resident]
+    def _falls_of(self, resident: str) -> list[FallRecord]:
+        return [fall for fall in self._cache.falls.values() if fall.resident == resident]
 
-    def _alert_of(self, fall: Fall) -> Alert:
-        return self._ledger.alerts[fall.alert]
+    def _alert_of(self, fall: FallRecord) -> Alert:
+        return self._cache.alerts[fall.alert]
 
-    def _note(self, fall: Fall, note: str) -> None:
+    def _note(self, fall: FallRecord, note: str) -> None:
         if (alert := self._alert_of(fall)).closed is None:
-            self._book.note(alert, note)
+            self._registry.note(alert, note)

@@ -18,14 +18,14 @@ from beckon.errors import BeckonError
 from beckon.imu import GRAVITY, Samples
 from beckon.recordings.writers import FolderWriter
 
-LONGEST_TAKE_S = 60.0
-_MOST_TAKES = 40
-_ABANDONED_S = 600.0  # a lesson keeps its pupil from commanding the robot, so a forgotten one must end
-_TRACE_POINTS = 150
+LONGEST_TAKE_S = 60.0  # ample for five slow repetitions
+_MAX_TAKES = 40  # bounds a lesson's memory
+_ABANDONED_S = 600.0  # a lesson keeps its resident from commanding the robot, so a forgotten one must end
+_TRACE_POINTS = 150  # a point for each chunk, so 15 s
 
 
 @dataclass(frozen=True)
-class Pupil:
+class Learner:
     placement: str
     model: Path
     options: Sequence[str]  # of `beckon enroll`: the resident's method and settings
@@ -34,8 +34,8 @@ class Pupil:
 class Lesson:
     """One at a time. Samples come from the node's thread, and everything else from the server's."""
 
-    def __init__(self, pupils: Mapping[str, Pupil]) -> None:
-        self.pupils = pupils
+    def __init__(self, learners: Mapping[str, Learner]) -> None:
+        self.learners = learners
         self._lock = threading.Lock()
         self.end()
 
@@ -53,7 +53,7 @@ class Lesson:
         return self._resident if time.monotonic() - self._touched < _ABANDONED_S else None
 
     def begin(self, resident: str) -> None:
-        if resident not in self.pupils:
+        if resident not in self.learners:
             raise BeckonError("That resident cannot be taught from here.")
         if self.resident:
             raise BeckonError("A lesson is under way. End it first.")
@@ -62,8 +62,8 @@ class Lesson:
 
     def hear(self, samples: Samples) -> None:
         group, resting = ("lin", 0.0) if samples.acc is None else ("acc", GRAVITY)
-        vigour = np.abs(np.linalg.norm(samples.stack([group]), axis=1) - resting)
-        self._trace.append(round(float(np.nan_to_num(vigour, posinf=0).max()), 1))
+        intensity = np.abs(np.linalg.norm(samples.stack([group]), axis=1) - resting)
+        self._trace.append(round(float(np.nan_to_num(intensity, posinf=0).max()), 1))
         with self._lock:
             if self._label and (not self._parts or samples.t[-1] - self._parts[0].t[0] < LONGEST_TAKE_S):
                 self._parts.append(samples)
@@ -72,8 +72,8 @@ class Lesson:
         self._require_lesson()
         if not 0 < len(label.strip()) <= 40 or "=" in label or not label.isprintable():
             raise BeckonError("Give the gesture a name of up to 40 characters, without an equals sign.")
-        if len(self._takes) >= _MOST_TAKES:
-            raise BeckonError(f"A lesson holds {_MOST_TAKES} gestures. Learn these first.")
+        if len(self._takes) >= _MAX_TAKES:
+            raise BeckonError(f"A lesson holds {_MAX_TAKES} gestures. Learn these first.")
         with self._lock:
             self._label, self._parts, self._outcome = label.strip(), [], ""
 
@@ -87,20 +87,20 @@ class Lesson:
 
     async def learn(self, keep_known: bool) -> None:
         """In a process of its own, so that training holds up nothing else."""
-        pupil = self.pupils[self._require_lesson()]
+        learner = self.learners[self._require_lesson()]
         if not self._takes:
             raise BeckonError("Record a gesture first.")
-        base = [] if not keep_known else ["--model", str(pupil.model)] if pupil.model.exists() else ["--starter"]
+        base = [] if not keep_known else ["--model", str(learner.model)] if learner.model.exists() else ["--starter"]
         self._learning, self._outcome, self._advice = True, "", []
         try:
             with tempfile.TemporaryDirectory(prefix="beckon-lesson-") as scratch:
                 folders = {label: Path(scratch, f"take{number}") for number, label in enumerate(self._takes, 1)}
                 for label, folder in folders.items():
                     with FolderWriter(folder) as writer:
-                        writer.write({pupil.placement: self._takes[label]})
+                        writer.write({learner.placement: self._takes[label]})
                 takes = [f"{label}={folder}" for label, folder in folders.items()]
                 status, out, errors = await _enroll(
-                    "--json", "--out", str(pupil.model), *base, *pupil.options, "--", *takes
+                    "--json", "--out", str(learner.model), *base, *learner.options, "--", *takes
                 )
         finally:
             self._learning = False

@@ -11,7 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 from beckon.files import write_durably
 from beckon.recognition import Event
 
-CALL_CARER = "call_carer"
+FALLS, CALL_CARER = "falls", "call_carer"  # the kinds of report that are not something said
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from typing import Any
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from beckon.care.board import Board
+from beckon.care.dashboard import Dashboard
 from beckon.care.export import alerts_csv, events_csv
 from beckon.care.lesson import Lesson
 from beckon.care.settings import PageSettings
@@ -21,7 +21,7 @@ from beckon.listening import same_secret
 
 _PAGE = Path(__file__).parent / "page"
 _COOKIE = "beckon_token"
-_UPDATE_S = 0.3
+_UPDATE_S = 0.3  # between updates of the page, for a robot that seems to move smoothly
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
@@ -40,8 +40,8 @@ class Controls:
 
 
 class PageServer:
-    def __init__(self, settings: PageSettings, board: Board, lesson: Lesson, controls: Controls) -> None:
-        self._settings, self._board, self._lesson, self._controls = settings, board, lesson, controls
+    def __init__(self, settings: PageSettings, dashboard: Dashboard, lesson: Lesson, controls: Controls) -> None:
+        self._settings, self._dashboard, self._lesson, self._controls = settings, dashboard, lesson, controls
 
     async def serve(self, on_listening: Callable[[int], None]) -> None:
         application = web.Application(middlewares=[self._guard], client_max_size=2**14)
@@ -87,14 +87,14 @@ class PageServer:
             is_member = member and same_secret(request.query.get("key", ""), self._member_key(member))
             if not is_member and not any(same_secret(secret, token) for secret in given):
                 raise web.HTTPUnauthorized(text="Open this page as /?token=... with the site file's care.page.token.")
-        if member and not any(member in members for members in self._board.groups.values()):
+        if member and not any(member in members for members in self._dashboard.groups.values()):
             raise web.HTTPNotFound(text="Nobody of that name is in a class.")
         return await handler(request)
 
     def _state(self, member: str | None) -> dict[str, Any]:
         if member:
-            return self._board.member(member)
-        state: dict[str, Any] = self._board.everything() | {"lesson": self._lesson.shown()}
+            return self._dashboard.member(member)
+        state: dict[str, Any] = self._dashboard.everything() | {"lesson": self._lesson.shown()}
         for group in state["groups"]:
             for shown in group["members"]:
                 shown["link"] = self.member_path(shown["id"])
@@ -112,8 +112,8 @@ class PageServer:
             return response
 
     async def _export(self, request: web.Request) -> web.StreamResponse:
-        table, names = request.match_info["table"], {key: card.name for key, card in self._board.residents.items()}
-        lines = (events_csv if table == "events" else alerts_csv)(self._board.store, names)
+        table, names = request.match_info["table"], {key: card.name for key, card in self._dashboard.residents.items()}
+        lines = (events_csv if table == "events" else alerts_csv)(self._dashboard.store, names)
         headers = {
             "Content-Type": "text/csv; charset=utf-8",
             "Content-Disposition": f"attachment; filename={table}.csv",

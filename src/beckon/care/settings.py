@@ -2,11 +2,11 @@
 
 from pydantic import Field, HttpUrl
 
-from beckon.listening import Listener
+from beckon.listening import ServerSettings
 from beckon.settings import DEFAULT_HOST, Identifier, Port, Positive, Section, Share
 
 
-class PageSettings(Listener):
+class PageSettings(ServerSettings):
     port: Port = 8750
     enabled: bool = True
 

@@ -57,7 +57,7 @@ class Alert:
 
 
 @dataclass
-class Fall:
+class FallRecord:
     """One that is not over, or has only just ended."""
 
     id: str  # that of its first alert
@@ -123,7 +123,7 @@ class Store:
             self._connection.close()
         self._connection = None
 
-    def save(self, rows: Iterable[Alert | Fall], ended: Iterable[str] = ()) -> None:
+    def save(self, rows: Iterable[Alert | FallRecord], ended: Iterable[str] = ()) -> None:
         """All or nothing. `ended` are the ids of falls that are over."""
         with self._transaction() as db:
             for row in rows:
@@ -131,9 +131,9 @@ class Store:
                 db.execute(f"INSERT OR REPLACE INTO {table} VALUES ({slots})", astuple(row))
             db.executemany("DELETE FROM falls WHERE id = ?", [(key,) for key in ended])
 
-    def falls(self) -> list[Fall]:
+    def falls(self) -> list[FallRecord]:
         with self._transaction() as db:
-            return [Fall(*row) for row in db.execute("SELECT * FROM falls ORDER BY raised")]
+            return [FallRecord(*row) for row in db.execute("SELECT * FROM falls ORDER BY raised")]
 
     def knows(self, alert_id: str) -> bool:
         with self._transaction() as db:

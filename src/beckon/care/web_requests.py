@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from urllib.parse import unquote, urlsplit
 
-TIMEOUT_S = 5.0
+TIMEOUT_S = 5.0  # of each step of a request; short, so that a retry comes soon
 
 
 def in_background(request: Callable[[], str]) -> "Future[str]":

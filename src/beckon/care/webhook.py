@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from datetime import datetime, timezone
 from functools import partial
 
+from beckon.care.cache import AlertCache
 from beckon.care.heartbeat import RepeatedRequest
-from beckon.care.ledger import Ledger
 from beckon.care.store import Alert
 from beckon.care.web_requests import TIMEOUT_S, in_background, send, unreachable
 
 _PROBE_EVERY_S = 30.0  # so that a receiver which is down is known before an alert needs it
-_FIRST_WAIT_S, _LONGEST_WAIT_S = 0.5, 10.0
-_MOST_AT_ONCE = 8
+_FIRST_WAIT_S, _LONGEST_WAIT_S = 0.5, 10.0  # between retries, so that a receiver which is back is soon used
+_MAX_AT_ONCE = 8  # posts under way, to spare a small receiver; a fall never waits for a turn
 
 
 @dataclass
@@ -27,11 +27,16 @@ class _Attempt:
     retry_at: float = 0.0
 
 
-class Courier:
+class WebhookSender:
     def __init__(
-        self, url: str | None, repeat_every_s: float, ledger: Ledger, names: Mapping[str, str], now: Callable[[], float]
+        self,
+        url: str | None,
+        repeat_every_s: float,
+        cache: AlertCache,
+        names: Mapping[str, str],
+        now: Callable[[], float],
     ) -> None:
-        self._url, self._repeat_every_s, self._ledger, self._names, self._now = url, repeat_every_s, ledger, names, now
+        self._url, self._repeat_every_s, self._cache, self._names, self._now = url, repeat_every_s, cache, names, now
         self._attempts: dict[str, _Attempt] = {}
         self._failure = ""  # of the last delivery
         self._probe = RepeatedRequest(partial(unreachable, url), _PROBE_EVERY_S, _PROBE_EVERY_S) if url else None
@@ -41,7 +46,7 @@ class Courier:
         problem = self._failure or (self._probe.problem if self._probe else "")
         return problem and f"The webhook is not taking alerts ({problem}). Beckon keeps trying."
 
-    def is_owed(self, alert: Alert) -> bool:
+    def needs_delivery(self, alert: Alert) -> bool:
         if not self._url or alert.rehearsal:
             return False
         if alert.state == "acknowledged":
@@ -52,16 +57,16 @@ class Courier:
     def tick(self) -> None:
         if self._probe:
             self._probe.tick()
-        owed = sorted(
-            filter(self.is_owed, self._ledger.alerts.values()), key=lambda a: (a.cause != "fall", a.deliveries)
+        due = sorted(
+            filter(self.needs_delivery, self._cache.alerts.values()), key=lambda a: (a.cause != "fall", a.deliveries)
         )
-        self._attempts = {alert.id: self._attempts[alert.id] for alert in owed if alert.id in self._attempts}
-        for alert in owed:
+        self._attempts = {alert.id: self._attempts[alert.id] for alert in due if alert.id in self._attempts}
+        for alert in due:
             attempt = self._attempts.get(alert.id)
             if attempt and not attempt.retry_at:
                 self._follow_up(alert, attempt)
             elif not attempt or time.monotonic() > attempt.retry_at:
-                busy = sum(not other.retry_at for other in self._attempts.values()) >= _MOST_AT_ONCE
+                busy = sum(not other.retry_at for other in self._attempts.values()) >= _MAX_AT_ONCE
                 if alert.cause == "fall" or not busy:
                     self._send(alert, attempt.failures if attempt else 0)
 
@@ -96,4 +101,4 @@ class Courier:
         del self._attempts[alert.id]
         if attempt.kind == alert.kind:
             alert.deliveries, alert.delivered = alert.deliveries + 1, self._now()
-            self._ledger.put(alert)
+            self._cache.put(alert)

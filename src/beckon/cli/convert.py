@@ -32,7 +32,7 @@ def main(
         for chunk in source.chunks():
             writer.write(chunk)
         if isinstance(writer, FolderWriter):
-            writer.write_beside(labels, position)
+            writer.write_labels(labels, position)
         elif labels:
             warn(f"{out}: a bag holds no labels; they stay in {path}.")
     say(f"Wrote {out}: {', '.join(source.sensors)}.")

@@ -10,7 +10,7 @@ from beckon.cli.options import Json
 from beckon.cli.output import say
 from beckon.cli.rehearsing import rehearsing
 from beckon.nodes import require_ros
-from beckon.site.rehearsals import demo_site
+from beckon.site.demo import demo_site
 
 
 def main(

@@ -19,7 +19,7 @@ from beckon.site.checking import check, idle_actions
 from beckon.site.loading import SiteFile
 
 if TYPE_CHECKING:
-    from beckon.nodes.listener import Listener
+    from beckon.nodes.tools.listener import WearableListener
 
 Finding = tuple[str, str]  # a verdict, and what it is about
 _OK, _NOTE, _PROBLEM = "ok", "note", "PROBLEM"
@@ -74,7 +74,7 @@ def _webhook(site: Site, host: str) -> Finding:
     return _OK, "The webhook's receiver answers"
 
 
-def _protection(site: Site, host: str, listener: "Listener") -> Iterator[Finding]:
+def _protection(site: Site, host: str, listener: "WearableListener") -> Iterator[Finding]:
     """As the running care node sees it, or else as it would once Beckon runs."""
     if listener.protections is not None:
         told = {own.resident: Protection(own.cause, own.detail) for own in listener.protections}
@@ -101,8 +101,8 @@ def _protection(site: Site, host: str, listener: "Listener") -> Iterator[Finding
 
 
 def _wearables(site: Site, host: str, seconds: float, arguments: list[str]) -> list[Finding]:
-    from beckon.nodes.base import Deployment
-    from beckon.nodes.listener import listening
+    from beckon.nodes.core.base import Deployment
+    from beckon.nodes.tools.listener import listening
 
     findings = []
     with listening(Deployment(site, host), None, [*arguments, "--log-level", "error"]) as listener:

@@ -11,7 +11,7 @@ from beckon.cli.options import Json, KindName, Method, Settings, pairs
 from beckon.cli.output import progress, say, warn
 from beckon.cli.reading import Background, training_set, with_read_options
 from beckon.errors import BeckonError
-from beckon.kinds import load_kind
+from beckon.kinds import KINDS, load_kind
 from beckon.models import save_model
 from beckon.recognition import Enrollment, Recording, TrainingSet
 from beckon.recordings import ReadOptions
@@ -48,7 +48,8 @@ def main(
     """Teach from a few repetitions of each gesture, sign or exercise: from files, or live with --topic and --label."""
     kind = load_kind(kind_name)
     if (enroll := kind.enroll) is None:
-        raise BeckonError(f"{kind.name} cannot be taught from repetitions. Teach commands, signs or strings.")
+        teachable = ", ".join(name for name in KINDS if load_kind(name).enroll)
+        raise BeckonError(f"{kind.name} cannot be taught from repetitions. Choose from: {teachable}.")
     if bool(topics) != bool(labels) or not (paths or topics):
         raise BeckonError("Give takes as LABEL=PATH, or both --topic and a --label for each thing to teach live.")
     if not all(label.strip() for label in labels or ()):
@@ -76,7 +77,7 @@ def main(
     for label in dict.fromkeys(label.strip() for label in labels or ()):
         if take := _guide(label, sensors, seconds, teach, keep):
             data = replace(data, takes={**data.takes, label: [*data.takes.get(label, ()), take]})
-    if not data.takes and not any(recording.labels for person in data.people for recording in person):
+    if not data.has_labels:
         raise BeckonError("There is nothing to learn from. Give a usable take of each label, or a labels.csv.")
     result = teach(data)
     save_model(result.model, out)
@@ -85,7 +86,7 @@ def main(
 
 def _guide(label: str, sensors: Mapping[str, str], seconds: float, teach: Teach, keep: Path | None) -> Recording | None:
     """Record one label, and again while the take is poor. The best so far is never thrown away for a worse."""
-    from beckon.nodes.capture import capture
+    from beckon.nodes.tools.capture import capture
 
     best, best_rank = None, (0, 0)
     for attempt in range(1, _ATTEMPTS + 1):

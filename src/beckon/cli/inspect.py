@@ -28,9 +28,9 @@ def main(
     sensors: list[dict[str, Any]] = [
         {
             "name": name,
-            "samples": stream.tally.samples + stream.tally.copies,
-            "duration_s": round(stream.tally.duration_s, 3),
-            "rate_hz": round(stream.tally.rate_hz, 2),
+            "samples": stream.statistics.samples + stream.statistics.copies,
+            "duration_s": round(stream.statistics.duration_s, 3),
+            "rate_hz": round(stream.statistics.rate_hz, 2),
             "channels": [column for group in GROUPS if group in stream.groups for column in GROUPS[group]],
         }
         for name, stream in source.sensors.items()

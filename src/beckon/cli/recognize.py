@@ -9,13 +9,14 @@ from typing import Annotated, Any
 
 import typer
 
+from beckon.api.recognizing import events_in
 from beckon.cli.options import Json, KindName, Method, ModelFile, Settings, pairs
 from beckon.cli.output import print_event, progress, say, warn
 from beckon.cli.reading import with_read_options
 from beckon.errors import BeckonError
 from beckon.kinds import load_kind
-from beckon.recognition import Event, Recognizer, Recording, recognize
-from beckon.recordings import ReadOptions, Source, open_group, open_recording, read_group, read_takes
+from beckon.recognition import Event, Recognizer, Recording
+from beckon.recordings import ReadOptions, read_group, read_takes
 from beckon.recordings.options import Warn
 
 
@@ -31,24 +32,9 @@ class _Job:
     def recognizer(self) -> Recognizer:
         return load_kind(self.kind_name).recognizer(self.model, self.method, self.settings)
 
-    def open(self, path: str, warn: Warn) -> Source:
-        kind = load_kind(self.kind_name)
-        opener = open_group if kind.scoring == "group" else open_recording
-        source, leader = opener(Path(path), kind.placements, self.options, warn), self.settings.get("leader")
-        if leader and leader not in source.sensors:
-            raise BeckonError(
-                f"{path}: there is no '{leader}' in it. The leader is one of: {', '.join(source.sensors)}."
-            )
-        return source
-
     def events(self, path: str, warn: Warn) -> Iterator[Event]:
-        chunks = self.open(path, warn).chunks()
-        try:
-            yield from recognize(self.recognizer, chunks)
-        except BeckonError as error:
-            if path not in str(error):
-                raise BeckonError(f"{path}: {error}") from error
-            raise
+        kind = load_kind(self.kind_name)
+        return events_in(kind, self.recognizer, path, self.options, warn, self.settings.get("leader"))
 
 
 @with_read_options
@@ -127,7 +113,7 @@ def _write_report(job: _Job, path: Path, events: Sequence[Event], report: Path) 
 
     kind = load_kind(job.kind_name)
     assert kind.figures
-    if kind.scoring == "group":
+    if kind.is_for_groups:
         group = read_group(path, kind.placements, job.options, lambda _: None)
         recording = Recording(str(path), {person: next(iter(own.sensors.values())) for person, own in group.items()})
     else:

@@ -56,8 +56,8 @@ def main(
         raise BeckonError(f"{site_file}: the residents of host '{host}' are: {', '.join(known) or 'none'}.")
     refuse_to_overwrite(out)
     require_ros()
-    from beckon.nodes.base import Deployment
-    from beckon.nodes.listener import listening
+    from beckon.nodes.core.base import Deployment
+    from beckon.nodes.tools.listener import listening
 
     recorder, end = _Recorder(out, residents or known), math.inf
     with listening(Deployment(site, host), recorder, ros_arguments(namespace)):

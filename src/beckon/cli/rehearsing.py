@@ -15,7 +15,7 @@ from beckon.site import Site
 from beckon.site.plan import nodes_on
 
 if TYPE_CHECKING:
-    from beckon.nodes.runner import Graph
+    from beckon.nodes.core.runner import Graph
 
 
 class Printer:
@@ -26,7 +26,7 @@ class Printer:
         self._statuses: dict[str, str] = {}
 
     def __call__(self, event: Event, more: dict[str, Any]) -> None:
-        if event.kind == "sync" and not self._as_json:  # a reader wants the changes
+        if "person" in more and not self._as_json:  # of a group's updates, a reader wants the changes
             before, self._statuses[more["person"]] = self._statuses.get(more["person"], "unknown"), event.label
             if before == event.label:
                 return
@@ -38,12 +38,13 @@ def rehearsing(
     site: Site, recording: str, as_json: bool, namespace: str | None = None, bag: BagWriter | None = None
 ) -> Iterator["Graph"]:
     """By default in a namespace of its own, so that it reaches no real robot, carer or other replay."""
-    from beckon.nodes.base import Deployment
-    from beckon.nodes.narrator import Narrator
-    from beckon.nodes.runner import Factory, factory, running
+    from beckon.nodes.catalog import factory
+    from beckon.nodes.core.base import Deployment
+    from beckon.nodes.core.runner import Factory, running
+    from beckon.nodes.tools.result_logger import ResultLogger
 
     nodes: list[Factory] = [
-        partial(Narrator, Printer(recording, as_json), bag),
+        partial(ResultLogger, Printer(recording, as_json), bag),
         *map(factory, nodes_on(site, DEFAULT_HOST)),
     ]
     arguments = ros_arguments(f"replay_{os.getpid()}" if namespace is None else namespace)

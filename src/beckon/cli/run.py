@@ -8,7 +8,7 @@ from beckon.cli.options import Host, Namespace, SitePath, ros_arguments
 from beckon.cli.output import say, warn
 from beckon.cli.rehearsing import Printer
 from beckon.nodes import require_ros
-from beckon.nodes.watchdog import Watchdog, under_systemd
+from beckon.nodes.core.watchdog import Watchdog, under_systemd
 from beckon.settings import DEFAULT_HOST
 from beckon.site.checking import idle_actions, load_checked
 from beckon.site.last_good import load_last_good
@@ -31,12 +31,13 @@ def main(
     if mistake:
         warn(mistake)
     require_ros()
-    from beckon.nodes.base import Deployment
-    from beckon.nodes.narrator import Narrator
-    from beckon.nodes.runner import Factory, factory, running
+    from beckon.nodes.catalog import factory
+    from beckon.nodes.core.base import Deployment
+    from beckon.nodes.core.runner import Factory, running
+    from beckon.nodes.tools.result_logger import ResultLogger
 
     names = nodes_on(site, host)
-    narrator: list[Factory] = [] if quiet else [partial(Narrator, Printer(None), None)]
+    narrator: list[Factory] = [] if quiet else [partial(ResultLogger, Printer(None), None)]
     nodes, arguments = [*narrator, *map(factory, names)], ros_arguments(namespace, params_file)
     with running(Deployment(site, host, site_file), nodes, arguments, last_act=True) as graph:
         say(f"Ready under {graph.nodes[0].get_namespace()}: {', '.join(names)}.")

@@ -33,7 +33,7 @@ def main(
         raise BeckonError(f"{out}: this is a folder. Give --out a file name.")
     method, parsed = kind.choose_method(method), kind.parse_settings(pairs(settings, "--set"))
     examples = training_set(paths, background, kind.placements, options)
-    if not examples.takes and not any(recording.labels for person in examples.people for recording in person):
+    if not examples.has_labels:
         raise BeckonError(f"{paths[0]}: nothing is labelled. Put a labels.csv in each recording, or write LABEL=PATH.")
     with progress() as bars:
         bars.add_task("Training", total=None)

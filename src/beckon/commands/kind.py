@@ -6,14 +6,19 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from beckon.commands.channels import PLACEMENTS
-from beckon.commands.deciding import CommandRecognizer
 from beckon.commands.methods import METHODS
 from beckon.commands.settings import CommandSettings
 from beckon.models import Model
-from beckon.recognition import Enrollment, Event, Kind, Recording, TrainingSet
+from beckon.recognition import Enrollment, Event, InGraph, Kind, Recognizer, Recording, TrainingSet
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+def _build(model: Model, method: str, settings: CommandSettings) -> Recognizer:
+    from beckon.commands.deciding import CommandRecognizer
+
+    return CommandRecognizer(model, settings)
 
 
 def _train(data: TrainingSet, method: str, settings: CommandSettings) -> Model:
@@ -41,9 +46,19 @@ KIND = Kind(
     methods=tuple(METHODS),
     placements=PLACEMENTS,
     settings=CommandSettings,
-    build=lambda model, method, settings: CommandRecognizer(model, settings),
+    build=_build,
     scoring="spotting",
     train=_train,
     enroll=_enroll,
     figures=_figures,
+    graph=InGraph(
+        "beckon/commands",
+        "Command",
+        needs_one_of=("wrist", "hand"),
+        channels=("acc", "lin"),
+        by_default=True,
+        actions={"come": "come", "fetch": "fetch", "go_away": "go_away", "sit": "stay", "stand": "resume"},
+        caption="Last command",
+        helper_nodes=("spotter",),
+    ),
 )

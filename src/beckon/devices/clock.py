@@ -11,28 +11,30 @@ from beckon.imu import Array, Samples
 from beckon.imu.samples import HOLE_S, REWIND_S
 
 # Data can be late but never early, so the offset follows the earliest arrivals. It moves smoothly, in s per s.
-_RISE = 0.005  # above the worst drift reported of real devices, 1.5 ms a second
-_FALL = 0.02
-_STEP_S = 1.0  # a larger error is corrected at once
+_MAX_SLEW_UP = 0.005  # above the worst drift reported of real devices, 1.5 ms a second
+_MAX_SLEW_DOWN = 0.02  # faster, since an early arrival proves the offset wrong; it distorts the spacing by 2% at most
+_JUMP_S = 1.0  # a larger error is corrected at once
 _LATE_FOR_S = 10.0  # a backlog catches up; lateness that lasts this long is a clock that paused
-_REMEMBERED_S = 30.0
-_NEXT_SAMPLE_S = 0.02
+_REMEMBERED_S = 30.0  # of samples, by which one that is sent again is known
+_NEXT_SAMPLE_S = 0.02  # one period at 50 Hz
 
 
 class DeviceClock:
     """Arrival time sets only the offset: the spacing of the samples is always the device's.
 
     A clock within `trust_within_s` of the host's is taken to be set, and is corrected only if it runs ahead, so
-    that late data keeps its age. One that steps back is bridged, at the age that its data had. `may_hurry` lets
+    that late data keeps its age. One that steps back is bridged, at the age that its data had. `may_run_fast` lets
     unbroken data outrun the host, as a bag played fast does.
     """
 
-    def __init__(self, wraps_at_s: float | None = None, trust_within_s: float = 0.0, may_hurry: bool = False) -> None:
-        self._wraps_at_s, self._trust_within_s, self._may_hurry = wraps_at_s, trust_within_s, may_hurry
+    def __init__(
+        self, wraps_at_s: float | None = None, trust_within_s: float = 0.0, may_run_fast: bool = False
+    ) -> None:
+        self._wraps_at_s, self._trust_within_s, self._may_run_fast = wraps_at_s, trust_within_s, may_run_fast
         self._recent: deque[Samples] = deque()
-        self._earliest: deque[tuple[float, float]] = deque()  # the offsets lately seen that may yet be the least
-        self._first = self._last = self._arrival = math.nan
-        self._emitted = -math.inf
+        self._min_offsets: deque[tuple[float, float]] = deque()  # the offsets lately seen that may yet be the least
+        self._first_device_t = self._last_device_t = self._arrival = math.nan
+        self._last_output_t = -math.inf
         self.restart()
 
     def restart(self) -> None:
@@ -44,71 +46,77 @@ class DeviceClock:
         """The samples in the host's time, less those already seen."""
         samples = samples[np.isfinite(samples.t)]
         if self._wraps_at_s and len(samples):
-            start = samples.t[0] if math.isnan(self._last) else self._last
+            start = samples.t[0] if math.isnan(self._last_device_t) else self._last_device_t
             samples = replace(samples, t=np.unwrap(np.append(start, samples.t), period=self._wraps_at_s)[1:])
         edges = [0, *(np.flatnonzero(np.abs(np.diff(samples.t)) > REWIND_S) + 1), len(samples)]
         return Samples.concatenate([self._map_run(samples[a:b], arrival) for a, b in pairwise(edges) if b > a])
 
     def _map_run(self, run: Samples, arrival: float) -> Samples:
-        started_again = run.t[0] < self._last - REWIND_S and not self._is_repeat(run)
-        if started_again or math.isnan(self._last):
+        started_again = run.t[0] < self._last_device_t - REWIND_S and not self._is_repeat(run)
+        if started_again or math.isnan(self._last_device_t):
             bridged = self._trusted and not math.isnan(self._offset)
-            self._first, self._last = run.t[0], -math.inf
+            self._first_device_t, self._last_device_t = run.t[0], -math.inf
             self._recent.clear()
-            self._bridge(run.t, arrival) if bridged else self.restart()
-        run = run[run.t > np.maximum.accumulate(np.append(self._last, run.t[:-1]))]
+            if bridged:
+                self._bridge(run.t, arrival)
+            else:
+                self.restart()
+        run = run[run.t > np.maximum.accumulate(np.append(self._last_device_t, run.t[:-1]))]
         if not len(run):
             return run
-        before, after = self._follow(run.t, arrival)
-        since = self._last if before != after and math.isfinite(self._last) else run.t[0] - 1
+        before, after = self._update_offset(run.t, arrival)
+        since = self._last_device_t if before != after and math.isfinite(self._last_device_t) else run.t[0] - 1
         t = run.t + before + (after - before) * (run.t - since) / (run.t[-1] - since)
-        self._last, self._arrival = run.t[-1], arrival
+        self._last_device_t, self._arrival = run.t[-1], arrival
         self._recent.append(run)
-        while self._recent[0].t[-1] < self._last - _REMEMBERED_S:
+        while self._recent[0].t[-1] < self._last_device_t - _REMEMBERED_S:
             self._recent.popleft()
-        if arrival < self._emitted - _STEP_S and before == after and t[-1] <= arrival:  # what was sent ran ahead
-            self._emitted = -math.inf
-        new = t > self._emitted
-        self._emitted = max(self._emitted, t[-1])
+        if arrival < self._last_output_t - _JUMP_S and before == after and t[-1] <= arrival:  # what was sent ran ahead
+            self._last_output_t = -math.inf
+        new = t > self._last_output_t
+        self._last_output_t = max(self._last_output_t, t[-1])
         return replace(run, t=t)[new]
 
     def _bridge(self, t: Array, arrival: float) -> None:
         """Go on from what was sent. Believing the new stamps would drop all data until they had caught up."""
-        observed, age = arrival - t[-1], max(self._arrival - self._emitted, 0.0)
-        unbroken = self._emitted + _NEXT_SAMPLE_S - t[0]
+        observed, age = arrival - t[-1], max(self._arrival - self._last_output_t, 0.0)
+        unbroken = self._last_output_t + _NEXT_SAMPLE_S - t[0]
         self._offset = self._correction = min(max(observed - age, unbroken), observed)
-        self._earliest.clear()
+        self._min_offsets.clear()
 
     def _is_repeat(self, run: Samples) -> bool:
         """Sent again, it must not pass for new movement. Back at the very beginning, it is a loop."""
-        if run.t[0] < self._first + REWIND_S and not math.isinf(self._trust_within_s):
+        if run.t[0] < self._first_device_t + REWIND_S and not math.isinf(self._trust_within_s):
             return False
         for old in self._recent:
             for row in np.flatnonzero(old.t == run.t[0]):
                 return np.array_equal(old[row : row + 1].stack(list(run.groups)), run[:1].stack(list(run.groups)), True)
         return False
 
-    def _follow(self, t: Array, arrival: float) -> tuple[float, float]:
+    def _update_offset(self, t: Array, arrival: float) -> tuple[float, float]:
         """The offset at the last run's end and at this one's."""
-        observed, unbroken = arrival - t[-1], t[0] - self._last < HOLE_S
+        observed, unbroken = arrival - t[-1], t[0] - self._last_device_t < HOLE_S
         target = min(observed, self._correction) if self._trusted else observed
         error = target - self._offset
-        late = error > _STEP_S or observed - self._offset > max(self._trust_within_s, _STEP_S)
+        late = error > _JUMP_S or observed - self._offset > max(self._trust_within_s, _JUMP_S)
         self._late_since = min(self._late_since, arrival) if late else math.inf
-        early = error < -_STEP_S and not (self._may_hurry and unbroken)
+        early = error < -_JUMP_S and not (self._may_run_fast and unbroken)
         if math.isnan(self._offset) or early or arrival - self._late_since > _LATE_FOR_S:
             self._trusted, self._late_since = abs(observed) < self._trust_within_s, math.inf
             self._offset, self._correction = min(observed, 0.0) if self._trusted else observed, 0.0
-            self._earliest.clear()
+            self._min_offsets.clear()
             return self._offset, self._offset
-        while self._earliest and (self._earliest[-1][1] >= target or self._earliest[-1][0] > arrival):
-            self._earliest.pop()
-        self._earliest.append((arrival, target))
-        while self._earliest[0][0] < arrival - _LATE_FOR_S:
-            self._earliest.popleft()
-        error = self._earliest[0][1] - self._offset
-        elapsed = min(max(arrival - self._arrival, 0.0), t[-1] - self._last, _STEP_S)
-        before, self._offset = self._offset, self._offset + min(max(error, -_FALL * elapsed), _RISE * elapsed)
+        while self._min_offsets and (self._min_offsets[-1][1] >= target or self._min_offsets[-1][0] > arrival):
+            self._min_offsets.pop()
+        self._min_offsets.append((arrival, target))
+        while self._min_offsets[0][0] < arrival - _LATE_FOR_S:
+            self._min_offsets.popleft()
+        error = self._min_offsets[0][1] - self._offset
+        elapsed = min(max(arrival - self._arrival, 0.0), t[-1] - self._last_device_t, _JUMP_S)
+        before, self._offset = (
+            self._offset,
+            self._offset + min(max(error, -_MAX_SLEW_DOWN * elapsed), _MAX_SLEW_UP * elapsed),
+        )
         return before, self._offset
 
 
@@ -116,7 +124,7 @@ class SampleCounter:
     """A steady clock for a device that sends no times: its samples are counted, at the rate that they come."""
 
     _LEARN_S = 1.0  # samples wait this long at the start, until the rate is known
-    _MEMORY_S = 60.0
+    _MEMORY_S = 60.0  # over which the rate is averaged
 
     def __init__(self) -> None:
         self._marks: deque[tuple[float, int]] = deque()  # arrival, and the count by then

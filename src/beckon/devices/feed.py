@@ -15,13 +15,13 @@ from beckon.imu import GRAVITY, Samples
 from beckon.imu.quality import LATEST_S, LOWEST_RATE_HZ, Fault, SensorCheck
 from beckon.imu.units import gravity_unit, turns_impossibly_fast
 
-_MOST_QUEUED = 30_000  # samples
-_JUDGED_S = 5.0  # health speaks of this much of the latest data
-_SILENT_S = 3.0
+_MAX_QUEUED = 30_000  # samples
+_HEALTH_WINDOW_S = 5.0  # health speaks of this much of the latest data
+_SILENT_S = 3.0  # longer than the pauses between a radio's bursts
 _SLOWEST_HZ = 18.0  # the models are trained down to 20 Hz
-_OLDEST_S = 2.0
-_WORST_LOSS = 0.1
-_SIGNS = {
+_MAX_LATENCY_S = 2.0  # with the graph's own delay, the robot's default limit on a command's age
+_MAX_LOSS = 0.1  # share of samples, from which a link is called poor; set by hand
+_ADVICE = {
     Fault.IMPOSSIBLE: "the acceleration is beyond any body's. Restart the sensor, or replace it.",
     Fault.ZERO: "it does not even measure gravity. Restart the sensor, or replace it.",
     Fault.STUCK: "an axis no longer changes. Restart the sensor, or replace it.",
@@ -78,7 +78,7 @@ class Feed:
             self.trouble, self._heard = "", steady
             self._queue.append(samples)
             self._queued += len(samples)
-            while self._queued > _MOST_QUEUED and len(self._queue) > 1:  # shows as a hole, and so as loss
+            while self._queued > _MAX_QUEUED and len(self._queue) > 1:  # shows as a hole, and so as loss
                 self._queued -= len(self._queue.pop(0))
 
     def restart_clock(self) -> None:
@@ -93,7 +93,7 @@ class Feed:
         samples = Samples.concatenate(parts)
         self._check.feed(samples)
         self._recent.append(samples)
-        while len(self._recent) > 1 and not 0 <= samples.t[-1] - self._recent[1].t[0] < _JUDGED_S:
+        while len(self._recent) > 1 and not 0 <= samples.t[-1] - self._recent[1].t[0] < _HEALTH_WINDOW_S:
             self._recent.popleft()
         return samples
 
@@ -114,23 +114,23 @@ class Feed:
 
     def _judge(self, rate_hz: float, loss: float, span_s: float) -> tuple[Level, str]:
         if time.monotonic() > self._units_good_until:  # the dearest check, of what seldom changes
-            if problem := _wrong_units(Samples.concatenate(list(self._recent)[:: len(self._recent) // 10 + 1])):
+            if problem := _unit_problem(Samples.concatenate(list(self._recent)[:: len(self._recent) // 10 + 1])):
                 return Level.FAILED, problem
-            self._units_good_until = time.monotonic() + (_JUDGED_S if span_s >= _JUDGED_S else 0.0)
-        if (fault := self._check.fault) in _SIGNS:
-            return Level.FAILED, f"{fault.value.capitalize()}: {_SIGNS[fault]}"
+            self._units_good_until = time.monotonic() + (_HEALTH_WINDOW_S if span_s >= _HEALTH_WINDOW_S else 0.0)
+        if (fault := self._check.fault) in _ADVICE:
+            return Level.FAILED, f"{fault.value.capitalize()}: {_ADVICE[fault]}"
         too_slow = f"Too slow: {rate_hz:.0f} samples a second. Set it to 50."
         lossy = f"{loss:.0%} of the samples are lost. Bring it nearer, or lower its rate."
         if self._check.fault == Fault.TOO_SLOW or rate_hz < LOWEST_RATE_HZ:
-            return Level.FAILED, f"Too slow: {lossy}" if loss > _WORST_LOSS else too_slow
-        if self._lateness > _OLDEST_S:
+            return Level.FAILED, f"Too slow: {lossy}" if loss > _MAX_LOSS else too_slow
+        if self._lateness > _MAX_LATENCY_S:
             return self._judge_lateness()
-        if loss > _WORST_LOSS:
+        if loss > _MAX_LOSS:
             return Level.DEGRADED, lossy
         return (Level.DEGRADED, too_slow) if rate_hz < _SLOWEST_HZ else (Level.OK, "")
 
     def _judge_lateness(self) -> tuple[Level, str]:
-        if self._lateness <= _OLDEST_S:
+        if self._lateness <= _MAX_LATENCY_S:
             return Level.OK, ""
         return Level.FAILED if self._lateness > LATEST_S else Level.DEGRADED, (
             f"Late: data is {self._lateness:.0f} s old when it arrives, too old to command the robot. Check the link "
@@ -138,7 +138,7 @@ class Feed:
         )
 
 
-def _wrong_units(samples: Samples) -> str:
+def _unit_problem(samples: Samples) -> str:
     if samples.acc is not None:
         unit = gravity_unit(samples.acc)
         if unit not in (None, "m/s2"):

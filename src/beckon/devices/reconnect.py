@@ -9,7 +9,7 @@ from beckon.errors import BeckonError
 
 SILENCE_S = 5.0  # a link that carries nothing for this long is made anew
 
-_FIRST_WAIT_S, _LONGEST_WAIT_S = 0.25, 10.0
+_FIRST_WAIT_S, _LONGEST_WAIT_S = 0.25, 10.0  # between attempts, doubling
 
 
 async def keep_connected(connect: Callable[[], Awaitable[None]], where: str, feeds: Sequence[Feed]) -> None:
@@ -30,7 +30,7 @@ async def keep_connected(connect: Callable[[], Awaitable[None]], where: str, fee
         await asyncio.sleep(wait_s)
 
 
-class Watch:
+class LinkMonitor:
     """Ends a link that is open but useless, and tells "no bytes" from "bytes I cannot read"."""
 
     def __init__(self, where: str, feeds: Sequence[Feed], mend: str) -> None:

@@ -1,88 +1,54 @@
-"""A wearable in the site file: where its samples come from."""
+"""A wearable in the site file: what every source's keys share, and the sources that are no device of Beckon's."""
 
-from typing import Annotated, Literal
+from collections.abc import Hashable
+from typing import Literal
 
-from pydantic import BeforeValidator, Field, HttpUrl
-
-from beckon.listening import Listener
-from beckon.settings import Port, Positive, Section, SitePath, Topic
+from beckon.devices.clock import DeviceClock
+from beckon.settings import Section, SitePath, TopicName
 
 
-class Simulated(Section):
+class WearableSettings(Section):
+    """A subclass narrows `source` to a Literal of its own name, and adds its keys."""
+
+    source: str
+
+    def identity(self, host: str) -> Hashable:
+        """What tells this physical device from all others, so that two residents cannot share it; None if unknown."""
+        return None
+
+    def clock(self) -> DeviceClock | None:
+        """What maps its stamps to ROS time; None if they are in ROS time already."""
+        return DeviceClock()
+
+
+class Played(WearableSettings):
+    """No real sensor, so nobody may be alerted of what it shows."""
+
+    def clock(self) -> None:
+        return None
+
+
+class Simulated(Played):
     source: Literal["simulator"]
     script: Literal["commands", "day", "exercise", "class"] = "commands"
 
 
-class Recorded(Section):
+class Recorded(Played):
     source: Literal["recording"]
     path: SitePath
     sensor: str | None = None  # its name in the recording, as `beckon inspect` gives it, where that is no placement
 
 
-class ImuTopic(Section):
+class ImuTopic(WearableSettings):
     source: Literal["imu_topic"]
-    topic: Topic
+    topic: TopicName
     acc_unit: Literal["m/s2", "g", "mg"] = "m/s2"
     gyro_unit: Literal["rad/s", "deg/s"] = "rad/s"
     gravity: Literal["included", "removed"] = "included"
     trust_clock: bool = True  # stamps within a minute of ROS time are kept, so that late data is known to be old
 
+    def identity(self, host: str) -> Hashable:
+        return self.topic.removeprefix("/")
 
-class Phyphox(Section):
-    source: Literal["phyphox"]
-    url: Annotated[HttpUrl, BeforeValidator(lambda url: url if "://" in str(url) else f"http://{url}")]
-    clear_after_s: Positive = 3600.0  # the phone's buffers grow until it runs out of memory
-
-
-class SensorLogger(Section):
-    source: Literal["sensor_logger"]
-    device: Literal["android", "iphone", "apple_watch"]  # the push does not say, and their signs differ
-    standardised: bool = False  # the app's "Standardise Units & Frames"
-    device_id: str | None = None  # needed only if several devices push to the server's bare address
-    trust_clock: bool = True  # so that data which arrives late is known to be old
-
-
-class WitMotionSerial(Section):
-    source: Literal["witmotion_serial"]
-    port: str
-    baud: Annotated[int, Field(gt=0)] = 115200
-
-
-class WitMotionBluetooth(Section):
-    source: Literal["witmotion_bluetooth"]
-    address: str
-
-
-class MovellaDot(Section):
-    source: Literal["movella_dot"]
-    address: str
-    orientation: bool = False  # also stream the sensor's own quaternion
-
-
-class SensHub(Section):
-    source: Literal["senshub"]
-    address: str = "127.0.0.1"
-    port: Port
-    # The columns of w, x, y and z, counting the time as column 0.
-    quat: Annotated[list[Annotated[int, Field(ge=1)]], Field(min_length=4, max_length=4)]
-    time_unit: Literal["s", "ms", "us"] = "s"
-
-
-Wearable = Annotated[
-    Simulated
-    | Recorded
-    | ImuTopic
-    | Phyphox
-    | SensorLogger
-    | WitMotionSerial
-    | WitMotionBluetooth
-    | MovellaDot
-    | SensHub,
-    Field(discriminator="source"),
-]
-
-
-class PushServer(Listener):
-    """Where Sensor Logger's pushes arrive."""
-
-    port: Port = 8000
+    def clock(self) -> DeviceClock:
+        return DeviceClock(trust_within_s=60 if self.trust_clock else 0, may_run_fast=True)

@@ -1,9 +1,16 @@
 """Falls as a kind of recogniser."""
 
-from beckon.falls.recognizer import PLACEMENTS, FallRecognizer
 from beckon.falls.settings import FallSettings
 from beckon.models import Model
-from beckon.recognition import Kind, TrainingSet
+from beckon.recognition import InGraph, Kind, Recognizer, TrainingSet
+
+PLACEMENTS = ("waist", "torso")
+
+
+def _build(model: Model, method: str, settings: FallSettings) -> Recognizer:
+    from beckon.falls.recognizer import FallRecognizer
+
+    return FallRecognizer(model, settings)
 
 
 def _train(data: TrainingSet, method: str, settings: FallSettings) -> Model:
@@ -17,7 +24,8 @@ KIND = Kind(
     methods=("impact",),
     placements=PLACEMENTS,
     settings=FallSettings,
-    build=lambda model, method, settings: FallRecognizer(model, settings),
+    build=_build,
     scoring="falls",
     train=_train,
+    graph=InGraph("beckon/falls", "Fall", kept=True, by_default=True),
 )

@@ -6,13 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from beckon.falls.detector import SAME_FALL_S, DetectorState, FallDetector, FallEvent
+from beckon.falls.kind import PLACEMENTS
 from beckon.falls.settings import FallSettings
 from beckon.imu import Chunk, Samples
 from beckon.models import Model
-
-__all__ = ["PLACEMENTS", "FallEvent", "FallRecognizer", "FallState"]
-
-PLACEMENTS = ("waist", "torso")
 
 
 @dataclass

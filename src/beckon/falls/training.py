@@ -10,7 +10,7 @@ from scipy.ndimage import uniform_filter1d
 from beckon.errors import BeckonError
 from beckon.falls import impacts
 from beckon.falls.impacts import AFTER, BEFORE, BLOCK, RATE_HZ
-from beckon.falls.recognizer import PLACEMENTS
+from beckon.falls.kind import PLACEMENTS
 from beckon.imu import GRAVITY, Array
 from beckon.imu.resampling import Resampler
 from beckon.imu.vectors import unit

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from beckon.errors import BeckonError
-from beckon.files import staged
+from beckon.files import AnyPath, staged
 
 FORMAT_VERSION = 1
 STARTERS = Path(__file__).parent / "starters"
@@ -38,8 +38,9 @@ def starter_path(kind: str, method: str | None = None) -> Path:
     return STARTERS / (f"{kind}.{method}.model" if method else f"{kind}.model")
 
 
-def save_model(model: Model, path: Path) -> None:
+def save_model(model: Model, path: AnyPath) -> None:
     """Replace `path` in one step, so that a running node never reads half a model."""
+    path = Path(path)
     header = {
         "format": FORMAT_VERSION,
         "kind": model.kind,
@@ -63,8 +64,9 @@ def save_model(model: Model, path: Path) -> None:
             archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)
 
 
-def load_model(path: Path, kind: str | None = None) -> Model:
+def load_model(path: AnyPath, kind: str | None = None) -> Model:
     """Read a model, refusing one that is damaged, of a newer format, or not of `kind`."""
+    path = Path(path)
     try:
         with zipfile.ZipFile(path) as archive:
             model = _unpack(archive, path)

@@ -7,14 +7,15 @@ from pathlib import Path
 
 from beckon.errors import BeckonError
 from beckon.nodes import require_ros
-from beckon.nodes.watchdog import Watchdog
+from beckon.nodes.core.watchdog import Watchdog
 
 
 def main(name: str, site_file: str, host: str | None = None) -> None:
     watchdog = Watchdog(kills=True)  # before the slow imports, in which a process can freeze too
     require_ros()
-    from beckon.nodes.base import Deployment
-    from beckon.nodes.runner import factory, running
+    from beckon.nodes.catalog import factory
+    from beckon.nodes.core.base import Deployment
+    from beckon.nodes.core.runner import running
     from beckon.settings import DEFAULT_HOST
     from beckon.site.last_good import load_last_good
 

@@ -9,7 +9,7 @@ from typing import Any
 from launch.actions import DeclareLaunchArgument, OpaqueCoroutine, Shutdown
 from launch_ros.actions import Node
 
-from beckon.nodes.watchdog import tell_systemd, under_systemd
+from beckon.nodes.core.watchdog import tell_systemd, under_systemd
 from beckon.site.last_good import load_last_good
 from beckon.site.plan import nodes_on, set_discovery
 

@@ -1,6 +1,8 @@
 """Beckon's own topics: each one's name, type and quality of service, said once."""
 
+import sys
 from dataclasses import dataclass, replace
+from importlib import import_module
 from typing import Any
 
 from beckon_ros import msg
@@ -8,6 +10,8 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Bool, Empty, String
 
+from beckon.kinds import KINDS, load_kind
+from beckon.recognition import Kind
 from beckon.settings import DEFAULT_HOST
 
 
@@ -34,6 +38,16 @@ class Topic:
         return replace(self, name=self.name.format(name))
 
 
+def _results_of(kind: Kind[Any]) -> Topic:
+    package, _, name = kind.graph.message.rpartition("/")
+    try:
+        message = getattr(import_module(package.replace("/", ".")) if package else msg, name)
+    except (ImportError, AttributeError):  # one kind's fault must not stop every node
+        print(f"warning: {kind.graph.message} is not built, so {kind.name} publishes Recognition.", file=sys.stderr)
+        message = msg.Recognition
+    return Topic(kind.graph.topic or f"beckon/results/{kind.name}", message, depth=500, kept=kind.graph.kept)
+
+
 SAMPLES = Topic("beckon/samples", msg.ImuChunks, depth=300)
 WEARABLES = Topic("beckon/wearables", msg.Wearables, depth=20)
 CANDIDATES = Topic("beckon/gesture_candidates", msg.GestureCandidate, depth=2000)
@@ -41,13 +55,10 @@ DRAINED = Topic("beckon/drained", msg.Drained)
 READY = Topic("beckon/ready", Empty)  # carries nothing: each node advertises it once it is built
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, depth=20)
 
-COMMANDS = Topic("beckon/commands", msg.Command, depth=500)
-ACTIVITIES = Topic("beckon/activities", msg.Activity, depth=500, kept=True)
-FALLS = Topic("beckon/falls", msg.Fall, depth=500, kept=True)  # kept through restarts and partitions
-SENTENCES = Topic("beckon/sentences", msg.Sentence, depth=500)
+RESULTS = {name: _results_of(load_kind(name)) for name in KINDS}  # each recogniser's final results
+COMMANDS, ACTIVITIES, FALLS = RESULTS["commands"], RESULTS["activity"], RESULTS["falls"]
+SENTENCES, STRING_MATCHES, GROUP_SUMMARIES = RESULTS["signs"], RESULTS["strings"], RESULTS["sync"]
 PARTIAL_SENTENCES = Topic("beckon/partial_sentences", msg.Sentence)
-STRING_MATCHES = Topic("beckon/string_matches", msg.StringMatch, depth=500)
-GROUP_SUMMARIES = Topic("beckon/group_summaries", msg.GroupSummary, depth=500)
 MEMBER_STATUS = Topic("beckon/residents/{}/sync", msg.MemberStatus)
 
 STOP = Topic("beckon/stop", Bool)
@@ -60,16 +71,6 @@ OPEN_FALLS = Topic("beckon/open_falls", msg.OpenFalls, depth=1)
 PROTECTION = Topic("beckon/protection", msg.Protections, depth=1)
 REPORTS = Topic("beckon/reports", msg.Reports, depth=20)
 RECEIPTS = Topic("beckon/receipts", msg.Receipts, depth=20)
-
-# Each recogniser's final results.
-RESULTS = {
-    "commands": COMMANDS,
-    "activity": ACTIVITIES,
-    "falls": FALLS,
-    "signs": SENTENCES,
-    "strings": STRING_MATCHES,
-    "sync": GROUP_SUMMARIES,
-}
 
 STOP_SERVICE = "beckon/stop"
 RELEASE_SERVICE = "beckon/release"

@@ -28,3 +28,7 @@ class TrainingSet:
     people: Sequence[Sequence[Recording]] = ()  # each person's labelled recordings
     takes: Mapping[str, Sequence[Recording]] = field(default_factory=dict)  # label: takes that repeat it
     background: Sequence[Sequence[Recording]] = ()  # each person's movement with nothing to recognise
+
+    @property
+    def has_labels(self) -> bool:
+        return bool(self.takes) or any(recording.labels for person in self.people for recording in person)

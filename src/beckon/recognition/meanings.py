@@ -27,11 +27,8 @@ class Utterance:
 
 
 class Meanings(Section):
-    commands: dict[str, Action] = Field(
-        default={"come": "come", "fetch": "fetch", "go_away": "go_away", "sit": "stay", "stand": "resume"}
-    )
-    signs: dict[str, Action] = Field(default={"hungry": "alert"})
-    strings: dict[str, Action] = Field(default={})
+    """The site file's `actions` adds a map from labels to actions for each kind that has one."""
+
     # Someone on the floor waves and beckons for help, so neither may ever mean "I am all right".
     yes: list[str] = Field(default=["stand", "yes", "fine", "me fine"])
     no: list[str] = Field(default=["go_away", "come", "no", "bad"])

@@ -16,10 +16,10 @@ import numpy as np
 from beckon.errors import BeckonError
 from beckon.imu import Samples
 from beckon.imu.messages import GRAVITY_FREE_TOPIC, IMU_TYPE, imu_row, samples_from_rows, stamp_seconds
-from beckon.recordings.options import Reading
+from beckon.recordings.options import ReadContext
 from beckon.recordings.scales import acceleration_scale, gyro_scale, holds_gravity
-from beckon.recordings.streams import Stream, Tally
-from beckon.recordings.timeline import repaired
+from beckon.recordings.series import ReadStatistics, Series
+from beckon.recordings.timeline import repaired_series
 
 if TYPE_CHECKING:
     from rosbags.highlevel import AnyReader
@@ -44,7 +44,7 @@ def bag_parts(path: Path) -> list[Path]:
     return sorted(files, key=lambda file: [int(run) if run.isdigit() else run for run in re.split(r"(\d+)", file.name)])
 
 
-def bag_streams(path: Path, reading: Reading) -> list[Stream]:
+def bag_streams(path: Path, context: ReadContext) -> list[Series]:
     parts = bag_parts(path)
     if (path / "metadata.yaml").exists() and "compression_mode: message" in (
         path / "metadata.yaml"
@@ -55,14 +55,14 @@ def bag_streams(path: Path, reading: Reading) -> list[Stream]:
         raise BeckonError(f"{path}: the bag has no sensor_msgs/Imu topic. Record the IMU's topic as well.")
     # REP-145: `data` is `data_raw` with an orientation.
     topics -= {f"{topic}_raw" for topic in topics if topic.endswith("/data")}
-    streams = (_topic_stream(f"{path}, topic {topic}", parts, topic, reading) for topic in sorted(topics))
+    streams = (_topic_stream(f"{path}, topic {topic}", parts, topic, context) for topic in sorted(topics))
     return [stream for stream in streams if stream]
 
 
-def _topic_stream(where: str, parts: Sequence[Path], topic: str, reading: Reading) -> Stream | None:
+def _topic_stream(where: str, parts: Sequence[Path], topic: str, context: ReadContext) -> Series | None:
     def rows() -> Iterator[list[float]]:
         for part in parts:
-            for logged_ns, message in _messages(part, topic, reading):
+            for logged_ns, message in _messages(part, topic, context):
                 yield [logged_ns / 1e9, stamp_seconds(message.header.stamp), *imu_row(message)]
 
     first = np.array(list(islice(rows(), _BLOCK_MESSAGES)))
@@ -70,27 +70,27 @@ def _topic_stream(where: str, parts: Sequence[Path], topic: str, reading: Readin
         return None
     stamped = len(first) < 3 or np.ptp(first[:, 1]) > 0
     if not stamped:
-        reading.warn(f"{where}: the stamps never advance, so the times of recording are used.")
+        context.warn(f"{where}: the stamps never advance, so the times of recording are used.")
     head = samples_from_rows(first[:, 1], first[:, 2:])
     scales = {"quat": ("quat", 1.0)} if head.quat is not None else {}
     if head.gyro is not None:
-        scales = {"gyro": ("gyro", gyro_scale(where, head.gyro, None, True, reading)), **scales}
+        scales = {"gyro": ("gyro", gyro_scale(where, head.gyro, None, True, context)), **scales}
     if head.acc is not None and topic.endswith(GRAVITY_FREE_TOPIC):
         scales = {"lin": ("acc", 1.0), **scales}
     elif head.acc is not None:
-        scale = acceleration_scale(where, head.acc, None, True, reading)
-        scales = {"acc" if holds_gravity(where, head.acc * scale, "name", reading) else "lin": ("acc", scale), **scales}
+        scale = acceleration_scale(where, head.acc, None, True, context)
+        scales = {"acc" if holds_gravity(where, head.acc * scale, "name", context) else "lin": ("acc", scale), **scales}
 
-    def blocks(_: Tally) -> Iterator[Samples]:
+    def blocks(_: ReadStatistics) -> Iterator[Samples]:
         remaining, count = rows(), 0
         while len(block := np.array(list(islice(remaining, _BLOCK_MESSAGES)))):
             raw = samples_from_rows(block[:, int(stamped)], block[:, 2:])
-            if rate_hz := reading.options.rate_hz:
+            if rate_hz := context.options.rate_hz:
                 raw = replace(raw, t=(count + np.arange(len(raw))) / rate_hz)
             count += len(raw)
             yield Samples(raw.t, **{group: raw.stack([source]) * k for group, (source, k) in scales.items()})
 
-    return repaired(where, topic, tuple(scales), blocks, reading.warn) if scales else None
+    return repaired_series(where, topic, tuple(scales), blocks, context.warn) if scales else None
 
 
 class _UnfinishedError(Exception):
@@ -130,10 +130,10 @@ def _imu_topics(part: Path) -> set[str]:
         with _opened(part) as reader:
             return {connection.topic for connection in reader.connections if connection.msgtype == IMU_TYPE}
     except _UnfinishedError:
-        return {topic for topic, _, _ in _salvaged(part)}
+        return {topic for topic, _, _ in _recovered_messages(part)}
 
 
-def _messages(part: Path, topic: str, reading: Reading) -> Iterator[tuple[int, Any]]:
+def _messages(part: Path, topic: str, context: ReadContext) -> Iterator[tuple[int, Any]]:
     try:
         with _opened(part) as reader:
             if connections := [c for c in reader.connections if c.topic == topic and c.msgtype == IMU_TYPE]:
@@ -142,14 +142,14 @@ def _messages(part: Path, topic: str, reading: Reading) -> Iterator[tuple[int, A
     except _UnfinishedError:
         from rosbags.typesys import Stores, get_typestore
 
-        reading.warn(f"{part}: the bag was not closed; it is read as far as it goes.")
+        context.warn(f"{part}: the bag was not closed; it is read as far as it goes.")
         types = get_typestore(Stores.LATEST)
-        for found, logged_ns, data in _salvaged(part):
+        for found, logged_ns, data in _recovered_messages(part):
             if found == topic:
                 yield logged_ns, types.deserialize_cdr(data, IMU_TYPE)
 
 
-def _salvaged(part: Path) -> Iterator[tuple[str, int, bytes]]:
+def _recovered_messages(part: Path) -> Iterator[tuple[str, int, bytes]]:
     from mcap.exceptions import McapError
     from mcap.records import Channel, Message, Schema
     from mcap.stream_reader import StreamReader

@@ -10,63 +10,63 @@ from beckon.files import checked_code_page
 from beckon.imu import Array
 from beckon.imu.units import TIME_UNITS
 from beckon.recognition import Span
-from beckon.recordings.members import Member
-from beckon.recordings.options import Reading
+from beckon.recordings.inputs import InputFile
+from beckon.recordings.options import ReadContext
 from beckon.recordings.tables.cells import clock_time
 from beckon.recordings.tables.headers import read_header, words
 from beckon.recordings.tables.text import Table, split
 
 
-def _table(member: Member, names: tuple[str, ...]) -> tuple[Table, list[int]]:
+def _table(file: InputFile, names: tuple[str, ...]) -> tuple[Table, list[int]]:
     def places(cells: list[str]) -> list[int]:
         firsts = [words(cell).partition(" ")[0] for cell in cells]
         return [firsts.index(name) for name in names if name in firsts]
 
-    table = Table.find(member, lambda cells: len(places(cells)) == len(names))
+    table = Table.find(file, lambda cells: len(places(cells)) == len(names))
     if table is None:
-        raise BeckonError(f"{member.where}: no line names the columns. Begin the file with {','.join(names)}.")
+        raise BeckonError(f"{file.where}: no line names the columns. Begin the file with {','.join(names)}.")
     return table, places(table.header)
 
 
-def read_labels(member: Member, reading: Reading) -> list[Span]:
+def read_labels(file: InputFile, context: ReadContext) -> list[Span]:
     """The spans in the file's order. A row that cannot be read is refused, never passed over."""
-    if not member.head().strip():
-        reading.warn(f"{member.where}: the file is empty, so nothing is labelled.")
+    if not file.head().strip():
+        context.warn(f"{file.where}: the file is empty, so nothing is labelled.")
         return []
-    table, (start, end, label) = _table(member, ("start", "end", "label"))
+    table, (start, end, label) = _table(file, ("start", "end", "label"))
     spans = []
-    for line in (line for lines in table.lines(reading.warn) for line in lines):
+    for line in (line for lines in table.lines(context.warn) for line in lines):
         cells = split(line, table.delimiter)
         if not any(cells) or cells == table.header or line.startswith("# "):
             continue
         cells += [""] * (table.width - len(cells))
-        span = Span(_seconds(table, start, cells, reading), _seconds(table, end, cells, reading), cells[label])
+        span = Span(_seconds(table, start, cells, context), _seconds(table, end, cells, context), cells[label])
         if not (-math.inf < span.start <= span.end < math.inf and span.label) or any(cells[table.width :]):
             raise BeckonError(
-                f"{member.where}: cannot read the row '{line}'. It needs a start, an end that is no earlier, "
+                f"{file.where}: cannot read the row '{line}'. It needs a start, an end that is no earlier, "
                 "both in seconds, and a label; put quotes around a label with a comma."
             )
         if re.search("[\0-\x1f\ufffd]", span.label):
-            raise BeckonError(f"{member.where}: the label {span.label!r} has a damaged character. Type it again.")
-        checked_code_page(span.label, table.encoding, member.where)
+            raise BeckonError(f"{file.where}: the label {span.label!r} has a damaged character. Type it again.")
+        checked_code_page(span.label, table.encoding, file.where)
         spans.append(span)
     return spans
 
 
-def _seconds(table: Table, index: int, cells: list[str], reading: Reading) -> float:
+def _seconds(table: Table, index: int, cells: list[str], context: ReadContext) -> float:
     value = table.number(cells[index])
     if math.isnan(value):
         value = clock_time(cells[index])
-        return value - reading.origin if reading.origin and value >= reading.origin - 60 else value
+        return value - context.origin if context.origin and value >= context.origin - 60 else value
     column = read_header(table.header[index])
-    return value * TIME_UNITS.get((column and column.unit) or reading.options.time_unit or "s", 1.0)
+    return value * TIME_UNITS.get((column and column.unit) or context.options.time_unit or "s", 1.0)
 
 
-def read_wrist_position(member: Member, reading: Reading) -> Array:
-    table, places = _table(member, ("t", "x", "y", "z"))
-    rows = np.concatenate([np.empty((0, 4)), *table.blocks(dict.fromkeys(places), reading.warn)])
+def read_wrist_position(file: InputFile, context: ReadContext) -> Array:
+    table, places = _table(file, ("t", "x", "y", "z"))
+    rows = np.concatenate([np.empty((0, 4)), *table.blocks(dict.fromkeys(places), context.warn)])
     usable = np.isfinite(rows).all(axis=1)
     if not usable.all():
-        reading.warn(f"{member.where}: dropped {(~usable).sum()} rows with an empty or unreadable value.")
+        context.warn(f"{file.where}: dropped {(~usable).sum()} rows with an empty or unreadable value.")
     kept: Array = rows[usable]
     return kept

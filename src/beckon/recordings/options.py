@@ -27,7 +27,7 @@ class ReadOptions:
 
 
 @dataclass
-class Reading:
+class ReadContext:
     """What the readers of one recording share."""
 
     options: ReadOptions

@@ -12,7 +12,7 @@ _LONGEST_WAIT_S = 15.0  # a longer hole is skipped
 Takes = Callable[[], Iterator[tuple[int, Mapping[str, Samples]]]]
 
 
-class Tape:
+class Playback:
     """`position` is the time played so far, in the recording's own seconds; it starts again with each take."""
 
     def __init__(self, takes: Takes, loops: int) -> None:

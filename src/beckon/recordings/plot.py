@@ -11,7 +11,7 @@ from beckon.imu import GROUPS, Array
 from beckon.recordings.source import Source
 
 _UNITS = {"acc": "m/s²", "lin": "m/s², no gravity", "gyro": "rad/s", "mag": "T", "quat": "orientation"}
-_POINTS = 4000
+_POINTS = 4000  # on each line, a few for each pixel
 
 
 def plot_recording(source: Source, path: Path) -> None:
@@ -21,7 +21,7 @@ def plot_recording(source: Source, path: Path) -> None:
     rows = [(name, group) for name, stream in source.sensors.items() for group in stream.groups]
     figure = Figure(figsize=(12, 0.6 + 2.2 * len(rows)), layout="constrained")
     axes = dict(zip(rows, figure.subplots(len(rows), sharex=True, squeeze=False)[:, 0], strict=True))
-    strides = {name: stream.tally.samples // _POINTS + 1 for name, stream in source.sensors.items()}
+    strides = {name: stream.statistics.samples // _POINTS + 1 for name, stream in source.sensors.items()}
     for chunk in source.chunks():
         for name, samples in chunk.items():
             for group, values in samples.groups.items():

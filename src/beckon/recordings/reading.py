@@ -5,10 +5,11 @@ from itertools import groupby
 from pathlib import Path
 
 from beckon.errors import BeckonError
+from beckon.files import AnyPath
 from beckon.imu import Samples
 from beckon.imu.samples import REWIND_S
 from beckon.recognition import Recording, Span
-from beckon.recordings.members import is_data_file, stem_of
+from beckon.recordings.inputs import is_data_file, stem_of
 from beckon.recordings.options import ReadOptions, Warn
 from beckon.recordings.sensors import QUANTITY_IN_NAME, placement_named
 from beckon.recordings.source import DEFAULT_OPTIONS, open_recording, people_of, warn_on_stderr
@@ -16,8 +17,9 @@ from beckon.recordings.source import DEFAULT_OPTIONS, open_recording, people_of,
 _FOLDER_MARKS = ("labels", "metadata", "metadata.yaml", "wristmotion")
 
 
-def find_recordings(path: Path) -> list[Path]:
+def find_recordings(path: AnyPath) -> list[Path]:
     """`path` if it is a recording, or else the recordings at any depth below it."""
+    path = Path(path)
     if not path.is_dir():
         return [path]
     entries = sorted(entry for entry in path.iterdir() if not entry.name.startswith((".", "__")))
@@ -33,12 +35,13 @@ def find_recordings(path: Path) -> list[Path]:
 
 
 def read_takes(
-    path: Path,
+    path: AnyPath,
     placements: Sequence[str] | None = None,
     options: ReadOptions = DEFAULT_OPTIONS,
     warn: Warn = warn_on_stderr,
 ) -> list[Recording]:
     """One recording: as several takes if its time starts again."""
+    path = Path(path)
     source = open_recording(path, placements, options, warn)
     takes = []
     for _, numbered in groupby(source.numbered_chunks(), key=lambda pair: pair[0]):
@@ -71,12 +74,13 @@ def _labels_by_take(path: Path, spans: list[Span], takes: int) -> list[list[Span
 
 
 def read_person(
-    path: Path,
+    path: AnyPath,
     placements: Sequence[str] | None = None,
     options: ReadOptions = DEFAULT_OPTIONS,
     warn: Warn = warn_on_stderr,
 ) -> list[Recording]:
     """Every take of every recording at or below `path`."""
+    path = Path(path)
     found = find_recordings(path)
     if not found:
         raise BeckonError(f"{path}: holds no recording. Give a folder with files such as wrist.csv, or export files.")
@@ -84,9 +88,10 @@ def read_person(
 
 
 def read_group(
-    path: Path, placements: Sequence[str], options: ReadOptions = DEFAULT_OPTIONS, warn: Warn = warn_on_stderr
+    path: AnyPath, placements: Sequence[str], options: ReadOptions = DEFAULT_OPTIONS, warn: Warn = warn_on_stderr
 ) -> dict[str, Recording]:
     """Each person's recording, by name."""
+    path = Path(path)
     group = {}
     for person, recording in people_of(path).items():
         group[person], *more = read_takes(recording, placements, options, warn)

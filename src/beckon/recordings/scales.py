@@ -7,21 +7,21 @@ import numpy as np
 from beckon.errors import BeckonError
 from beckon.imu import GRAVITY, Array
 from beckon.imu.units import ACC_UNITS, GYRO_UNITS, gravity_unit, turns_impossibly_fast
-from beckon.recordings.options import Reading
+from beckon.recordings.options import ReadContext
 
 _FEWEST_TO_JUDGE = 20  # samples
 
 
-def acceleration_scale(where: str, values: Array, unit: str | None, si_by_format: bool, reading: Reading) -> float:
+def acceleration_scale(where: str, values: Array, unit: str | None, si_by_format: bool, context: ReadContext) -> float:
     """The factor to m/s² of readings that may hold gravity."""
-    if reading.options.acc_unit:
-        return ACC_UNITS[reading.options.acc_unit]
+    if context.options.acc_unit:
+        return ACC_UNITS[context.options.acc_unit]
     seen = gravity_unit(values) if len(values) >= _FEWEST_TO_JUDGE or not (unit or si_by_format) else None
     if unit in ACC_UNITS:
         if seen and seen != unit:
-            reading.warn(f"{where}: acceleration is said to be in {unit}, but looks like {seen}. --acc-unit sets it.")
+            context.warn(f"{where}: acceleration is said to be in {unit}, but looks like {seen}. --acc-unit sets it.")
         return ACC_UNITS[unit]
-    if reading.options.gravity == "removed":
+    if context.options.gravity == "removed":
         seen = None
     if si_by_format and not unit and seen in (None, "m/s2"):
         return 1.0
@@ -30,14 +30,14 @@ def acceleration_scale(where: str, values: Array, unit: str | None, si_by_format
             f"{where}: neither the header nor the values show the unit of acceleration. "
             "Give --acc-unit (m/s2, g or mg) and --gravity (included or removed)."
         )
-    reading.warn(f"{where}: acceleration looks like {seen} with gravity, and is read so. --acc-unit sets it.")
+    context.warn(f"{where}: acceleration looks like {seen} with gravity, and is read so. --acc-unit sets it.")
     return ACC_UNITS[seen]
 
 
-def holds_gravity(where: str, values: Array, claim: Literal["format", "name"] | None, reading: Reading) -> bool:
+def holds_gravity(where: str, values: Array, claim: Literal["format", "name"] | None, context: ReadContext) -> bool:
     """Whether readings in m/s² include gravity. The `claim` that they do rests on the format, or on a name only."""
-    if reading.options.gravity:
-        return reading.options.gravity == "included"
+    if context.options.gravity:
+        return context.options.gravity == "included"
     norms = np.linalg.norm(values, axis=1)
     norms = norms[np.isfinite(norms) & (norms > 0)]  # a row of zeros is no reading
     # With gravity the length never averages much under 1 g, and only a hop, a fall or a throw brings it near zero.
@@ -45,28 +45,28 @@ def holds_gravity(where: str, values: Array, claim: Literal["format", "name"] | 
     likely = possible and (not len(norms) or bool(np.mean(norms < GRAVITY / 2) < 0.1))
     if claim == "format":
         if not possible:
-            reading.warn(f"{where}: acceleration should hold gravity, but seems not to. Give --gravity removed if so.")
+            context.warn(f"{where}: acceleration should hold gravity, but seems not to. Give --gravity removed if so.")
         return True
     included = possible if claim else likely
     if not (claim and likely):
-        reading.warn(
+        context.warn(
             f"{where}: by its values, acceleration is read with gravity {'included' if included else 'removed'}. "
             "--gravity sets it."
         )
     return included
 
 
-def gyro_scale(where: str, values: Array, unit: str | None, si_by_format: bool, reading: Reading) -> float:
+def gyro_scale(where: str, values: Array, unit: str | None, si_by_format: bool, context: ReadContext) -> float:
     """The factor to rad/s."""
-    if reading.options.gyro_unit:
-        return GYRO_UNITS[reading.options.gyro_unit]
+    if context.options.gyro_unit:
+        return GYRO_UNITS[context.options.gyro_unit]
     if unit in GYRO_UNITS:
         return GYRO_UNITS[unit]
     if unit:
         raise BeckonError(f"{where}: the gyroscope's unit '{unit}' is unknown. Give --gyro-unit (rad/s or deg/s).")
     if turns_impossibly_fast(values):
-        reading.warn(f"{where}: the gyroscope is too fast for rad/s, and is read as deg/s. --gyro-unit sets it.")
+        context.warn(f"{where}: the gyroscope is too fast for rad/s, and is read as deg/s. --gyro-unit sets it.")
         return GYRO_UNITS["deg/s"]
     if not si_by_format:
-        reading.warn(f"{where}: the gyroscope has no unit, and is read as rad/s. --gyro-unit sets it.")
+        context.warn(f"{where}: the gyroscope has no unit, and is read as rad/s. --gyro-unit sets it.")
     return 1.0

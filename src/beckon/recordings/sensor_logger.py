@@ -14,17 +14,17 @@ from typing import IO
 
 import numpy as np
 
-from beckon.devices.sensor_logger import phone_scale, watch_scale
+from beckon.devices.sensor_logger.parser import phone_scale, watch_scale
 from beckon.errors import BeckonError
 from beckon.files import detect_encoding
 from beckon.imu import Samples
 from beckon.imu.units import MAG_UNITS
-from beckon.recordings.members import Member
-from beckon.recordings.options import Reading
-from beckon.recordings.streams import Stream, join
+from beckon.recordings.inputs import InputFile
+from beckon.recordings.options import ReadContext
+from beckon.recordings.series import Series, join
 from beckon.recordings.tables.headers import words
 from beckon.recordings.tables.layout import Layout, find_layout
-from beckon.recordings.tables.reader import Plan, head_of, planned_stream
+from beckon.recordings.tables.reader import ColumnPlan, head_of, planned_stream
 from beckon.recordings.tables.text import Table
 
 # What the x, y and z of each of a phone's files measure. Its Accelerometer holds no gravity.
@@ -38,52 +38,54 @@ _PHONE_FILES = {
 }
 
 
-def is_export(members: Sequence[Member]) -> bool:
-    return any(_has_column(member, "seconds elapsed") and _name(member) in _PHONE_FILES for member in members) or any(
-        _is_watch(member) for member in members
+def is_export(files: Sequence[InputFile]) -> bool:
+    return any(_has_column(file, "seconds elapsed") and _name(file) in _PHONE_FILES for file in files) or any(
+        _is_watch(file) for file in files
     )
 
 
-def _name(member: Member) -> str:
-    return words(member.stem).replace(" ", "").rstrip("0123456789")
+def _name(file: InputFile) -> str:
+    return words(file.stem).replace(" ", "").rstrip("0123456789")
 
 
-def _has_column(member: Member, name: str) -> bool:
-    head = words(member.head()[:2048].replace(b"\0", b"").decode("latin-1"))
+def _has_column(file: InputFile, name: str) -> bool:
+    head = words(file.head()[:2048].replace(b"\0", b"").decode("latin-1"))
     return name.replace(" ", "") in head.replace(" ", "")
 
 
-def _is_watch(member: Member) -> bool:
+def _is_watch(file: InputFile) -> bool:
     """By the app's own headers, which give no units."""
-    header = member.head()[:2048].replace(b"\0", b"").decode("latin-1")
+    header = file.head()[:2048].replace(b"\0", b"").decode("latin-1")
     own = all(re.search(rf"(?i){name}\W*[,;\t\r\n]", header) for name in ("rotationRateX", "gravityX"))
-    return own and _name(member) != "headphone"
+    return own and _name(file) != "headphone"
 
 
-def export_streams(members: Sequence[Member], reading: Reading) -> list[Stream]:
+def export_streams(files: Sequence[InputFile], context: ReadContext) -> list[Series]:
     streams, phone = [], {}
-    for member in members:
-        if _is_watch(member):
-            streams += _watch(member, reading)
-        elif quantity := _PHONE_FILES.get(_name(member)):
-            layout = find_layout(member, None, quantity)
+    for file in files:
+        if _is_watch(file):
+            streams += _watch(file, context)
+        elif quantity := _PHONE_FILES.get(_name(file)):
+            layout = find_layout(file, None, quantity)
             if layout and layout.table.head:
                 phone[quantity] = layout
-    return streams + (_phone(phone, members, reading) if phone else [])
+    return streams + (_phone(phone, files, context) if phone else [])
 
 
-def _watch(member: Member, reading: Reading) -> list[Stream]:
-    layout = find_layout(member, None)
+def _watch(file: InputFile, context: ReadContext) -> list[Series]:
+    layout = find_layout(file, None)
     if not layout or not layout.table.head:
         return []
     vectors = {"lin" if quantity == "accel" else quantity: vector for quantity, vector in layout.vectors.items()}
     scale = watch_scale(float(np.nanmedian(np.linalg.norm(head_of(layout, vectors["gravity"]), axis=1))))
-    plan: Plan = {q: (v.indices, scale if q in ("lin", "gravity") else 1.0) for q, v in vectors.items() if q != "mag"}
-    return [planned_stream(layout, plan, "wrist", reading)]
+    plan: ColumnPlan = {
+        q: (v.indices, scale if q in ("lin", "gravity") else 1.0) for q, v in vectors.items() if q != "mag"
+    }
+    return [planned_stream(layout, plan, "wrist", context)]
 
 
-def _phone(layouts: dict[str, Layout], members: Sequence[Member], reading: Reading) -> list[Stream]:
-    sign = _phone_scale(members, reading)
+def _phone(layouts: dict[str, Layout], files: Sequence[InputFile], context: ReadContext) -> list[Series]:
+    sign = _phone_scale(files, context)
     scales = {"acc": sign, "lin": sign, "gravity": sign, "mag": MAG_UNITS["ut"]}
     if "acc" in layouts or "lin" not in layouts:
         layouts.pop("gravity", None)
@@ -92,9 +94,9 @@ def _phone(layouts: dict[str, Layout], members: Sequence[Member], reading: Readi
         plan = {
             "acc" if quantity == "gravity" else quantity: (layout.vectors[quantity].indices, scales.get(quantity, 1))
         }
-        streams[quantity] = planned_stream(layout, plan, "phone", reading)
+        streams[quantity] = planned_stream(layout, plan, "phone", context)
     if "gravity" in streams:
-        both = join([streams.pop("lin"), streams.pop("gravity")], reading.warn)
+        both = join([streams.pop("lin"), streams.pop("gravity")], context.warn)
         streams["acc"] = both.map(_add_gravity, ("acc", "lin"))
     return list(streams.values())
 
@@ -103,57 +105,55 @@ def _add_gravity(samples: Samples) -> Samples:
     return replace(samples, acc=samples.groups["acc"] + samples.groups["lin"])
 
 
-def _phone_scale(members: Sequence[Member], reading: Reading) -> float:
+def _phone_scale(files: Sequence[InputFile], context: ReadContext) -> float:
     facts: dict[str, str] = {}
-    for member in members:
-        table = (
-            Table.find(member, lambda cells: "platform" in map(words, cells)) if _name(member) == "metadata" else None
-        )
+    for file in files:
+        table = Table.find(file, lambda cells: "platform" in map(words, cells)) if _name(file) == "metadata" else None
         if table and table.head:
             facts = {words(name): value.lower() for name, value in zip(table.header, table.head[0], strict=False)}
-    if platform := reading.options.platform or facts.get("platform"):
+    if platform := context.options.platform or facts.get("platform"):
         return phone_scale(platform, standardised=facts.get("standardisation") == "true")
-    if not any(_name(member) == "totalacceleration" for member in members):  # which only Android writes
-        reading.warn(
-            f"{members[0].where}: without Metadata.csv the signs of acceleration are read as Android's. "
+    if not any(_name(file) == "totalacceleration" for file in files):  # which only Android writes
+        context.warn(
+            f"{files[0].where}: without Metadata.csv the signs of acceleration are read as Android's. "
             "For an iPhone give --platform ios."
         )
     return 1.0
 
 
-def is_json(member: Member) -> bool:
-    head = member.head()
+def is_json(file: InputFile) -> bool:
+    head = file.head()
     return bool(re.match(r"\s*\[\s*\{", head[:256].decode(detect_encoding(head), "ignore")))
 
 
-def unpack_json(member: Member, reading: Reading) -> list[Member]:
-    """Stream the JSON export into a temporary CSV per sensor, which lasts as long as its member."""
+def unpack_json(file: InputFile, context: ReadContext) -> list[InputFile]:
+    """Stream the JSON export into a temporary CSV per sensor, which lasts as long as its file."""
     import ijson
 
     scratch = tempfile.TemporaryDirectory(prefix="beckon-")
-    files: dict[str, tuple[IO[str], csv.DictWriter[str]]] = {}
+    tables: dict[str, tuple[IO[str], csv.DictWriter[str]]] = {}
     nameless = 0
     try:
-        with member.open() as stream:
-            as_utf8 = codecs.EncodedFile(stream, "utf-8", detect_encoding(member.head()), "replace")
+        with file.open() as stream:
+            as_utf8 = codecs.EncodedFile(stream, "utf-8", detect_encoding(file.head()), "replace")
             for row in ijson.items(SimpleNamespace(read=as_utf8.read), "item"):  # its `readinto` would not recode
                 name = words(str(row.pop("sensor", ""))).replace(" ", "") if isinstance(row, dict) else ""
                 nameless += name in ("", "none")
                 if name in (*_PHONE_FILES, "wristmotion", "metadata"):
-                    if name not in files:
+                    if name not in tables:
                         text = (Path(scratch.name) / name).open("w", encoding="utf-8", newline="")
-                        files[name] = text, csv.DictWriter(text, list(row), extrasaction="ignore")
-                        files[name][1].writeheader()
-                    files[name][1].writerow(row)
+                        tables[name] = text, csv.DictWriter(text, list(row), extrasaction="ignore")
+                        tables[name][1].writeheader()
+                    tables[name][1].writerow(row)
     except ijson.JSONError as error:
         reason = str(error).splitlines()[0]
-        raise BeckonError(f"{member.where}: broken JSON ({reason}). Export it again, or as a zip of CSVs.") from error
+        raise BeckonError(f"{file.where}: broken JSON ({reason}). Export it again, or as a zip of CSVs.") from error
     finally:
-        for file, _ in files.values():
-            file.close()
+        for table, _ in tables.values():
+            table.close()
     if nameless:
-        reading.warn(f"{member.where}: dropped {nameless} entries that name no sensor.")
-    return [Member(f"{member.where}, {name}", name, partial(_open_unpacked, scratch, name)) for name in files]
+        context.warn(f"{file.where}: dropped {nameless} entries that name no sensor.")
+    return [InputFile(f"{file.where}, {name}", name, partial(_open_unpacked, scratch, name)) for name in tables]
 
 
 def _open_unpacked(scratch: "tempfile.TemporaryDirectory[str]", name: str) -> io.BufferedReader:

@@ -8,9 +8,9 @@ from pathlib import Path
 from beckon.errors import BeckonError
 from beckon.imu import GROUPS, PLACEMENTS
 from beckon.recordings import sensor_logger, witmotion
-from beckon.recordings.members import Member
-from beckon.recordings.options import Reading
-from beckon.recordings.streams import Stream, join
+from beckon.recordings.inputs import InputFile
+from beckon.recordings.options import ReadContext
+from beckon.recordings.series import Series, join
 from beckon.recordings.tables.headers import words
 from beckon.recordings.tables.layout import COLUMNS_HINT, find_layout
 from beckon.recordings.tables.reader import table_streams
@@ -36,47 +36,47 @@ def _placement_within(name: str) -> str | None:
     return known[found[-1][1]] if found else None
 
 
-def file_streams(members: Sequence[Member], reading: Reading) -> list[Stream]:
-    members = [
+def file_streams(files: Sequence[InputFile], context: ReadContext) -> list[Series]:
+    files = [
         part
-        for member in members
-        for part in (sensor_logger.unpack_json(member, reading) if sensor_logger.is_json(member) else [member])
+        for file in files
+        for part in (sensor_logger.unpack_json(file, context) if sensor_logger.is_json(file) else [file])
     ]
-    members = [m for m in members if not _SIDE_FILE.fullmatch(m.stem)] or members
-    if not reading.options.columns and sensor_logger.is_export(members):
-        return sensor_logger.export_streams(members, reading)
+    files = [m for m in files if not _SIDE_FILE.fullmatch(m.stem)] or files
+    if not context.options.columns and sensor_logger.is_export(files):
+        return sensor_logger.export_streams(files, context)
     streams = []
-    for member in members:
-        if witmotion.is_log(member):
-            streams.append(witmotion.log_stream(member, reading))
-        elif layout := find_layout(member, reading.options.columns):
-            sensor = QUANTITY_IN_NAME.sub("", member.stem).strip(" _-") or "sensor"
-            streams += [stream for stream in table_streams(layout, sensor, reading) if stream.groups]
-        elif len(members) == 1 or placement_named(member.stem):
-            first = member.head()[:80].decode("utf-8", "replace").strip().splitlines()[:1]
+    for file in files:
+        if witmotion.is_log(file):
+            streams.append(witmotion.log_stream(file, context))
+        elif layout := find_layout(file, context.options.columns):
+            sensor = QUANTITY_IN_NAME.sub("", file.stem).strip(" _-") or "sensor"
+            streams += [stream for stream in table_streams(layout, sensor, context) if stream.groups]
+        elif len(files) == 1 or placement_named(file.stem):
+            first = file.head()[:80].decode("utf-8", "replace").strip().splitlines()[:1]
             found = f"It begins '{first[0]}'" if first and first[0].isprintable() else "It is empty, or not text"
-            raise BeckonError(f"{member.where}: no header names columns of motion. {found}. {COLUMNS_HINT}")
+            raise BeckonError(f"{file.where}: no header names columns of motion. {found}. {COLUMNS_HINT}")
         else:
-            reading.warn(f"{member.where}: holds no columns of motion, and is not read.")
+            context.warn(f"{file.where}: holds no columns of motion, and is not read.")
     return streams
 
 
-def join_sensors(streams: Sequence[Stream], reading: Reading) -> dict[str, Stream]:
-    by_sensor: dict[str, list[Stream]] = {}
+def join_sensors(streams: Sequence[Series], context: ReadContext) -> dict[str, Series]:
+    by_sensor: dict[str, list[Series]] = {}
     for stream in sorted(streams, key=lambda stream: list(GROUPS).index(stream.groups[0])):
         parts = by_sensor.setdefault(stream.sensor, [])
         if twin := next((part for part in parts if part.groups[0] == stream.groups[0]), None):
             raise BeckonError(f"{twin.where} and {stream.where} hold the same channels of one sensor. Keep one.")
         new = tuple(group for group in stream.groups if not any(group in part.groups for part in parts))
         parts += [replace(stream, groups=new)] if new else []
-    return {name: join(by_sensor[name], reading.warn) for name in sorted(by_sensor)}
+    return {name: join(by_sensor[name], context.warn) for name in sorted(by_sensor)}
 
 
 def place(
-    path: Path, sensors: Mapping[str, Stream], needed: Sequence[str] | None, reading: Reading
-) -> dict[str, Stream]:
+    path: Path, sensors: Mapping[str, Series], needed: Sequence[str] | None, context: ReadContext
+) -> dict[str, Series]:
     """The sensors by placement. With nothing `needed`, one that cannot be placed keeps its own name."""
-    given = dict(reading.options.placements)
+    given = dict(context.options.placements)
     if "" in given and len(sensors) == 1:
         given[next(iter(sensors))] = given.pop("")
     for name, placement in given.items():
@@ -104,5 +104,5 @@ def place(
             f"{', '.join(sensors)}. Say where one was worn with --placement {next(iter(sensors))}={needed[0]}."
         )
     if unplaced:
-        reading.warn(f"{path}: {', '.join(unplaced)} not used. --placement NAME=PLACEMENT says where one was worn.")
+        context.warn(f"{path}: {', '.join(unplaced)} not used. --placement NAME=PLACEMENT says where one was worn.")
     return placed

@@ -9,14 +9,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from beckon.errors import BeckonError
+from beckon.files import AnyPath
 from beckon.imu import Array, Samples
 from beckon.recognition import Span
 from beckon.recordings.bags import bag_parts, bag_streams
+from beckon.recordings.inputs import InputFile, input_files, is_data_file, stem_of
 from beckon.recordings.labels import read_labels, read_wrist_position
-from beckon.recordings.members import Member, is_data_file, members_of, stem_of
-from beckon.recordings.options import Reading, ReadOptions, Warn
+from beckon.recordings.options import ReadContext, ReadOptions, Warn
 from beckon.recordings.sensors import file_streams, join_sensors, place
-from beckon.recordings.streams import Stream, interleave
+from beckon.recordings.series import Series, interleave
 
 _LABELS, _WRIST_POSITION = "labels", "wrist_position"
 DEFAULT_OPTIONS = ReadOptions()
@@ -27,7 +28,7 @@ def warn_on_stderr(text: str) -> None:
 
 
 @contextmanager
-def _refusing_damage(path: Path) -> Iterator[None]:
+def _explaining_read_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except FileNotFoundError as error:
@@ -39,13 +40,13 @@ def _refusing_damage(path: Path) -> Iterator[None]:
 @dataclass(frozen=True)
 class Source:
     path: Path
-    sensors: Mapping[str, Stream]  # by placement, or for a group by person
-    _beside: Mapping[str, Member]
-    _reading: Reading
+    sensors: Mapping[str, Series]  # by placement, or for a group by person
+    _extra_files: Mapping[str, InputFile]
+    _reading: ReadContext
 
     def numbered_chunks(self) -> Iterator[tuple[int, dict[str, Samples]]]:
         """Chunks of bounded size with the number of their take. Warnings come as the end is reached."""
-        with _refusing_damage(self.path):
+        with _explaining_read_errors(self.path):
             yield from interleave(self.sensors)
 
     def chunks(self) -> Iterator[dict[str, Samples]]:
@@ -53,43 +54,44 @@ class Source:
         return (chunk for _, chunk in self.numbered_chunks())
 
     def labels(self) -> list[Span]:
-        with _refusing_damage(self.path):
-            return read_labels(self._beside[_LABELS], self._reading) if _LABELS in self._beside else []
+        with _explaining_read_errors(self.path):
+            return read_labels(self._extra_files[_LABELS], self._reading) if _LABELS in self._extra_files else []
 
     def wrist_position(self) -> Array | None:
-        member = self._beside.get(_WRIST_POSITION)
-        with _refusing_damage(self.path):
-            return read_wrist_position(member, self._reading) if member else None
+        file = self._extra_files.get(_WRIST_POSITION)
+        with _explaining_read_errors(self.path):
+            return read_wrist_position(file, self._reading) if file else None
 
 
 def open_recording(
-    path: Path,
+    path: AnyPath,
     placements: Sequence[str] | None = None,
     options: ReadOptions = DEFAULT_OPTIONS,
     warn: Warn = warn_on_stderr,
 ) -> Source:
     """Open the sensors at `placements`, or all of them. A lone unnamed sensor takes the first placement."""
-    reading = Reading(options, _once(warn))
-    with _refusing_damage(path):
+    path = Path(path)
+    context = ReadContext(options, _once(warn))
+    with _explaining_read_errors(path):
         if bag_parts(path):
-            files = sorted(path.iterdir()) if path.is_dir() else []
-            members = [m for file in files if stem_of(file.name).lower() == _LABELS for m in members_of(file)]
-            streams = bag_streams(path, reading)
+            entries = sorted(path.iterdir()) if path.is_dir() else []
+            files = [file for entry in entries if stem_of(entry.name).lower() == _LABELS for file in input_files(entry)]
+            streams = bag_streams(path, context)
         else:
-            members = members_of(path)
-            streams = file_streams([m for m in members if m.stem.lower() not in (_LABELS, _WRIST_POSITION)], reading)
+            files = input_files(path)
+            streams = file_streams([m for m in files if m.stem.lower() not in (_LABELS, _WRIST_POSITION)], context)
     if not streams:
         raise BeckonError(
             f"{path}: holds no motion data. Give one recording: a folder with a file such as wrist.csv, "
             "an export file or a bag."
         )
-    sensors = place(path, join_sensors(streams, reading), placements, reading)
-    return Source(path, sensors, {member.stem.lower(): member for member in members}, reading)
+    sensors = place(path, join_sensors(streams, context), placements, context)
+    return Source(path, sensors, {file.stem.lower(): file for file in files}, context)
 
 
 def people_of(path: Path) -> dict[str, Path]:
     """The recordings of a group, by person."""
-    with _refusing_damage(path):
+    with _explaining_read_errors(path):
         entries = sorted(path.iterdir()) if path.is_dir() or not path.exists() else []
     people = {
         entry.name if entry.is_dir() else stem_of(entry.name): entry
@@ -103,14 +105,15 @@ def people_of(path: Path) -> dict[str, Path]:
 
 
 def open_group(
-    path: Path, placements: Sequence[str], options: ReadOptions = DEFAULT_OPTIONS, warn: Warn = warn_on_stderr
+    path: AnyPath, placements: Sequence[str], options: ReadOptions = DEFAULT_OPTIONS, warn: Warn = warn_on_stderr
 ) -> Source:
     """Each person's sensor at the first of `placements` that they have, by the person's name."""
+    path = Path(path)
     sensors = {}
     for person, recording in people_of(path).items():
         own = open_recording(recording, placements, options, warn).sensors
         sensors[person] = next(own[placement] for placement in placements if placement in own)
-    return Source(path, sensors, {}, Reading(options, warn))
+    return Source(path, sensors, {}, ReadContext(options, warn))
 
 
 def _once(warn: Warn) -> Warn:

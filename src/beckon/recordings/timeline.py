@@ -12,12 +12,12 @@ from beckon.imu.quality import Fault, SensorCheck, corrupt_rows
 from beckon.imu.samples import HOLE_S, REWIND_S
 from beckon.imu.units import turns_impossibly_fast
 from beckon.recordings.options import HIGHEST_RATE_HZ, LONGEST_SPAN_S, Warn
-from beckon.recordings.streams import Piece, Stream, Tally
+from beckon.recordings.series import ReadStatistics, Series, TakeBlock
 
 _HELD_BACK_S = 2 * REWIND_S  # the end of a block waits for the next, which may reorder or repeat its times
-_MOST_HELD_ROWS = 200_000
+_MAX_HELD_ROWS = 200_000  # bounds memory when time stands still
 
-_REMARKS = {
+_WARNINGS = {
     "bad": "dropped {} rows with an empty or unreadable value",
     "partial": "{} rows lack a value of the gyroscope, the magnetometer or the orientation",
     "corrupt": "dropped {} rows whose acceleration is beyond any wearable's range",
@@ -29,12 +29,14 @@ _REMARKS = {
 }
 
 
-def repaired(
-    where: str, sensor: str, groups: tuple[str, ...], blocks: Callable[[Tally], Iterator[Samples]], warn: Warn
-) -> Stream:
+def repaired_series(
+    where: str, sensor: str, groups: tuple[str, ...], blocks: Callable[[ReadStatistics], Iterator[Samples]], warn: Warn
+) -> Series:
     """A stream with sound times from blocks as they stand in the file. Every repair is counted aloud."""
-    tally = Tally()
-    return Stream(where, sensor, groups, lambda: _Repair(where, groups[0], tally, warn).run(blocks), tally)
+    statistics = ReadStatistics()
+    return Series(
+        where, sensor, groups, lambda: _TimelineRepair(where, groups[0], statistics, warn).run(blocks), statistics
+    )
 
 
 def typical_step(t: Array) -> float:
@@ -46,16 +48,16 @@ def typical_step(t: Array) -> float:
     return float(steps[usual].sum() / rows[usual].sum()) if usual.any() else np.nan
 
 
-class _Repair:
-    def __init__(self, where: str, main_group: str, tally: Tally, warn: Warn) -> None:
-        self._where, self._main_group, self._tally, self._warn = where, main_group, tally, warn
+class _TimelineRepair:
+    def __init__(self, where: str, main_group: str, statistics: ReadStatistics, warn: Warn) -> None:
+        self._where, self._main_group, self._tally, self._warn = where, main_group, statistics, warn
         self._counts: Counter[str] = Counter()
         self._take, self._last, self._step, self._longest_hole = 0, np.nan, np.nan, 0.0
         self._check = SensorCheck()
         self._faults: dict[Fault, list[float]] = {}  # when each first began, and how often it did
 
-    def run(self, blocks: Callable[[Tally], Iterator[Samples]]) -> Iterator[Piece]:
-        vars(self._tally).update(vars(Tally()))
+    def run(self, blocks: Callable[[ReadStatistics], Iterator[Samples]]) -> Iterator[TakeBlock]:
+        vars(self._tally).update(vars(ReadStatistics()))
         held = Samples(np.empty(0))
         for block in blocks(self._tally):
             usable = np.isfinite(block.t) & np.isfinite(block.groups[self._main_group]).all(axis=1)
@@ -66,18 +68,20 @@ class _Repair:
             held = Samples.concatenate([held, block[usable]])
             if len(held) < 100:
                 continue
-            held = self._without_wild(held, undecided=2)  # the last two lack the neighbours that would show them up
+            held = self._without_outlying_times(
+                held, undecided=2
+            )  # the last two lack the neighbours that would show them up
             undecided, (*finished, held) = held[-2:], self._takes(held[:-2])
             for take in finished:
                 yield from self._settle(take, last_of_take=True)
             keep = self._rows_to_hold(held.t)
             yield from self._settle(held[:-keep], last_of_take=False)
             held = Samples.concatenate([held[-keep:], undecided])
-        for take in self._takes(self._without_wild(held, undecided=0)):
+        for take in self._takes(self._without_outlying_times(held, undecided=0)):
             yield from self._settle(take, last_of_take=True)
         self._report()
 
-    def _without_wild(self, samples: Samples, undecided: int) -> Samples:
+    def _without_outlying_times(self, samples: Samples, undecided: int) -> Samples:
         if len(samples) < 5:
             return samples
         if np.isnan(self._step):
@@ -109,11 +113,11 @@ class _Repair:
     def _rows_to_hold(self, t: Array) -> int:
         settled = np.flatnonzero(np.maximum.accumulate(t) < t[-3:].min() - _HELD_BACK_S)
         keep = len(t) - len(settled)
-        if keep > _MOST_HELD_ROWS:
+        if keep > _MAX_HELD_ROWS:
             raise BeckonError(f"{self._where}: time stops at {t[-1]:g} s. Give the sample rate with --sample-rate.")
         return keep
 
-    def _settle(self, samples: Samples, last_of_take: bool) -> Iterator[Piece]:
+    def _settle(self, samples: Samples, last_of_take: bool) -> Iterator[TakeBlock]:
         if len(samples):
             if disorder := int((np.diff(samples.t) < 0).sum()):
                 self._counts["unordered"] += disorder
@@ -159,35 +163,37 @@ class _Repair:
 
     def _count(self, t: Array) -> None:
         steps = np.diff(t) if np.isnan(self._last) else np.diff(t, prepend=self._last)
-        holes, tally = steps[steps > HOLE_S], self._tally
-        tally.samples += len(t)
-        tally.duration_s += float(steps.sum())
-        tally.holes += len(holes)
-        tally.holes_s += float(holes.sum())
+        holes, statistics = steps[steps > HOLE_S], self._tally
+        statistics.samples += len(t)
+        statistics.duration_s += float(steps.sum())
+        statistics.holes += len(holes)
+        statistics.holes_s += float(holes.sum())
         self._last, self._longest_hole = t[-1], holes.max(initial=self._longest_hole)
-        if tally.duration_s > LONGEST_SPAN_S:
+        if statistics.duration_s > LONGEST_SPAN_S:
             raise BeckonError(
                 f"{self._where}: time reaches {t[-1]:g} s, beyond the limit of {LONGEST_SPAN_S // 86_400} days. "
                 "Check --time-unit, or split the file there."
             )
 
     def _report(self) -> None:
-        tally = self._tally
-        if self._counts["bad"] > tally.samples:
-            total = self._counts["bad"] + tally.samples
+        statistics = self._tally
+        if self._counts["bad"] > statistics.samples:
+            total = self._counts["bad"] + statistics.samples
             raise BeckonError(
                 f"{self._where}: {self._counts['bad']} of {total} rows lack a readable time or "
                 "value. The cells must hold plain numbers, with any unit in the header."
             )
-        if not tally.samples:
+        if not statistics.samples:
             raise BeckonError(f"{self._where}: no row holds a sample. Check that the export is not empty.")
-        for name, remark in _REMARKS.items():
+        for name, remark in _WARNINGS.items():
             if self._counts[name]:
                 self._warn(f"{self._where}: {remark.format(self._counts[name])}.")
         for fault, (since, times) in self._faults.items():
             again = f", and {times - 1:g} more time(s)" if times > 1 else ""
             self._warn(f"{self._where}: the sensor {fault.in_plain_words} from {since:.0f} s{again}.")
-        if tally.lost:
-            self._warn(f"{self._where}: the sensor lost {tally.lost} of {tally.lost + tally.samples} packets.")
-        if tally.holes:
-            self._warn(f"{self._where}: {tally.holes} hole(s) in time, the longest {self._longest_hole:.1f} s.")
+        if statistics.lost:
+            self._warn(
+                f"{self._where}: the sensor lost {statistics.lost} of {statistics.lost + statistics.samples} packets."
+            )
+        if statistics.holes:
+            self._warn(f"{self._where}: {statistics.holes} hole(s) in time, the longest {self._longest_hole:.1f} s.")

@@ -5,44 +5,44 @@ from dataclasses import replace
 
 import numpy as np
 
-from beckon.devices.witmotion import WitParser
+from beckon.devices.witmotion.parser import WitParser
 from beckon.errors import BeckonError
 from beckon.imu import Samples
-from beckon.recordings.members import Member
-from beckon.recordings.options import Reading
-from beckon.recordings.streams import Stream, Tally
-from beckon.recordings.timeline import repaired
+from beckon.recordings.inputs import InputFile
+from beckon.recordings.options import ReadContext
+from beckon.recordings.series import ReadStatistics, Series
+from beckon.recordings.timeline import repaired_series
 
 
-def is_log(member: Member) -> bool:
-    head, parser = member.head()[:4096], WitParser()
+def is_log(file: InputFile) -> bool:
+    head, parser = file.head()[:4096], WitParser()
     return len(parser.feed(head)) > 1 and parser.skipped < len(head) / 2
 
 
-def log_stream(member: Member, reading: Reading) -> Stream:
-    first, rate_hz = WitParser().feed(member.head()), reading.options.rate_hz
+def log_stream(file: InputFile, context: ReadContext) -> Series:
+    first, rate_hz = WitParser().feed(file.head()), context.options.rate_hz
     if not rate_hz and np.isnan(first.t).all():
-        raise BeckonError(f"{member.where}: this WitMotion log holds no times. Give the rate with --sample-rate.")
-    if not rate_hz and reading.origin is None:
-        reading.origin = float(first.t[np.isfinite(first.t)][0])
+        raise BeckonError(f"{file.where}: this WitMotion log holds no times. Give the rate with --sample-rate.")
+    if not rate_hz and context.origin is None:
+        context.origin = float(first.t[np.isfinite(first.t)][0])
 
-    def blocks(_: Tally) -> Iterator[Samples]:
+    def blocks(_: ReadStatistics) -> Iterator[Samples]:
         count = 0
-        for samples in _parsed(member, reading):
-            t = (count + np.arange(len(samples))) / rate_hz if rate_hz else samples.t - (reading.origin or 0)
+        for samples in _parsed(file, context):
+            t = (count + np.arange(len(samples))) / rate_hz if rate_hz else samples.t - (context.origin or 0)
             count += len(samples)
             yield replace(samples, t=t.round(6))
 
-    return repaired(member.where, member.stem, tuple(first.groups), blocks, reading.warn)
+    return repaired_series(file.where, file.stem, tuple(first.groups), blocks, context.warn)
 
 
-def _parsed(member: Member, reading: Reading) -> Iterator[Samples]:
+def _parsed(file: InputFile, context: ReadContext) -> Iterator[Samples]:
     parser = WitParser()
-    with member.open() as stream:
+    with file.open() as stream:
         while data := stream.read(2**18):
             if len(samples := parser.feed(data)):
                 yield samples
     if len(samples := parser.flush()):
         yield samples
     if parser.skipped:
-        reading.warn(f"{member.where}: passed over {parser.skipped} bytes that are no whole frame.")
+        context.warn(f"{file.where}: passed over {parser.skipped} bytes that are no whole frame.")

@@ -14,7 +14,7 @@ from beckon.files import staged
 from beckon.imu import GROUPS, Array, Chunk
 from beckon.imu.messages import IMU_TYPE, fill_imu, imu_topic
 from beckon.recognition import Span
-from beckon.recordings.members import is_data_file
+from beckon.recordings.inputs import is_data_file
 
 
 def refuse_to_overwrite(path: Path) -> None:
@@ -54,7 +54,7 @@ class FolderWriter(AbstractContextManager["FolderWriter"]):
                     text.writelines(f"{row.rstrip()}{blanks}\n" for row in islice(rows, 1, None))
         self._files[name] = path.open("a", encoding="utf-8"), [*had, *added]
 
-    def write_beside(self, labels: Sequence[Span], wrist_position: Array | None) -> None:
+    def write_labels(self, labels: Sequence[Span], wrist_position: Array | None) -> None:
         if labels:
             with (self._path / "labels.csv").open("w", encoding="utf-8", newline="") as text:
                 csv.writer(text).writerows([Span._fields, *labels])

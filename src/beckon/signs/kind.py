@@ -1,6 +1,6 @@
 """Signs, as the command line and the nodes see them."""
 
-from beckon.recognition import Kind
+from beckon.recognition import InGraph, Kind
 from beckon.signs.figures import figures
 from beckon.signs.recognizer import SignRecognizer
 from beckon.signs.settings import SignSettings
@@ -17,4 +17,13 @@ KIND = Kind(
     train=train,
     enroll=enroll,
     figures=figures,
+    graph=InGraph(
+        "beckon/sentences",
+        "Sentence",
+        needs_one_of=("wrist",),
+        actions={"hungry": "alert"},
+        caption="Signed",
+        file_settings=("language",),
+        warm_up="sentence",
+    ),
 )

@@ -5,11 +5,11 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 from beckon.devices.settings import Recorded
-from beckon.kinds import load_kind
+from beckon.kinds import INTENT_KINDS, load_kind
 from beckon.site.loading import SiteFile
 from beckon.site.plan import Subject, kinds_on, nodes_on, subjects
+from beckon.site.playback import RecordingCache
 from beckon.site.schema import Site
-from beckon.site.tapes import Shelf
 
 
 def load_checked(path: Path, host: str) -> Site:
@@ -22,7 +22,7 @@ def idle_actions(site: Site, host: str) -> Iterator[str]:
     """Entries of the site's own action maps that nothing can trigger. They may be waiting to be taught."""
     if any(resident.host != host for resident in site.residents.values()):  # whose models lie elsewhere
         return
-    for name in sorted(site.actions.model_fields_set & {"commands", "signs", "strings"}):
+    for name in sorted(site.actions.model_fields_set & {kind.name for kind in INTENT_KINDS}):
         known = {"unknown"}
         for subject in subjects(site, host, name):
             model = load_kind(name).load(_model_file(subject), subject.choice.method)
@@ -37,8 +37,8 @@ def _model_file(subject: Subject) -> Path | None:
 
 
 def check(site: Site, host: str, file: SiteFile | None = None) -> None:
-    def blaming(*keys: str) -> AbstractContextManager[None]:
-        return file.blaming(*keys) if file else nullcontext()
+    def locating_errors(*keys: str) -> AbstractContextManager[None]:
+        return file.locating_errors(*keys) if file else nullcontext()
 
     nodes_on(site, host)
     for name in kinds_on(site, host):
@@ -47,12 +47,12 @@ def check(site: Site, host: str, file: SiteFile | None = None) -> None:
             choice, model = subject.choice, _model_file(subject)
             if (model, choice) not in tried:
                 tried.append((model, choice))
-                with blaming(*subject.keys(name)):
+                with locating_errors(*subject.keys(name)):
                     kind.recognizer(model, choice.method, choice.settings)
-    shelf = Shelf(site, lambda _: None)
+    recordings = RecordingCache(site, lambda _: None)
     for (resident, placement), wearable in site.wearables_on(host).items():
         if site.residents[resident].is_played:
-            with blaming(
+            with locating_errors(
                 "residents", resident, "wearables", placement, "path" if isinstance(wearable, Recorded) else ""
             ):
-                shelf.stream(resident, placement, wearable)
+                recordings.stream(resident, placement, wearable)

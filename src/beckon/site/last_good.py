@@ -26,7 +26,7 @@ def load_last_good(path: Path, host: str) -> tuple[Site, str]:
         return file.site, ""
     except BeckonError as error:
         if kept is not None:
-            return SiteFile(path, kept).site, _standing_in(error)
+            return SiteFile(path, kept).site, _fallback_notice(error)
         if file is None:
             raise
         return file.site, str(error)  # the recognisers that it does not concern can still run
@@ -46,11 +46,11 @@ class SiteFileMonitor:
                 self._checked, self.mistake = text, ""
                 _check_choices(SiteFile(self._path, text), self._host)
         except BeckonError as error:
-            self.mistake = _standing_in(error)
+            self.mistake = _fallback_notice(error)
             self._checked = self._checked if self._path.exists() else None
 
 
-def _standing_in(error: BeckonError) -> str:
+def _fallback_notice(error: BeckonError) -> str:
     return f"The site file has a mistake, so Beckon runs on the last good one. {error}"
 
 
@@ -66,7 +66,7 @@ def _check_choices(file: SiteFile, host: str) -> None:
     for name in kinds_on(file.site, host):
         for subject in subjects(file.site, host, name):
             if subject.choice.method or subject.choice.settings:
-                with file.blaming(*subject.keys(name)):
+                with file.locating_errors(*subject.keys(name)):
                     kind = load_kind(name)
                     kind.choose_method(subject.choice.method)
                     kind.parse_settings(subject.choice.settings)

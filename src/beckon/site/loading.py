@@ -11,14 +11,14 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from beckon.errors import BeckonError
-from beckon.files import read_text
+from beckon.files import AnyPath, read_text
 from beckon.settings import Section
 from beckon.site.references import mistakes
 from beckon.site.schema import SITE_VERSION, Site, default_state_dir
 
 Keys = tuple[str | int, ...]
 
-_MOST_VALUES = 1_000_000  # aliases can make a small file endless
+_MAX_VALUES = 1_000_000  # aliases can make a small file endless
 _MERGE = "<<"
 
 
@@ -39,7 +39,7 @@ class SiteFile:
         self.site = self._validated(values)
 
     @contextmanager
-    def blaming(self, *keys: str) -> Iterator[None]:
+    def locating_errors(self, *keys: str) -> Iterator[None]:
         """Give a refusal from within the block its place in the file."""
         try:
             yield
@@ -49,8 +49,8 @@ class SiteFile:
     def _plain(self, node: yaml.Node, keys: Keys) -> Any:
         """Scalars stay text until the schema says otherwise: YAML alone would turn a sign called `no` into False."""
         self._lines.setdefault(keys, node.start_mark.line + 1)
-        if len(self._lines) > _MOST_VALUES:
-            raise BeckonError(f"{self._path}: more than {_MOST_VALUES:,} values. Check its aliases.")
+        if len(self._lines) > _MAX_VALUES:
+            raise BeckonError(f"{self._path}: more than {_MAX_VALUES:,} values. Check its aliases.")
         if isinstance(node, yaml.ScalarNode):
             return None if not node.style and node.value in ("", "~", "null", "Null", "NULL") else node.value
         if isinstance(node, yaml.SequenceNode):
@@ -119,5 +119,6 @@ def _known_keys(section: type[Section]) -> set[str]:
     return set(section.model_fields).union(*map(_known_keys, section.__subclasses__()))
 
 
-def load_site(path: Path) -> Site:
+def load_site(path: AnyPath) -> Site:
+    path = Path(path)
     return SiteFile(path).site

@@ -5,22 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from beckon.devices.registry import SOURCE_NODES
 from beckon.errors import BeckonError
-from beckon.kinds import KINDS
+from beckon.kinds import GROUP_KIND, KINDS, load_kind
 from beckon.site.schema import Choice, Site
 
-# The node that serves each source of the site file.
-SOURCE_NODES = {
-    "simulator": "player",
-    "recording": "player",
-    "imu_topic": "imu_adapter",
-    "phyphox": "phyphox",
-    "sensor_logger": "sensor_logger",
-    "witmotion_serial": "witmotion",
-    "witmotion_bluetooth": "witmotion",
-    "movella_dot": "movella_dot",
-    "senshub": "senshub",
-}
+__all__ = ["SOURCE_NODES", "Subject", "kinds_on", "nodes_on", "set_discovery", "source_nodes", "subjects"]
 
 
 @dataclass(frozen=True)
@@ -38,7 +28,7 @@ class Subject:
 
 
 def subjects(site: Site, host: str, kind: str) -> list[Subject]:
-    if kind != "sync":
+    if kind != GROUP_KIND.name:
         choices = {name: resident.choice(kind) for name, resident in site.residents_on(host).items()}
         return [
             Subject(name, choice, site.personal_model(name, kind), {}) for name, choice in choices.items() if choice
@@ -68,9 +58,8 @@ def nodes_on(site: Site, host: str) -> list[str]:
         nodes += ["care", "page"] if site.care.page.enabled else ["care"]
     if site.robot.host == host and site.robot.driver != "none":
         nodes += ["sim_robot", "behavior"] if site.robot.driver == "simulated" else ["behavior"]
-    nodes += kinds_on(site, host)
-    if "commands" in nodes:
-        nodes.append("spotter")
+    kinds = kinds_on(site, host)
+    nodes += [*kinds, *(name for kind in kinds for name in load_kind(kind).graph.helper_nodes)]
     return nodes + source_nodes(site, host)
 
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Hashable, Iterator
 
-from beckon.devices import settings as devices
+from beckon.devices.settings import Played
+from beckon.kinds import GROUP_KIND
 from beckon.site.schema import LEAD_PLACEMENTS, Site
 
 Mistake = tuple[tuple[str, ...], str]  # the keys that lead to it, and what to say
@@ -44,8 +45,9 @@ def _groups(site: Site) -> Iterator[Mistake]:
         for member in group.members:
             if member not in site.residents:
                 yield ("groups", name, "members"), f"there is no resident '{member}'. Add them under residents"
-            elif not site.residents[member].lead_placement("sync"):
-                yield ("groups", name, "members"), f"'{member}' wears nothing on the wrist or hand. Add a wearable"
+            elif not site.residents[member].lead_placement(GROUP_KIND.name):
+                needed = " or ".join(GROUP_KIND.lead_placements)
+                yield ("groups", name, "members"), f"'{member}' wears nothing on the {needed}. Add a wearable"
         if group.leader and group.leader not in group.members:
             yield ("groups", name, "leader"), f"'{group.leader}' is not among the members. Add them there"
 
@@ -53,32 +55,15 @@ def _groups(site: Site) -> Iterator[Mistake]:
 def _wearables(site: Site) -> Iterator[Mistake]:
     worn: dict[Hashable, str] = {}
     for name, resident in site.residents.items():
-        played = [isinstance(w, devices.Simulated | devices.Recorded) for w in resident.wearables.values()]
+        played = [isinstance(w, Played) for w in resident.wearables.values()]
         if any(played) != all(played):
             yield ("residents", name, "wearables"), "real wearables are mixed with played ones. Make two residents"
         if site.replay and not all(played):
             yield ("replay",), f"a replay takes only recordings and the simulator, and {name} has a real wearable"
         for placement, wearable in resident.wearables.items():
-            device, here = _device(wearable, resident.host), f"{name}'s {placement}"
+            device, here = wearable.identity(resident.host), f"{name}'s {placement}"
             if device and worn.setdefault(device, here) != here:
                 yield (
                     ("residents", name, "wearables", placement),
                     f"this is already {worn[device]}. Name another device",
                 )
-
-
-def _device(wearable: devices.Wearable, host: str) -> Hashable:
-    match wearable:
-        case devices.ImuTopic():
-            return wearable.topic.removeprefix("/")
-        case devices.Phyphox():
-            return str(wearable.url)
-        case devices.SensorLogger() if wearable.device_id:
-            return wearable.device_id, wearable.device == "apple_watch"
-        case devices.WitMotionSerial():
-            return host, wearable.port
-        case devices.WitMotionBluetooth() | devices.MovellaDot():
-            return wearable.address.upper()
-        case devices.SensHub():
-            return host, wearable.address, wearable.port, *wearable.quat
-    return None

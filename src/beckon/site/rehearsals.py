@@ -1,4 +1,4 @@
-"""The sites that a replay and the demo run in: a small room, a simulated robot, and no webhook."""
+"""The site that a replay runs in: a small room, a simulated robot, and no webhook."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -8,26 +8,26 @@ from typing import Any
 
 from beckon.errors import BeckonError
 from beckon.imu import PLACEMENTS
-from beckon.kinds import KINDS, load_kind
+from beckon.kinds import GROUP_KIND, PERSONAL_KINDS, load_kind
 from beckon.recordings import ReadOptions, find_recordings, open_recording
+from beckon.recordings.series import Series
 from beckon.recordings.source import people_of
-from beckon.recordings.streams import Stream
-from beckon.site.schema import LEAD_PLACEMENTS, Site
+from beckon.site.schema import LEAD_PLACEMENTS
 
 Values = dict[str, Any]
 
 _OWN_TOPIC = re.compile(rf"/(\w+)/({'|'.join(PLACEMENTS)})/imu/\w+")  # as Beckon's bags name them
-_ROOM = {
+ROOM = {
     "dock": {"x": 0.0, "y": 0.0},
     "armchair": {"x": 3.0, "y": 0.0},
     "kitchen": {"x": 0.5, "y": 1.8},
 }
 
 
-def _rehearsal(residents: Values, state_dir: Path, rate: float, loops: int = 1) -> Values:
+def rehearsal_site(residents: Values, state_dir: Path, rate: float, loops: int = 1) -> Values:
     return {
         "state_dir": str(state_dir),
-        "places": _ROOM,
+        "places": ROOM,
         "residents": residents,
         "robot": {
             "home": "dock",
@@ -56,12 +56,13 @@ def replay_site(
     options = options or ReadOptions()
     asked = [load_kind(name).name for name in (*kinds, *models)]
     people = _people(path.resolve(), LEAD_PLACEMENTS[asked[0]][0] if asked else "wrist", options)
-    wanted = kinds or (["sync", *models] if len(people) > 1 else KINDS)
+    usual = [GROUP_KIND] if len(people) > 1 else [kind for kind in PERSONAL_KINDS if kind.works_untaught]
+    wanted = kinds or [*(kind.name for kind in usual), *models]
     residents, running = {}, set()
     for name, sensors in people.items():
         fitting = [kind for kind in wanted if _fits(kind, {placement: s for placement, (_, s) in sensors.items()})]
         running |= set(fitting)
-        choices = {kind: {"enabled": kind in fitting} for kind in KINDS if kind != "sync"}
+        choices = {kind.name: {"enabled": kind.name in fitting} for kind in PERSONAL_KINDS}
         residents[_identifier(name)] = {
             "name": name,
             "place": "armchair",
@@ -72,15 +73,15 @@ def replay_site(
             },
         }
     if len(people) < 2:
-        running.discard("sync")
+        running.discard(GROUP_KIND.name)
     if missing := [kind for kind in asked or ["any recogniser"] if not running or (asked and kind not in running)]:
         has = ", ".join(sorted({placement for sensors in people.values() for placement in sensors}))
         raise BeckonError(f"{path}: its sensors ({has}) do not serve {missing[0]}. See --placement.")
     if leader and leader not in people:
         raise BeckonError(f"{path}: there is no '{leader}' in it. Choose the leader from: {', '.join(people)}.")
-    site = _rehearsal(residents, state_dir, rate, loops)
+    site = rehearsal_site(residents, state_dir, rate, loops)
     site["replay"]["read_options"] = asdict(options)
-    if "sync" in running:
+    if GROUP_KIND.name in running:
         site["groups"] = {"group": {"members": list(residents), "leader": leader and _identifier(leader)}}
     return site
 
@@ -90,17 +91,17 @@ def _identifier(name: str) -> str:
     return name if plain else "p" + re.sub(r"[^A-Za-z0-9]", lambda odd: f"x{ord(odd[0]):x}", name)
 
 
-def _fits(kind: str, sensors: Mapping[str, Stream]) -> bool:
-    needed = {"strings": {"quat", "gyro"}, "commands": {"acc", "lin"}, "sync": {"acc", "lin"}}.get(kind, {"acc"})
+def _fits(kind: str, sensors: Mapping[str, Series]) -> bool:
+    needed = set(load_kind(kind).graph.channels)
     return any(needed & set(sensors[place].groups) for place in LEAD_PLACEMENTS[kind] if place in sensors)
 
 
-def _people(path: Path, lone_placement: str, options: ReadOptions) -> dict[str, dict[str, tuple[Values, Stream]]]:
+def _people(path: Path, lone_placement: str, options: ReadOptions) -> dict[str, dict[str, tuple[Values, Series]]]:
     """By person and placement: the wearable for the site file, and what it holds."""
     is_group = (
         path.is_dir() and len(find_recordings(path)) > 1 and all(entry.is_dir() for entry in people_of(path).values())
     )
-    people: dict[str, dict[str, tuple[Values, Stream]]] = {}
+    people: dict[str, dict[str, tuple[Values, Series]]] = {}
     for person, recording in (people_of(path) if is_group else {"resident": path}).items():
         sensors = open_recording(recording, None, options, lambda _: None).sensors
         for name, stream in sensors.items():
@@ -113,38 +114,3 @@ def _people(path: Path, lone_placement: str, options: ReadOptions) -> dict[str, 
             first = next(iter(sensors))
             raise BeckonError(f"{recording}: say where its sensors were worn, such as --placement {first}=wrist.")
     return people
-
-
-def demo_site(state_dir: Path, rate: float, port: int) -> Site:
-    def simulated(script: str, *placements: str) -> Values:
-        return {placement: {"source": "simulator", "script": script} for placement in placements}
-
-    quiet = {"commands": {"enabled": False}}
-    residents: Values = {
-        "example_a": {
-            "name": "Example resident A",
-            "place": "armchair",
-            "wearables": simulated("day", "wrist", "waist", "ankle"),
-            "recognizers": {"signs": {}},
-        },
-        "example_b": {
-            "name": "Example resident B",
-            "place": "window",
-            "wearables": simulated("exercise", "torso", "upper_arm", "forearm", "hand"),
-            "recognizers": quiet | {"activity": {"enabled": False}, "falls": {"enabled": False}, "strings": {}},
-        },
-    }
-    members = {f"example_{letter}": f"Example resident {letter.upper()}" for letter in "cdef"}
-    for key, name in members.items():
-        residents[key] = {
-            "name": name,
-            "place": "class",
-            "wearables": simulated("class", "wrist"),
-            "recognizers": quiet,
-        }
-    site = _rehearsal(residents, state_dir, rate)
-    site["places"] = _ROOM | {"window": {"x": 4.5, "y": 2.2}, "class": {"x": 2.0, "y": -2.0}}
-    site["groups"] = {"seated_class": {"members": list(members), "leader": "example_c"}}
-    site["robot"] |= {"encourage_after_s": 8 / rate}
-    site["care"] = {"page": {"port": port}}
-    return Site.model_validate(site)

@@ -1,34 +1,41 @@
 """What a site file may say."""
 
 import os
+from functools import reduce
+from operator import or_
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import Field, IPvAnyAddress, ValidationInfo, field_validator
+from pydantic import Field, IPvAnyAddress, ValidationInfo, create_model, field_validator
 
 from beckon.behavior.settings import Place, RobotSettings
 from beckon.care.protection import NO_SENSOR, SWITCHED_OFF, Protection
 from beckon.care.settings import CareSettings
-from beckon.devices.settings import PushServer, Recorded, Simulated, Wearable
-from beckon.recognition.meanings import Meanings
-from beckon.settings import DEFAULT_HOST, Identifier, Positive, Section, SitePath, Topic, beside_the_site_file
+from beckon.devices.registry import DEVICES, SOURCES
+from beckon.devices.settings import Played, WearableSettings
+from beckon.kinds import INTENT_KINDS, KINDS, PERSONAL_KINDS, load_kind
+from beckon.recognition.meanings import Action, Meanings
+from beckon.settings import DEFAULT_HOST, Identifier, Positive, Section, SitePath, TopicName, beside_the_site_file
 
 SITE_VERSION = 1
 
 Placement = Literal["wrist", "hand", "ring", "forearm", "upper_arm", "torso", "waist", "thigh", "ankle", "foot"]
-PersonalKind = Literal["commands", "activity", "falls", "signs", "strings"]
+LEAD_PLACEMENTS = {name: tuple(load_kind(name).lead_placements) for name in KINDS}
+_FILE_SETTINGS = {name for kind in PERSONAL_KINDS for name in kind.graph.file_settings}
 
-# A recogniser needs a wearable at one of these.
-LEAD_PLACEMENTS = {
-    "commands": ("wrist", "hand"),
-    "activity": ("waist", "torso"),
-    "falls": ("waist", "torso"),
-    "signs": ("wrist",),
-    "strings": ("upper_arm",),
-    "sync": ("wrist", "hand"),
-}
-_FILES = ("language",)  # the recognisers' settings that name a file
-_ON_BY_DEFAULT = ("commands", "activity", "falls")
+# The parts of the schema that follow from the kinds and devices that are installed.
+if TYPE_CHECKING:
+    PersonalKind = str
+    AnyWearable = WearableSettings
+    Actions = Meanings
+    _DeviceSections = Section
+else:
+    PersonalKind = Literal[tuple(kind.name for kind in PERSONAL_KINDS)]
+    AnyWearable = Annotated[reduce(or_, SOURCES), Field(discriminator="source")]
+    _maps = {kind.name: (dict[str, Action], dict(kind.graph.actions)) for kind in INTENT_KINDS}
+    Actions = create_model("Actions", __base__=Meanings, __module__=__name__, **_maps)
+    _sections = {name: (own.site_section, own.site_section()) for name, own in DEVICES.items() if own.site_section}
+    _DeviceSections = create_model("DeviceSections", __base__=Section, **_sections)
 
 
 class Choice(Section):
@@ -42,7 +49,9 @@ class Choice(Section):
     @field_validator("settings")
     @classmethod
     def _files_beside_the_site_file(cls, settings: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
-        files = {name: beside_the_site_file(Path(str(settings[name])), info) for name in _FILES if settings.get(name)}
+        files = {
+            name: beside_the_site_file(Path(str(settings[name])), info) for name in _FILE_SETTINGS if settings.get(name)
+        }
         return settings | files
 
 
@@ -50,14 +59,14 @@ class Resident(Section):
     name: str | None = None  # as carers read it and the robot says it
     host: Identifier = DEFAULT_HOST
     place: str | None = None
-    pose_topic: Topic | None = None  # geometry_msgs/PoseStamped; preferred to the place while it is recent
-    wearables: Annotated[dict[Placement, Wearable], Field(min_length=1)]
+    pose_topic: TopicName | None = None  # geometry_msgs/PoseStamped; preferred to the place while it is recent
+    wearables: Annotated[dict[Placement, AnyWearable], Field(min_length=1)]
     recognizers: dict[PersonalKind, Choice] = Field(default={})
 
     def choice(self, kind: str) -> Choice | None:
         """None if this recogniser does not run for the resident."""
-        usual = kind in _ON_BY_DEFAULT and self.lead_placement(kind)
-        choice = self.recognizers.get(kind, Choice() if usual else None)  # type: ignore[call-overload]
+        usual = load_kind(kind).graph.by_default and self.lead_placement(kind)
+        choice = self.recognizers.get(kind, Choice() if usual else None)
         return choice if choice and choice.enabled else None
 
     def lead_placement(self, kind: str) -> str | None:
@@ -76,7 +85,7 @@ class Resident(Section):
     @property
     def is_played(self) -> bool:
         """All of their movement comes from recordings or the simulator, so no carer may be alerted of it."""
-        return all(isinstance(wearable, Simulated | Recorded) for wearable in self.wearables.values())
+        return all(isinstance(wearable, Played) for wearable in self.wearables.values())
 
 
 class Group(Section):
@@ -86,7 +95,7 @@ class Group(Section):
     settings: dict[str, Any] = Field(default={})
 
 
-class Network(Section):
+class NetworkSettings(Section):
     discovery: Literal["localhost", "subnet"] = "localhost"
     peers: list[IPvAnyAddress] = Field(default=[])  # machines to reach, even with `localhost`
     domain_id: Annotated[int, Field(ge=0, le=232)] | None = None  # by default ROS_DOMAIN_ID
@@ -105,17 +114,16 @@ def default_state_dir(site_name: str = "site") -> Path:
     return Path(os.environ.get("XDG_STATE_HOME") or "~/.local/state").expanduser() / "beckon" / site_name
 
 
-class Site(Section):
+class Site(_DeviceSections):
     version: int = SITE_VERSION
     state_dir: SitePath = Field(default_factory=default_state_dir)  # all that outlives a restart
-    network: Network = Network()
+    network: NetworkSettings = NetworkSettings()
     places: dict[str, Place] = Field(default={})
     residents: Annotated[dict[Identifier, Resident], Field(min_length=1)]
     groups: dict[Identifier, Group] = Field(default={})
-    actions: Meanings = Meanings()
+    actions: Actions = Actions()
     robot: RobotSettings = RobotSettings()
     care: CareSettings = CareSettings()
-    sensor_logger: PushServer = PushServer()
     replay: Replay | None = None
 
     @property
@@ -148,7 +156,7 @@ class Site(Section):
         """A group is judged where its first member lives."""
         return {name: group for name, group in self.groups.items() if self.residents[group.members[0]].host == host}
 
-    def wearables_on(self, host: str) -> dict[tuple[str, str], Wearable]:
+    def wearables_on(self, host: str) -> dict[tuple[str, str], WearableSettings]:
         """By resident and placement."""
         return {
             (name, placement): wearable

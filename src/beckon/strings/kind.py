@@ -1,6 +1,6 @@
 """Strings, as the command line and the nodes see them."""
 
-from beckon.recognition import Kind
+from beckon.recognition import InGraph, Kind
 from beckon.strings.figures import figures
 from beckon.strings.recognizer import StringRecognizer
 from beckon.strings.settings import METHODS, StringSettings
@@ -17,4 +17,13 @@ KIND = Kind(
     train=train,
     enroll=enroll,
     figures=figures,
+    graph=InGraph(
+        "beckon/string_matches",
+        "StringMatch",
+        needs_one_of=("upper_arm",),
+        channels=("quat", "gyro"),
+        actions={},
+        caption="Last exercise",
+        warm_up="arm_exercise",
+    ),
 )

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from beckon.models import Model
-from beckon.recognition import Event, Kind, Recording
+from beckon.recognition import Event, InGraph, Kind, Recording
 from beckon.sync.comparison import Method
 from beckon.sync.harmonic import HarmonicMethod
 from beckon.sync.paper import FrequencyDomain, TimeDomain
@@ -39,4 +39,5 @@ KIND = Kind(
     build=lambda model, method, settings: SyncRecognizer(METHODS[method](settings), settings),
     scoring="group",
     figures=_figures,
+    graph=InGraph("beckon/group_summaries", "GroupSummary", needs_one_of=("wrist", "hand"), channels=("acc", "lin")),
 )

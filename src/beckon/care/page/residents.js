@@ -24,16 +24,10 @@ function timeline({ start, end, steps, seconds, falls }) {
   );
 }
 
-function facts({ commands, strings, sentences }) {
-  const fact = (name, event, text) =>
-    html("div", {}, html("dt", {}, name), html("dd", {}, text, " ", html("span", { class: "quiet" }, clock(event.at))));
-  return html(
-    "dl",
-    {},
-    commands && fact("Last command", commands, words(commands.label)),
-    strings && fact("Last exercise", strings, words(strings.label)),
-    sentences.map((signed) => fact("Signed", signed, `“${signed.label}”`)),
-  );
+function facts({ results }) {
+  const fact = ({ caption, label, at, quoted }) =>
+    html("div", {}, html("dt", {}, caption), html("dd", {}, quoted ? `“${label}”` : words(label), " ", html("span", { class: "quiet" }, clock(at))));
+  return html("dl", {}, results.map(fact));
 }
 
 function wearable({ placement, level, battery }) {

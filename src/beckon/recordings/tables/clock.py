@@ -8,7 +8,7 @@ import numpy as np
 from beckon.errors import BeckonError
 from beckon.imu import Array
 from beckon.imu.units import TIME_UNITS
-from beckon.recordings.options import Reading
+from beckon.recordings.options import ReadContext
 from beckon.recordings.tables.cells import clock_time
 from beckon.recordings.tables.headers import Column, words
 from beckon.recordings.tables.layout import Layout
@@ -40,11 +40,11 @@ class TimeColumn:
         return (seconds.round(6) if self.origin else seconds), previous
 
 
-def find_time(layout: Layout, reading: Reading) -> TimeColumn:
+def find_time(layout: Layout, context: ReadContext) -> TimeColumn:
     """The time column that rises most steadily: a spreadsheet may have rounded another away."""
-    table, where = layout.table, layout.table.member.where
+    table, where = layout.table, layout.table.file.where
 
-    def usualness(index: int) -> tuple[bool, bool, int]:
+    def preference(index: int) -> tuple[bool, bool, int]:
         name = words(table.header[index]) if table.header else ""
         return layout.times[index].own or name == "seconds elapsed", name.startswith("chip"), -index
 
@@ -55,16 +55,17 @@ def find_time(layout: Layout, reading: Reading) -> TimeColumn:
             values = values[np.isfinite(values)]
             if len(values) > len(table.head) / 2 and (len(values) < 3 or np.ptp(values) > 0):
                 rising = round(float(np.mean(np.diff(values) > 0)), 1) if len(values) > 1 else 1.0
-                candidates.append((rising, usualness(index), index, parse, values))
+                candidates.append((rising, preference(index), index, parse, values))
     if candidates:
-        return _time_column(layout, *max(candidates, key=lambda candidate: candidate[:2])[2:], reading)
+        _, _, index, parse, values = max(candidates, key=lambda candidate: candidate[:2])
+        return _time_column(layout, index, parse, values, context)
     problem = "the times are unreadable or never advance" if layout.times else "no column holds the time"
     raise BeckonError(f"{where}: {problem}. Give the sample rate with --sample-rate, or name the column in --columns.")
 
 
-def _time_column(layout: Layout, index: int, parse: Parser | None, values: Array, reading: Reading) -> TimeColumn:
+def _time_column(layout: Layout, index: int, parse: Parser | None, values: Array, context: ReadContext) -> TimeColumn:
     column, header = layout.times[index], layout.table.header
-    unit = "s" if parse else _unit(layout.table.member.where, column, values, reading)
+    unit = "s" if parse else _unit(layout.table.file.where, column, values, context)
     per_second, first = round(1 / TIME_UNITS[unit]), float(np.sort(values[:3])[0])
     is_date = float(np.median(values)) / per_second > _YEAR_2001_S
     wraps_at = None
@@ -72,21 +73,22 @@ def _time_column(layout: Layout, index: int, parse: Parser | None, values: Array
         wraps_at = 86_400.0 if layout.table.head[0][index].count(":") > 1 else 3_600.0
     elif header and words(header[index]).replace(" ", "") == "sampletimefine":
         wraps_at = 2.0**32
-        if typical_step(values) < _SHORTEST_DOT_STEP_US and not reading.options.time_unit:
+        if typical_step(values) < _SHORTEST_DOT_STEP_US and not context.options.time_unit:
             raise BeckonError(
-                f"{layout.table.member.where}: SampleTimeFine is not in a Movella DOT's microseconds. "
+                f"{layout.table.file.where}: SampleTimeFine is not in a Movella DOT's microseconds. "
                 "Give --sample-rate and --gyro-unit."
             )
-    if not (parse or wraps_at or (is_date and not (column.own and unit == "s"))):
+    keeps_its_dates = column.own and unit == "s"  # a recording folder's times match its labels as they stand
+    if not (parse or wraps_at or (is_date and not keeps_its_dates)):
         return TimeColumn(index, None, per_second, None, 0.0)
-    if reading.origin is None:
-        reading.origin = first / per_second
-    return TimeColumn(index, parse, per_second, wraps_at, reading.origin * per_second)
+    if context.origin is None:
+        context.origin = first / per_second
+    return TimeColumn(index, parse, per_second, wraps_at, context.origin * per_second)
 
 
-def _unit(where: str, column: Column, values: Array, reading: Reading) -> str:
-    if reading.options.time_unit:
-        return reading.options.time_unit
+def _unit(where: str, column: Column, values: Array, context: ReadContext) -> str:
+    if context.options.time_unit:
+        return context.options.time_unit
     if column.unit in TIME_UNITS:
         return column.unit
     if re.fullmatch(r"min(ute)?s?|h(ou)?r?s?|d(ays?)?", column.unit or "", re.IGNORECASE):
@@ -100,5 +102,5 @@ def _unit(where: str, column: Column, values: Array, reading: Reading) -> str:
         )
     unit = next((unit for unit in dates if unit in fitting and step * TIME_UNITS[unit] > 1e-4), fitting[0])
     if unit != "s" and unit not in dates:
-        reading.warn(f"{where}: the times rise by {step:g} a row, so they are read as {unit}. --time-unit sets it.")
+        context.warn(f"{where}: the times rise by {step:g} a row, so they are read as {unit}. --time-unit sets it.")
     return unit

@@ -13,13 +13,13 @@ import numpy as np
 from beckon.errors import BeckonError
 from beckon.files import detect_encoding
 from beckon.imu import Array
-from beckon.recordings.members import HEAD_BYTES, Member
+from beckon.recordings.inputs import HEAD_BYTES, InputFile
 from beckon.recordings.options import LARGEST_UNPACKED_BYTES, Warn
 from beckon.recordings.tables.cells import clock_time, number
 from beckon.recordings.tables.headers import unit_named
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
-_LATEST_HEADER_LINE = 200
+_LATEST_HEADER_LINE = 200  # exports begin with up to about a hundred lines about the device
 _BLOCK_BYTES = 2**19
 
 Parser = Callable[[str], float]
@@ -64,7 +64,7 @@ def holds_values(cells: Sequence[str]) -> bool:
 
 @dataclass(frozen=True)
 class Table:
-    member: Member
+    file: InputFile
     encoding: str
     delimiter: str
     header: list[str]  # empty if the file has none
@@ -74,9 +74,9 @@ class Table:
     grouped: frozenset[int]  # the columns of whole numbers with thousands separators
 
     @staticmethod
-    def find(member: Member, is_header: Callable[[list[str]], bool]) -> "Table | None":
+    def find(file: InputFile, is_header: Callable[[list[str]], bool]) -> "Table | None":
         """The table under the first line that `is_header` accepts; a row of values is accepted as no header."""
-        data = member.head()
+        data = file.head()
         encoding = detect_encoding(data)
         lines = re.split(r"\r\n|\r|\n", data.decode(encoding, "replace"))
         if len(data) >= HEAD_BYTES:
@@ -85,11 +85,11 @@ class Table:
             for delimiter in _DELIMITERS:
                 cells = split(line.lstrip("#%/ "), delimiter) if delimiter in line else []
                 if cells and is_header(cells):
-                    return Table._under(member, encoding, delimiter, cells, lines, index)
+                    return Table._under(file, encoding, delimiter, cells, lines, index)
         return None
 
     @staticmethod
-    def _under(member: Member, encoding: str, delimiter: str, header: list[str], lines: list[str], at: int) -> "Table":
+    def _under(file: InputFile, encoding: str, delimiter: str, header: list[str], lines: list[str], at: int) -> "Table":
         first = at + 1
         below = split(lines[first], delimiter) if first < len(lines) else []
         if holds_values(header):
@@ -107,7 +107,7 @@ class Table:
         numbers = [cell for cell in plain if re.fullmatch(r"[-+−]?[\d.,]+([eE].*)?", cell)]
         commas = sum(cell.rfind(",") > cell.rfind(".") for cell in numbers)
         points = sum(cell.rfind(".") > cell.rfind(",") for cell in numbers)
-        return Table(member, encoding, delimiter, header, first, head, commas > points, grouped)
+        return Table(file, encoding, delimiter, header, first, head, commas > points, grouped)
 
     @property
     def width(self) -> int:
@@ -138,7 +138,7 @@ class Table:
         for data in self._bytes(warn):
             *lines, rest = (rest + decoder.decode(data, final=not data)).split("\n")
             if len(rest) > _BLOCK_BYTES:
-                raise BeckonError(f"{self.member.where}: a line has no end. Check that the file is a table.")
+                raise BeckonError(f"{self.file.where}: a line has no end. Check that the file is a table.")
             if not data:
                 lines.append(rest.rstrip("\x1a\0"))
             lines, to_skip = lines[to_skip:], max(to_skip - len(lines), 0)
@@ -148,18 +148,18 @@ class Table:
     def _bytes(self, warn: Warn) -> Iterator[bytes]:
         """Blocks of the file, and then an empty one."""
         total, block = 0, b""
-        with self.member.open() as stream:
+        with self.file.open() as stream:
             try:
                 while data := stream.read1(2**16):  # type: ignore[attr-defined]
                     total, block = total + len(data), block + data
                     if total > LARGEST_UNPACKED_BYTES:
                         limit = LARGEST_UNPACKED_BYTES >> 30
-                        raise BeckonError(f"{self.member.where}: unpacks to more than {limit} GiB. Split it.")
+                        raise BeckonError(f"{self.file.where}: unpacks to more than {limit} GiB. Split it.")
                     if len(block) >= _BLOCK_BYTES:
                         yield block
                         block = b""
             except EOFError:
-                warn(f"{self.member.where}: the compressed file is cut short; what came before is read.")
+                warn(f"{self.file.where}: the compressed file is cut short; what came before is read.")
         if block:
             yield block
         yield b""
@@ -186,7 +186,7 @@ class Table:
             if not any(cells) or cells == self.header:
                 continue
             if {cell.lower() for cell in cells} == names:
-                raise BeckonError(f"{self.member.where}: the columns change order at '{line}'. Split the file there.")
+                raise BeckonError(f"{self.file.where}: the columns change order at '{line}'. Split the file there.")
             if len(cells) <= max(columns) or any(cells[self.width :]):
                 rows.append([np.nan] * len(columns))
             else:

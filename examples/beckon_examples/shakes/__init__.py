@@ -1,0 +1,1 @@
+"""An example recogniser: the wrist shaken hard for a while."""

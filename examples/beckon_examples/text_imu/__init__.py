@@ -1,0 +1,1 @@
+"""An example device: a sensor that serves lines of text over TCP."""

@@ -1,0 +1,1 @@
+"""Movella (Xsens) DOT sensors, over Bluetooth."""

@@ -1,0 +1,19 @@
+"""One connection to a Movella DOT."""
+
+from beckon.devices.bluetooth import connect_to, listen, stay_connected
+from beckon.devices.feed import Feed
+from beckon.devices.movella_dot.device import MovellaDot
+from beckon.devices.movella_dot.parser import BATTERY, CONTROL, RATE_QUANTITIES, WITH_ORIENTATION
+
+
+async def read_bluetooth(wearable: MovellaDot, feed: Feed) -> None:
+    mode = WITH_ORIENTATION if wearable.orientation else RATE_QUANTITIES
+    async with connect_to(wearable.address) as client:
+
+        async def read_battery() -> None:
+            feed.battery = (await client.read_gatt_char(BATTERY))[0] / 100
+
+        feed.restart_clock()  # it may have been switched off meanwhile
+        monitor = await listen(client, mode.characteristic, mode.parse, feed, wearable.address)
+        await client.write_gatt_char(CONTROL, mode.start, response=True)
+        await stay_connected(client, monitor, read_battery)

@@ -1,0 +1,1 @@
+"""The orientations that SensHub serves over TCP."""

@@ -1,0 +1,1 @@
+"""Phones and watches that push their samples with Sensor Logger."""

@@ -1,0 +1,1 @@
+"""WitMotion sensors, on a serial port or over Bluetooth."""

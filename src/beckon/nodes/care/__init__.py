@@ -1,0 +1,1 @@
+"""The nodes that alert carers and serve their page."""

@@ -1,0 +1,62 @@
+"""The part of the care node that follows the equipment's health, and says who is protected."""
+
+import time
+from typing import Any
+
+from beckon_ros import msg
+
+from beckon.care.equipment import Equipment, EquipmentAlerts
+from beckon.care.protection import DETECTOR, FRESH_S, Condition, Protection, protection, sensor_protection
+from beckon.imu.quality import Fault
+from beckon.nodes import topics
+from beckon.nodes.core.base import ERROR, OK, BeckonNode, Status
+
+
+class ProtectionMonitor:
+    def __init__(self, node: BeckonNode, alerts: EquipmentAlerts) -> None:
+        self._node, self._residents, self._alerts = node, node.site.residents, alerts
+        self._heard: dict[Equipment, tuple[float, Condition]] = {}
+        self._publisher = node.publisher(topics.PROTECTION)
+        for name, resident in {} if node.site.replay else self._residents.items():
+            for part in (*resident.wearables, *([DETECTOR] if resident.choice("falls") else [])):
+                alerts.expect((name, part))
+        node.subscribe(topics.WEARABLES, self._on_wearables)
+        node.every(1.0, self._publish)
+
+    def runs_late(self, resident: str) -> bool:
+        return any(c and Fault.named_by(c.problem) == Fault.LATE for c in self._fall_sensors(resident).values())
+
+    def _condition(self, resident: str, part: str) -> Condition | None:
+        when, condition = self._heard.get((resident, part), (0.0, None))
+        return condition if time.monotonic() - when < FRESH_S else None
+
+    def _fall_sensors(self, resident: str) -> dict[str, Condition | None]:
+        placements = self._residents[resident].fall_sensors if resident in self._residents else ()
+        return {placement: self._condition(resident, placement) for placement in placements}
+
+    def _on_wearables(self, message: Any) -> None:
+        for health in message.wearables:
+            key, failed = (health.resident, health.placement), health.level == health.FAILED
+            self._heard[key] = time.monotonic(), Condition(health.level, health.problem)
+            if health.placement == DETECTOR and health.level != OK:  # idle for want of a sensor, it is not the cause
+                failed = failed or sensor_protection(self._fall_sensors(health.resident)).is_protected
+            self._alerts.on_health(key, health.problem if failed else "", health.battery)
+
+    def _protection(self, name: str) -> Protection:
+        return self._residents[name].unprotected_by_choice or protection(
+            self._fall_sensors(name), self._condition(name, DETECTOR)
+        )
+
+    def _publish(self) -> None:
+        found = {name: self._protection(name) for name in self._residents}
+        residents = [
+            msg.Protection(resident=name, is_protected=own.is_protected, cause=own.cause, detail=own.detail)
+            for name, own in found.items()
+        ]
+        self._publisher.publish(msg.Protections(residents=residents))
+        self._node.diagnose(
+            Status(f"protection/{name}", OK, "protected", {})
+            if own.is_protected
+            else Status(f"protection/{name}", ERROR, f"Not protected. {own.cause} {own.detail}", {})
+            for name, own in found.items()
+        )

@@ -1,0 +1,124 @@
+"""What every Beckon node has: its site, described parameters, steady timers and diagnostics."""
+
+import threading
+import time
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock, ClockType  # type: ignore[attr-defined]
+from rclpy.node import Node
+
+from beckon.errors import BeckonError
+from beckon.nodes import topics
+from beckon.nodes.core.watchdog import HUNG_AFTER_S
+from beckon.nodes.topics import Topic
+from beckon.settings import DEFAULT_HOST
+from beckon.site import Site
+
+Value = TypeVar("Value", bool, int, float, str)
+
+OK, WARN, ERROR = 0, 1, 2  # as in DiagnosticStatus and WearableHealth
+
+
+@dataclass(frozen=True)
+class Deployment:
+    site: Site
+    host: str = DEFAULT_HOST
+    site_file: Path | None = None
+    on_duty: bool = True  # false while a tool only looks at the wearables
+
+
+@dataclass(frozen=True)
+class Status:
+    name: str
+    level: int
+    message: str
+    values: Mapping[str, object]
+
+
+class BeckonNode(Node):
+    """One node per job: it serves everyone whom the site file gives to its host."""
+
+    niceness = 0  # when the machine is overloaded, higher gives way
+    needs_ros_time = False  # most nodes know time only from the samples, and need not wake for a replay's clock
+
+    def __init__(self, name: str, deployment: Deployment) -> None:
+        self.site, self.host = deployment.site, deployment.host
+        # A replay has its own copy of /clock, so that two replays on one machine leave each other alone.
+        replayed = (
+            "--ros-args -p use_sim_time:=true -r /clock:=clock" if self.site.replay and self.needs_ros_time else ""
+        )
+        super().__init__(
+            name if self.host == DEFAULT_HOST else f"{name}_{self.host}",
+            namespace="rehearsal" if self.site.is_rehearsal else None,  # unheard by a real home on this machine
+            cli_args=replayed.split(),
+        )
+        self.job = name
+        self.finished = threading.Event()  # set by a node whose end ends the graph
+        self.failure: BeckonError | None = None  # why it ended, if it could not go on
+        self._steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self._diagnostics: Any = None
+        self.declare_parameter("host", self.host, _described("Whose share of the site this node serves."), True)
+        self.responded_at = time.monotonic()
+        self.hung_after_s = self.parameter(
+            "hung_after_s", HUNG_AFTER_S, "A node that does not respond for this long is ended; 0 for never."
+        )
+        # Simulated time means a bag is playing, however real the site's wearables look.
+        self.is_rehearsing = bool(self.site.replay or self.get_parameter("use_sim_time").value)
+        self._on_duty = deployment.on_duty
+
+    def keeps_state_of(self, resident: str) -> bool:
+        """Only a real resident's falls and calls are kept on disk: a recording's must not outlive its playing."""
+        return self._on_duty and not self.is_rehearsing and not self.site.residents[resident].is_played
+
+    def unresponsive_s(self) -> float:
+        """Asked from another thread."""
+        return time.monotonic() - self.responded_at
+
+    def parameter(self, name: str, default: Value, description: str) -> Value:
+        """Declare a parameter that is read once, at the start."""
+        value: Value = self.declare_parameter(name, default, _described(description)).value
+        return value
+
+    def publisher(self, topic: Topic) -> Any:
+        return self.create_publisher(topic.type, topic.name, topic.qos)
+
+    def subscribe(self, topic: Topic, callback: Callable[[Any], None]) -> Any:
+        return self.create_subscription(topic.type, topic.name, callback, topic.qos)
+
+    def every(self, period_s: float, callback: Callable[[], None]) -> None:
+        """A timer on the steady clock, since ROS timers stop when /clock does."""
+        self.create_timer(period_s, callback, clock=self._steady)
+
+    def now(self) -> float:
+        """ROS time in seconds."""
+        return self.get_clock().now().nanoseconds / 1e9
+
+    def diagnose(self, statuses: Iterable[Status]) -> None:
+        self._diagnostics = self._diagnostics or self.publisher(topics.DIAGNOSTICS)
+        if not self._diagnostics.get_subscription_count():
+            return
+        message = DiagnosticArray()
+        message.header.stamp = self.get_clock().now().to_msg()
+        message.status = [
+            DiagnosticStatus(
+                name=f"beckon: {status.name}",
+                hardware_id=self.host,
+                level=bytes([status.level]),
+                message=status.message,
+                values=[KeyValue(key=key, value=str(value)) for key, value in status.values.items()],
+            )
+            for status in statuses
+        ]
+        self._diagnostics.publish(message)
+
+    def close(self) -> None:
+        """Called once spinning has stopped, while messages can still be sent."""
+
+
+def _described(description: str) -> Any:
+    return ParameterDescriptor(description=description, read_only=True)

@@ -1,0 +1,70 @@
+"""The command recognition node: names the spotter's candidates, in each resident's own context."""
+
+from contextlib import suppress
+from typing import Any
+
+from beckon_ros.msg import Command, Drained
+from rclpy.duration import Duration
+
+from beckon.commands.deciding import CommandDecider, CommandRecognizer
+from beckon.commands.kind import KIND
+from beckon.commands.spotting import Candidate
+from beckon.errors import BeckonError
+from beckon.nodes import topics
+from beckon.nodes.core.base import ERROR, OK, BeckonNode, Deployment, Status
+from beckon.nodes.core.messages import from_chunk, from_detection, to_detection
+from beckon.nodes.core.reporting import Reporter
+from beckon.nodes.recognizers.reloader import ModelReloader
+from beckon.nodes.warming import warm_up
+from beckon.site.plan import subjects
+
+
+class CommandsNode(BeckonNode):
+    niceness = 5
+
+    def __init__(self, name: str, deployment: Deployment) -> None:
+        super().__init__(name, deployment)
+        self._history = self.parameter("history_length", 10, "How many corrected commands each message carries.")
+        self._commands, self._drained = self.publisher(topics.COMMANDS), self.publisher(topics.DRAINED)
+        self._reporter = Reporter(self)
+        self._warm: set[str] = set()
+        self._served = {
+            subject.name: ModelReloader(KIND, subject, self._build, self.get_logger())
+            for subject in subjects(self.site, self.host, "commands")
+        }
+        self.subscribe(topics.CANDIDATES.on(self.host), self._on_candidate)
+        self.every(0.5, self._watch)
+
+    def _build(self, model: Any, method: str, settings: Any) -> CommandDecider:
+        if method not in self._warm:
+            self._warm.add(method)
+            warm_up(KIND, CommandRecognizer(model, settings), KIND.placements)
+        return CommandDecider(model, settings)
+
+    def _on_candidate(self, message: Any) -> None:
+        if message.samples.end_of_stream:
+            self._commands.wait_for_all_acked(Duration(seconds=5))
+            self._drained.publish(Drained(kind="commands"))
+            return
+        resident, span = message.detection.resident, from_detection("commands", message.detection)
+        decider = self._served[resident].recognizer if resident in self._served else None
+        if decider is None:
+            return
+        candidate = Candidate(span.start, span.end, span.at, span.confidence, from_chunk(message.samples), message.lap)
+        with suppress(BeckonError):  # for a moment after a model changes, the spotter may still have the other one
+            for event in decider.decide(candidate):
+                history = [past.label for past in decider.history()[-self._history :]]
+                command = Command(detection=to_detection(resident, event), history=history)
+                self._reporter.add_if_urgent("commands", command)
+                self._commands.publish(command)
+
+    def _watch(self) -> None:
+        for reloader in self._served.values():
+            reloader.reload_if_changed()
+        self.diagnose(
+            Status(f"commands/{name}", ERROR if reloader.fault else OK, reloader.fault or "running", {})
+            for name, reloader in self._served.items()
+        )
+
+
+NODE = CommandsNode

@@ -1,0 +1,1 @@
+"""The nodes that decide what the robot does and that move it."""

@@ -1,0 +1,225 @@
+"""The behaviour node: every recogniser's results go in; motion, speech and the reasons for them come out."""
+
+import json
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from beckon_ros import msg
+from beckon_ros.srv import Release
+from geometry_msgs.msg import PoseStamped
+from rclpy.node import SubscriptionEventCallbacks  # type: ignore[attr-defined]  # its home moved after Humble
+from rclpy.qos import qos_profile_sensor_data
+from std_msgs.msg import String
+from std_srvs.srv import Trigger
+
+from beckon.behavior.companion import Companion, OpenFall
+from beckon.behavior.robot import Pose
+from beckon.behavior.situation import LATCHED_STOP_TOPIC, OPERATOR, STOP_TOPIC, Decision, Person, Situation
+from beckon.care.alerts import fall_id
+from beckon.care.outbox import CALL_CARER, Report
+from beckon.devices.settings import ImuTopic
+from beckon.errors import BeckonError
+from beckon.files import staged
+from beckon.imu.messages import stamp_seconds
+from beckon.nodes import topics
+from beckon.nodes.core.base import BeckonNode, Deployment
+from beckon.nodes.core.messages import from_detection, to_stamp
+from beckon.nodes.core.reporting import Reporter
+from beckon.nodes.core.utterances import listen_to_residents
+from beckon.nodes.robot.drivers import make_driver, read_pose
+from beckon.recognition import Event
+from beckon.recognition.meanings import Utterance
+
+_TEACHING_LASTS_S = 4.0  # after its last notice, which outlasts a command still on its way
+_STALL_S = 2.0  # after so long a pause of this node, a waiting request is of unknown age
+
+
+class BehaviorNode(BeckonNode):
+    needs_ros_time = True
+
+    def __init__(self, name: str, deployment: Deployment) -> None:
+        super().__init__(name, deployment)
+        self._decisions, self._state = self.publisher(topics.DECISIONS), self.publisher(topics.ROBOT_STATE)
+        self._speech, self._driver = self.publisher(topics.SPEECH), make_driver(self)
+        self._situation = self._initial_situation()
+        self._companion = Companion(self._situation, self.site.actions.sure)
+        self._stop_file = self.site.state_dir / "stop.json"
+        self._situation.stops = self._read_stops()
+        self._saved_stops = set(self._situation.stops)
+        self._alert_states: dict[str, str] = {}
+        self._reporter = Reporter(self)
+        self._ticked_at, self._woke_at = time.monotonic(), -math.inf
+
+        listen_to_residents(self, self._on_utterance)
+        self._on_detections(topics.ACTIVITIES, "activity", self._companion.on_activity)
+        self._on_detections(
+            replace(topics.FALLS, kept=False), "falls", self._on_fall
+        )  # the past is the care node's to tell
+        self.subscribe(topics.OPEN_FALLS, self._on_open_falls)
+        self.subscribe(topics.GROUP_SUMMARIES, self._on_class)
+        self.subscribe(topics.ALERTS, self._on_alerts)
+        self.subscribe(topics.TEACHING, self._on_teaching)
+        self.subscribe(topics.STOP, lambda message: self._on_stop_topic(STOP_TOPIC, message.data))
+        self.create_subscription(  # a latched stop may be older than this node
+            topics.STOP.type,
+            topics.STOP.name,
+            lambda message: self._on_stop_topic(LATCHED_STOP_TOPIC, message.data),
+            replace(topics.STOP, kept=True).qos,
+            event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),  # most publishers will not match
+        )
+        self.create_service(Trigger, topics.STOP_SERVICE, self._serve_stop)
+        self.create_service(Trigger, topics.RELEASE_SERVICE, self._serve_release)
+        self.create_service(Release, topics.TIMED_RELEASE_SERVICE, self._serve_release)
+        for resident, settings in self.site.residents.items():
+            if settings.pose_topic:
+                on_pose = partial(self._on_resident_pose, resident)
+                self.create_subscription(PoseStamped, settings.pose_topic, on_pose, qos_profile_sensor_data)
+        self._tick_period_s = self.parameter("tick_period_s", 0.1, "How often the tree is ticked and cmd_vel is sent.")
+        self.every(self._tick_period_s, self._tick)
+        self.every(0.25, self._publish_state)
+
+    def close(self) -> None:
+        self._driver.halt()
+        self._driver.tick([], stopped=False)
+
+    def _initial_situation(self) -> Situation:
+        site = self.site
+        places = {name: Pose(place.x, place.y) for name, place in site.places.items()}
+        people = {
+            name: Person(site.display_name(name), places.get(r.place or "")) for name, r in site.residents.items()
+        }
+        return Situation(site.robot, people, places, self._driver, self._say, self._announce, time.monotonic, self.now)
+
+    def _tick(self) -> None:
+        self._notice_stall()
+        self._companion.tick()
+        if self._situation.stops != self._saved_stops:
+            self._save_stops()
+
+    def _notice_stall(self) -> None:
+        before, self._ticked_at = self._ticked_at, time.monotonic()
+        if self._ticked_at - before > _STALL_S + self._tick_period_s:
+            self._woke_at = self._ticked_at
+
+    def _say(self, text: str) -> None:
+        self._speech.publish(String(data=text))
+
+    def _to_message(self, decision: Decision) -> Any:
+        stamp = to_stamp(self.now())
+        return msg.Decision(stamp=stamp, action=decision.action, resident=decision.resident, reason=decision.reason)
+
+    def _announce(self, decision: Decision) -> None:
+        message = self._to_message(decision)
+        if decision.action == CALL_CARER:
+            at = stamp_seconds(message.stamp)
+            call = Event(CALL_CARER, CALL_CARER, at, at, at, 1.0)
+            self._reporter.add(Report(decision.resident, CALL_CARER, (call,), reason=decision.reason))
+        self._decisions.publish(message)
+
+    def _publish_state(self) -> None:
+        pose, doing = self._driver.pose or Pose(0.0, 0.0), self._to_message(self._companion.doing)
+        stopped, located = bool(self._situation.stops), self._driver.is_located
+        self._state.publish(
+            msg.RobotState(doing=doing, stopped=stopped, located=located, x=pose.x, y=pose.y, yaw=pose.yaw)
+        )
+
+    def _on_utterance(self, said: Utterance) -> None:
+        self._companion.hear(said)
+        self._tick()
+
+    def _on_detections(self, topic: topics.Topic, kind: str, handle: Callable[..., None]) -> None:
+        def on_message(message: Any) -> None:
+            if message.detection.resident in self.site.residents:
+                handle(message.detection.resident, from_detection(kind, message.detection))
+
+        self.subscribe(topic, on_message)
+
+    def _on_fall(self, resident: str, event: Event) -> None:
+        key = fall_id(resident, event)
+        if self._alert_states.get(key) not in ("cancelled", "acknowledged"):  # it may be told again after a restart
+            self._companion.on_fall(resident, event, key)
+
+    def _on_open_falls(self, message: Any) -> None:
+        self._companion.on_open_falls({fall.alert.resident: _open_fall(fall) for fall in message.falls})
+
+    def _on_alerts(self, message: Any) -> None:
+        self._alert_states = {alert.id: alert.state for alert in message.alerts}
+        for alert in message.alerts:
+            self._companion.on_alert(alert.id, alert.state, alert.delivered)
+
+    def _on_class(self, summary: Any) -> None:
+        for member in summary.members:
+            if member.detection.resident in self.site.residents:
+                self._companion.on_class_status(member.detection.resident, member.detection.label)
+
+    def _on_teaching(self, message: Any) -> None:
+        for name, resident in self.site.residents.items():
+            foreign = [self.resolve_topic_name(w.topic) for w in resident.wearables.values() if isinstance(w, ImuTopic)]
+            if message.data in (name, *foreign) or f"beckon/residents/{name}/" in message.data:
+                self._situation.people[name].teaching_until = time.monotonic() + _TEACHING_LASTS_S
+
+    def _on_resident_pose(self, resident: str, message: Any) -> None:
+        if pose := read_pose(self, message):
+            self._companion.on_position(resident, pose)
+
+    def _set_stops(self, holders: set[str]) -> None:
+        if holders != self._situation.stops:
+            self._situation.stops = holders
+            self._situation.hold(self.now())
+            self._tick()
+
+    def _on_stop_topic(self, holder: str, held: bool) -> None:
+        """False lifts only the topic's own stop, since a switch may say it ten times a second."""
+        self._set_stops(self._situation.stops | {holder} if held else self._situation.stops - {holder})
+
+    def _serve_stop(self, _: Any, response: Any) -> Any:
+        self._set_stops(self._situation.stops | {OPERATOR})
+        response.success, response.message = True, "stopped"
+        return response
+
+    def _serve_release(self, request: Any, response: Any) -> Any:
+        """One that has waited is refused: its sender was told that nothing happened, and has walked away."""
+        self._notice_stall()
+        expired = hasattr(request, "expires") and time.time() > stamp_seconds(request.expires)
+        response.success = not expired and time.monotonic() - self._woke_at > _STALL_S
+        response.message = "released" if response.success else "The release reached the robot too late. Try again."
+        if response.success:
+            self._set_stops(set())
+        return response
+
+    def _read_stops(self) -> set[str]:
+        """A stop outlives the node. A file that cannot be read counts as one."""
+        if not self._stop_file.exists():
+            return set()
+        try:
+            holders = json.loads(self._stop_file.read_text())
+            return {
+                holder if holder in (*self.site.residents, STOP_TOPIC, LATCHED_STOP_TOPIC) else OPERATOR
+                for holder in holders
+            }
+        except (OSError, ValueError, TypeError):
+            return {OPERATOR}
+
+    def _save_stops(self) -> None:
+        self._saved_stops = set(self._situation.stops)
+        try:
+            if self._saved_stops:
+                with staged(self._stop_file) as draft:
+                    draft.write_text(json.dumps(sorted(self._saved_stops)))
+            else:
+                self._stop_file.unlink(missing_ok=True)
+        except (BeckonError, OSError) as error:
+            self.get_logger().error(f"The stop will not be as it is now after a restart: {error}")
+
+
+def _open_fall(message: Any) -> OpenFall:
+    alert = message.alert
+    asked, age_s = stamp_seconds(message.asked), max(time.time() - stamp_seconds(alert.due), 0.0)
+    return OpenFall(alert.id, alert.state, alert.delivered, alert.kind == "fall", message.doubtful, asked, age_s)
+
+
+NODE = BehaviorNode

@@ -1,0 +1,1 @@
+"""The nodes that bring wearables' samples into the graph."""

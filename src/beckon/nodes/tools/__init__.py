@@ -1,0 +1,1 @@
+"""Nodes that the command line uses to look at a graph."""

@@ -1,22 +1,54 @@
-"""Signs, as the command line and the nodes see them."""
+"""Signs as a kind of recogniser. Its code is imported when it is used."""
 
-from beckon.recognition import InGraph, Kind
-from beckon.signs.figures import figures
-from beckon.signs.recognizer import SignRecognizer
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from beckon.models import Model
+from beckon.recognition import Enrollment, Event, InGraph, Kind, Recognizer, Recording, TrainingSet
 from beckon.signs.settings import SignSettings
-from beckon.signs.training import enroll, train
-from beckon.signs.vocabulary import METHODS
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def _build(model: Model, method: str, settings: SignSettings) -> Recognizer:
+    from beckon.signs.recognizer import SignRecognizer
+
+    return SignRecognizer(model, settings)
+
+
+def _train(data: TrainingSet, method: str, settings: SignSettings) -> Model:
+    from beckon.signs.training import train
+
+    return train(data, method, settings)
+
+
+def _enroll(data: TrainingSet, base: Model | None, method: str, settings: SignSettings) -> Enrollment:
+    from beckon.signs.training import enroll
+
+    return enroll(data, base, method, settings)
+
+
+def _figures(
+    recording: Recording, events: Sequence[Event], model: Model | None, settings: SignSettings
+) -> Mapping[str, Figure]:
+    from beckon.signs.figures import figures
+
+    return figures(recording, events, model, settings)
+
 
 KIND = Kind(
     name="signs",
-    methods=tuple(METHODS),
+    methods=("discriminant", "paper"),
     placements=("wrist", "ring"),
     settings=SignSettings,
-    build=lambda model, _method, settings: SignRecognizer(model, settings),
+    build=_build,
     scoring="words",
-    train=train,
-    enroll=enroll,
-    figures=figures,
+    train=_train,
+    enroll=_enroll,
+    figures=_figures,
     graph=InGraph(
         "beckon/sentences",
         "Sentence",

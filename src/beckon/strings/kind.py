@@ -1,22 +1,54 @@
-"""Strings, as the command line and the nodes see them."""
+"""Strings as a kind of recogniser. Its code is imported when it is used."""
 
-from beckon.recognition import InGraph, Kind
-from beckon.strings.figures import figures
-from beckon.strings.recognizer import StringRecognizer
-from beckon.strings.settings import METHODS, StringSettings
-from beckon.strings.tracking import PLACEMENTS
-from beckon.strings.training import enroll, train
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from beckon.models import Model
+from beckon.recognition import Enrollment, Event, InGraph, Kind, Recognizer, Recording, TrainingSet
+from beckon.strings.settings import METHODS, PLACEMENTS, StringSettings
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def _build(model: Model, method: str, settings: StringSettings) -> Recognizer:
+    from beckon.strings.recognizer import StringRecognizer
+
+    return StringRecognizer(model, settings)
+
+
+def _train(data: TrainingSet, method: str, settings: StringSettings) -> Model:
+    from beckon.strings.training import train
+
+    return train(data, method, settings)
+
+
+def _enroll(data: TrainingSet, base: Model | None, method: str, settings: StringSettings) -> Enrollment:
+    from beckon.strings.training import enroll
+
+    return enroll(data, base, method, settings)
+
+
+def _figures(
+    recording: Recording, events: Sequence[Event], model: Model | None, settings: StringSettings
+) -> Mapping[str, Figure]:
+    from beckon.strings.figures import figures
+
+    return figures(recording, events, model, settings)
+
 
 KIND = Kind(
     name="strings",
     methods=tuple(METHODS),
     placements=PLACEMENTS,
     settings=StringSettings,
-    build=lambda model, _method, settings: StringRecognizer(model, settings),
+    build=_build,
     scoring="spotting",
-    train=train,
-    enroll=enroll,
-    figures=figures,
+    train=_train,
+    enroll=_enroll,
+    figures=_figures,
     graph=InGraph(
         "beckon/string_matches",
         "StringMatch",

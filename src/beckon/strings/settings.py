@@ -8,6 +8,8 @@ from pydantic import Field
 from beckon.errors import BeckonError
 from beckon.models import Model
 
+PLACEMENTS = ("upper_arm", "torso", "forearm", "hand", "wrist")  # the first one is needed, and sets the clock
+
 Length = Annotated[float, Field(gt=0, le=1)]  # m
 
 

@@ -11,10 +11,9 @@ from beckon.imu import Array, Chunk
 from beckon.imu.alignment import AlignedFrames, Aligner
 from beckon.imu.orientation import OrientationFilter
 from beckon.strings.calibration import HELD, LONGEST_ROUTINE, ROUTINE, Calibration, find_calibration
-from beckon.strings.settings import StringSettings
+from beckon.strings.settings import PLACEMENTS, StringSettings
 
 RATE_HZ = 50.0
-PLACEMENTS = ("upper_arm", "torso", "forearm", "hand", "wrist")
 
 _NEEDED = (("torso",), ("upper_arm",), ("forearm", "wrist"))  # without a sensor of its own the hand is the forearm's
 _GROUPS = ("quat", "acc", "gyro", "mag")

@@ -6,21 +6,26 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from beckon.models import Model
-from beckon.recognition import Event, InGraph, Kind, Recording
-from beckon.sync.comparison import Method
-from beckon.sync.harmonic import HarmonicMethod
-from beckon.sync.paper import FrequencyDomain, TimeDomain
-from beckon.sync.recognizer import SyncRecognizer
+from beckon.recognition import Event, InGraph, Kind, Recognizer, Recording
 from beckon.sync.settings import SyncSettings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-METHODS: Mapping[str, Callable[[SyncSettings], Method]] = {
-    "harmonic": HarmonicMethod,
-    "paper": FrequencyDomain,
-    "paper-time": TimeDomain,
-}
+    from beckon.sync.comparison import Method
+
+
+def _build(model: Model | None, method: str, settings: SyncSettings) -> Recognizer:
+    from beckon.sync.harmonic import HarmonicMethod
+    from beckon.sync.paper import FrequencyDomain, TimeDomain
+    from beckon.sync.recognizer import SyncRecognizer
+
+    methods: dict[str, Callable[[SyncSettings], Method]] = {
+        "harmonic": HarmonicMethod,
+        "paper": FrequencyDomain,
+        "paper-time": TimeDomain,
+    }
+    return SyncRecognizer(methods[method](settings), settings)
 
 
 def _figures(
@@ -33,10 +38,10 @@ def _figures(
 
 KIND = Kind(
     name="sync",
-    methods=tuple(METHODS),
+    methods=("harmonic", "paper", "paper-time"),
     placements=("wrist", "hand", "forearm", "ankle"),
     settings=SyncSettings,
-    build=lambda model, method, settings: SyncRecognizer(METHODS[method](settings), settings),
+    build=_build,
     scoring="group",
     figures=_figures,
     graph=InGraph("beckon/group_summaries", "GroupSummary", needs_one_of=("wrist", "hand"), channels=("acc", "lin")),

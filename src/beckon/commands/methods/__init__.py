@@ -8,16 +8,16 @@ from importlib.util import find_spec
 from types import ModuleType
 from typing import TYPE_CHECKING, NamedTuple
 
-from beckon.commands.movements import Movements
 from beckon.commands.parts import Part
 from beckon.errors import BeckonError
 from beckon.imu import Array
 
 if TYPE_CHECKING:
     from beckon.commands.examples import Examples
+    from beckon.commands.movements import Movements
 
 # Scores (n, gestures + 1) on about the scale of log-odds. The last column is "no gesture".
-Classifier = Callable[[Movements], Array]
+Classifier = Callable[["Movements"], Array]
 
 
 class Method(NamedTuple):

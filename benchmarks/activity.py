@@ -88,12 +88,12 @@ def report(title, folds, change):
     for recognizer, people in folds:
         takes = [take for person in people for take in person if take.labels]
         trials += run_trials(recognizer, [Trial(change(take, random)) for take in takes])
-    score = states(trials)
-    figures = dict(score.figures)
-    for name, labels in (("postures", POSTURES), ("gaits", GAITS)):
-        total = sum(count for (label, _), count in score.confusion.items() if label in labels)
-        figures[name] = sum(score.confusion[label, label] for label in labels) / total
-    print(f"{title:<62}", *(f"{name} {value:.3f} " for name, value in figures.items()), flush=True)
+    for score in states(trials).by_condition():
+        figures = dict(score.figures)
+        for name, labels in (("postures", POSTURES), ("gaits", GAITS)):
+            total = sum(count for (label, _), count in score.confusion.items() if label in labels)
+            figures[name] = sum(score.confusion[label, label] for label in labels) / total
+        print(f"{title}, {score.condition}:", *(f"{name} {value:.3f} " for name, value in figures.items()), flush=True)
 
 
 def trained(data, method):

@@ -56,6 +56,12 @@ def test_a_class_needs_no_training(beckon, tmp_path):
     status, out, _ = beckon("evaluate", "sync", tmp_path / "classes", "--leader", "leader", "--report", tmp_path / "r")
     assert status == 0 and out.split()[:2] == ["accuracy", "macro_recall"]
     assert float(out.split()[-2]) > 0.8
+    conditions = ["over all the time", "without the 10 s after each change"]
+    for line, condition in zip(out.splitlines()[1:], conditions, strict=True):
+        assert line.startswith(f"harmonic, {condition}") and f"harmonic, {condition}" in (tmp_path / "r").read_text()
+    result = json.loads(beckon("evaluate", "sync", tmp_path / "classes", "--leader", "leader", "--json")[1])
+    assert [result["live"]["condition"], result["condition"]] == conditions
+    assert result["live"]["accuracy"] < 0.8 < result["accuracy"]  # the first window has to fill
 
 
 def test_splits_that_would_flatter_or_mean_nothing_are_refused(beckon, people, tmp_path):

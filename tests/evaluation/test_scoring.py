@@ -78,3 +78,17 @@ def test_falls_are_scored_by_trial():
 @pytest.mark.parametrize("scorer", SCORERS.values())
 def test_nothing_to_measure_gives_no_figure_rather_than_a_good_one(scorer):
     assert math.isnan(next(iter(scorer([trial([], [])]).figures.values())))
+
+
+def test_a_live_state_counts_only_from_when_it_was_decided():
+    events = [(0, 2, 2, "sitting"), (10, 13, 13, "walking")]
+    live, backdated = states([trial([(0, 10, "sitting"), (10, 40, "walking")], events)]).by_condition()
+    assert (live.condition, live.figures["accuracy"]) == ("live", 35 / 40)
+    assert (backdated.condition, backdated.figures["accuracy"]) == ("with events reaching back 6 s", 1)
+
+
+def test_a_group_is_also_scored_over_all_the_time():
+    events, members = [Status("sync", "slow", 0, 8, 8, 1.0, "one")], {"one": [Span(0, 20, "slow")]}
+    live, settled = group([Trial(Recording("r", HALF_AN_HOUR), events, members=members)]).by_condition()
+    assert (live.condition, live.figures["accuracy"]) == ("over all the time", 0.6)
+    assert (settled.condition, settled.figures["accuracy"]) == ("without the 10 s after each change", 1)

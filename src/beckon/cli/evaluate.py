@@ -10,9 +10,9 @@ from beckon.cli.options import Json, KindName, Settings, pairs
 from beckon.cli.output import progress, say, warn
 from beckon.cli.reading import Background, training_set, with_read_options
 from beckon.errors import BeckonError
-from beckon.evaluation.protocol import Result, cross_validate, score_model, trials_of
+from beckon.evaluation.protocol import Result, cross_validate, named_scores, score_model, trials_of
 from beckon.evaluation.report import format_figure, write_report
-from beckon.evaluation.scoring import Trial
+from beckon.evaluation.scoring import Score, Trial
 from beckon.kinds import load_kind
 from beckon.models import Model
 from beckon.recognition import Kind, Recording, TrainingSet
@@ -102,14 +102,20 @@ def _group(kind: Kind[Any], folder: Path, options: ReadOptions) -> Trial:
     return Trial(Recording(str(folder), sensors), members={person: own.labels for person, own in members.items()})
 
 
+def _as_json(score: Score) -> dict[str, object]:
+    values: dict[str, object] = {"live": _as_json(score.live)} if score.live else {}
+    if score.condition:
+        values["condition"] = score.condition
+    return values | {name: None if math.isnan(value) else value for name, value in score.figures.items()}
+
+
 def _print(results: Sequence[Result], as_json: bool) -> None:
     if as_json:
         for result in results:
-            figures = {name: None if math.isnan(value) else value for name, value in result.score.figures.items()}
-            print(json.dumps({"name": result.name, **figures, "protocol": result.protocol}))
+            print(json.dumps({"name": result.name, **_as_json(result.score), "protocol": result.protocol}))
         return
     rows = [["", *results[0].score.figures]]
-    rows += [[result.name, *map(format_figure, result.score.figures.values())] for result in results]
+    rows += [[name, *map(format_figure, score.figures.values())] for name, score in named_scores(results)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for name, *cells in rows:
         print(name.ljust(widths[0]), *map(str.rjust, cells, widths[1:]), sep="  ")

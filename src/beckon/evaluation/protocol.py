@@ -10,18 +10,29 @@ from beckon.imu.samples import slices
 from beckon.models import Model
 from beckon.recognition import Kind, Recognizer, TrainingSet, recognize
 
-_CHUNK_S = 60.0
+_CHUNK_S = 60.0  # affects speed and memory only: any split into chunks gives the same events
 
 Item = TypeVar("Item")
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
+    """How one model or method did on all the trials."""
+
     name: str
     protocol: str  # in words
     trials: Sequence[Trial]
     score: Score
     model: Model | None  # the one that was run on the first trial
+
+
+def named_scores(results: Sequence[Result]) -> list[tuple[str, Score]]:
+    """Each result under each of its conditions, the live one first, with a name that says which."""
+    return [
+        (f"{result.name}, {score.condition}" if score.condition else result.name, score)
+        for result in results
+        for score in result.score.by_condition()
+    ]
 
 
 def trials_of(data: TrainingSet) -> list[Trial]:

@@ -13,14 +13,14 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from beckon.evaluation.charts import detections
-from beckon.evaluation.protocol import Result
+from beckon.evaluation.protocol import Result, named_scores
 from beckon.evaluation.scoring import NOTHING, SCORERS, Confusion, Trial
 from beckon.files import staged
 from beckon.recognition import Kind, Recording
 
-_MOST_LABELS, _MOST_MISTAKES = 24, 25  # a larger matrix cannot be read, and its commonest mistakes are listed
+_MAX_MATRIX_LABELS, _MAX_LISTED_MISTAKES = 24, 25  # a larger matrix cannot be read, so its mistakes are listed
 _WORST_RECORDINGS = 3
-_MEANINGS = {
+_DEFINITIONS = {
     "f1": "the harmonic mean of precision and recall",
     "precision": "the share of events that were right",
     "recall": "the share of labels that were found",
@@ -55,15 +55,16 @@ def write_figures(path: Path, title: str, figures: Mapping[str, Figure]) -> None
 
 def write_report(path: Path, kind: Kind[Any], results: Sequence[Result], settings: Any) -> None:
     """The methods side by side, their confusion matrices, and recordings with what was detected in them."""
-    lasting = kind.scoring in ("states", "group")
+    events_are_states = kind.scoring in ("states", "group")
     sections = [*_comparison(results), "<h2>Confusion matrices</h2>"]
-    sections.append(f"<p>Rows are labels, and columns what was found{', in tenths of a second' * lasting}.</p>")
-    matrices = "".join(_matrix(result.name, result.score.confusion) for result in results)
+    unit = ", in tenths of a second" if events_are_states else ""
+    sections.append(f"<p>Rows are labels, and columns what was found{unit}.</p>")
+    matrices = "".join(_matrix(name, score.confusion) for name, score in named_scores(results))
     sections += [f'<div class="tables">{matrices}</div>', "<h2>Signals and detections</h2>"]
     first = results[0]
     with rc_context({"text.parse_math": False}):  # labels are users' text
-        for caption, trials in _worth_seeing(kind, results):
-            sections.append(_picture(caption, detections(trials, lasting)))
+        for caption, trials in _recordings_to_plot(kind, results):
+            sections.append(_picture(caption, detections(trials, events_are_states)))
     if kind.figures:
         recording = first.trials[0].recording
         if figures := kind.figures(recording, first.trials[0].events, first.model, settings):
@@ -83,13 +84,16 @@ def _comparison(results: Sequence[Result]) -> Iterator[str]:
             minutes = 60 * sum(trial.hours for trial in chosen)
             yield f"<p>{len(chosen)} {what} recordings, uncut: {minutes:.0f} minutes.</p>"
     yield "<h2>Methods side by side</h2>"
-    rows = [(r.name, [f"<td>{format_figure(value)}</td>" for value in r.score.figures.values()]) for r in results]
+    rows = [
+        (name, [f"<td>{format_figure(value)}</td>" for value in score.figures.values()])
+        for name, score in named_scores(results)
+    ]
     yield f'<div class="tables">{_table("", ["", *names], rows)}</div>'
-    notes = [f"{name}: {_MEANINGS[name]}." for name in names] + [f"{r.name}: {r.protocol}" for r in results]
+    notes = [f"{name}: {_DEFINITIONS[name]}." for name in names] + [f"{r.name}: {r.protocol}" for r in results]
     yield '<ul class="notes">' + "".join(f"<li>{escape(note)}</li>" for note in notes) + "</ul>"
 
 
-def _worth_seeing(kind: Kind[Any], results: Sequence[Result]) -> Iterator[tuple[str, dict[str, Trial]]]:
+def _recordings_to_plot(kind: Kind[Any], results: Sequence[Result]) -> Iterator[tuple[str, dict[str, Trial]]]:
     """The first recording, and those with the most mistakes: a caption, and each method's trial."""
     trials: dict[Recording, dict[str, Trial]] = {}
     mistakes: Counter[Recording] = Counter()
@@ -107,8 +111,8 @@ def _worth_seeing(kind: Kind[Any], results: Sequence[Result]) -> Iterator[tuple[
 
 def _matrix(name: str, confusion: Confusion) -> str:
     labels, found = (sorted({pair[side] for pair in confusion}, key=lambda x: (x == NOTHING, x)) for side in (0, 1))
-    if len({*labels, *found}) > _MOST_LABELS:
-        wrong = [(pair, count) for pair, count in confusion.most_common() if pair[0] != pair[1]][:_MOST_MISTAKES]
+    if len({*labels, *found}) > _MAX_MATRIX_LABELS:
+        wrong = [(pair, count) for pair, count in confusion.most_common() if pair[0] != pair[1]][:_MAX_LISTED_MISTAKES]
         listed = [(_named(a), [f"<td>{escape(_named(b))}</td><td>{count}</td>"]) for (a, b), count in wrong]
         return _table(f"{name}: the commonest mistakes", ["label", "found", "count"], listed)
     columns = sorted({*labels, *found, NOTHING}, key=lambda x: (x == NOTHING, x not in labels, x))

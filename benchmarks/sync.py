@@ -1,5 +1,9 @@
-"""Group synchrony: the recorded classes, the paper's experiment, and cost. `python -m benchmarks.sync`."""
+"""Group synchrony: the recorded classes, the paper's experiment, and cost.
 
+usage: BECKON_DATA=... python -m benchmarks.sync [recorded] [experiment] [speed]
+"""
+
+import sys
 import time
 from dataclasses import replace
 from functools import cache
@@ -52,14 +56,14 @@ def classes():
     return [read_group(path, KIND.placements) for path in sorted((data_folder() / "sync/classes").iterdir())]
 
 
-def class_figures(recognizer, change=CONDITIONS["as recorded"]):
+def class_score(recognizer, change=CONDITIONS["as recorded"]):
     """The members' watches are changed, and the leader's is not."""
     random, trials = np.random.default_rng(0), []
     for people in classes():
         wrists = {name: own.sensors["wrist"] for name, own in people.items()}
         wrists = {name: samples if name == "leader" else change(samples, random) for name, samples in wrists.items()}
         trials.append(Trial(Recording("class", wrists), members={name: own.labels for name, own in people.items()}))
-    return group(run_trials(recognizer, trials)).figures
+    return group(run_trials(recognizer, trials))
 
 
 def cycles(samples, shortest_s, longest_s):
@@ -169,11 +173,16 @@ def update_seconds(members, method):
     return np.median(costs[-6:])
 
 
-def main():
+def recorded():
     for method in KIND.methods:
-        for condition, change in CONDITIONS.items():
-            figures = class_figures(KIND.recognizer(method=method, settings={"leader": "leader"}), change)
-            print(f"sync/classes, {method}, {condition}:", *(f"{name} {value:.3f}" for name, value in figures.items()))
+        for wearing, change in CONDITIONS.items():
+            recognizer = KIND.recognizer(method=method, settings={"leader": "leader"})
+            for score in class_score(recognizer, change).by_condition():
+                figures = (f"{name} {value:.3f}" for name, value in score.figures.items())
+                print(f"sync/classes, {method}, {wearing}, {score.condition}:", *figures)
+
+
+def experiment():
     for method in KIND.methods:
         for name, people in movements().items():
             for window_s in (5.0, 8.0, 10.0, 20.0):
@@ -186,9 +195,15 @@ def main():
                     print(" " * 12, *(f"{status:>8}" for status in STATUSES))
                     for status, row in zip(STATUSES, confusion, strict=False):
                         print(f"{status:>12}", *(f"{count:8}" for count in row))
+
+
+def speed():
     for method in KIND.methods:
         print(f"{method}:", *(f"{n} members {update_seconds(n, method):.3f} s;" for n in (50, 125, 250, 500, 1000)))
 
 
 if __name__ == "__main__":
-    main()
+    sys.stdout.reconfigure(line_buffering=True)
+    for part in (recorded, experiment, speed):
+        if part.__name__ in sys.argv or len(sys.argv) == 1:
+            part()

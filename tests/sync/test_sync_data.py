@@ -3,11 +3,13 @@
 import numpy as np
 
 from beckon.sync.kind import KIND
-from benchmarks.sync import class_figures, movements, paper_experiment
+from benchmarks.sync import class_score, movements, paper_experiment
 
 
 def test_the_recorded_classes(shared):
-    figures = class_figures(KIND.recognizer(settings={"leader": "leader"}))
+    score = class_score(KIND.recognizer(settings={"leader": "leader"}))
+    figures = score.figures
+    assert score.live.figures["accuracy"] >= 0.8
     assert figures["accuracy"] >= 0.99
     assert figures["macro_recall"] >= 0.98
 

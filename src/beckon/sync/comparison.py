@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from beckon.imu import Array
 
-RATE_HZ = 10
+RATE_HZ = 10  # every member is resampled to this; five frames to a repetition at the fastest tempo
+SAME_GESTURE = 0.5  # each method scales its similarity so that this is the threshold for doing the same gesture
 
 Mask = NDArray[np.bool_]
 
@@ -17,22 +18,24 @@ Mask = NDArray[np.bool_]
 class Comparison(NamedTuple):
     """Each member against a reference; all are (members,)."""
 
-    likeness: Array  # of the gestures, 0 to 1: the same from 0.5
+    similarity: Array  # of the gestures, 0 to 1; see SAME_GESTURE
     tempo_ratio: Array  # above 1 is faster
     lag_s: Array  # behind the reference, within half a repetition either way
     period_s: float  # of the reference
 
 
-class Measured(Protocol):
+class WindowFeatures(Protocol):
+    """What a method has measured of every member on one window."""
+
     def against(self, reference: int) -> Comparison: ...
 
 
 class Method(Protocol):
-    lag_s: float  # the threshold
-    tempo_tolerance: float
+    lag_s: float  # further behind or ahead than this is out of step
+    tempo_tolerance: float  # the share by which a tempo may differ from the reference's
 
-    def measure(self, windows: Array) -> Measured:
-        """`windows` is (members, samples, 6) at `RATE_HZ`: acceleration, and angular velocity or NaN."""
+    def measure(self, windows: Array) -> WindowFeatures:
+        """`windows` is (members, samples, 6) at `RATE_HZ`: acceleration in m/s², angular velocity in rad/s or NaN."""
 
 
 def wrapped(values: Array, period: float) -> Array:

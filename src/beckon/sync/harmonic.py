@@ -12,130 +12,168 @@ import numpy as np
 from numpy.typing import NDArray
 
 from beckon.imu import GRAVITY, Array
-from beckon.sync.comparison import RATE_HZ, Comparison, Mask
+from beckon.sync.comparison import RATE_HZ, SAME_GESTURE, Comparison, Mask
 from beckon.sync.settings import SyncSettings
 
 Complex = NDArray[np.complex128]
 
-_FASTEST_HZ = 2.0
-_STEPS_A_BIN = 8  # the search grid, which a parabola then refines
-_HARMONICS = np.array([1.0, 0.75, 0.5, 0.35])  # each counts for less, or half the tempo would fit as well
-_ORDERS = np.arange(1, len(_HARMONICS) + 1)
-_GYRO_S = 0.7  # weighs rad/s against tilt in rad, as for a repetition of 4.4 s
-_LIFT = 6.0  # weighs the change in the size of acceleration, which is small but tells up from down
-_RIDGE = 0.05  # keeps a fit to less than one repetition, or to harmonics beyond the sample rate, from running wild
-_WEIGHTLESS = 0.2  # g: with a smaller mean, gravity has been removed
-_RHYTHMIC = 0.35  # a fit that explains less of the movement has found no repetition
-_TWISTS = np.linspace(-np.pi, np.pi, 48, endpoint=False)
-_PHASES = np.linspace(-np.pi, np.pi, 360, endpoint=False)
-_TURNED_ROUND = np.array([-1.0, -1.0, 1.0])  # half a turn about the watch's face
-_USUAL_ANGLE = 0.1  # the preference for watches worn alike, in units of correlation
+# The range and resolution of the searches, and limits that follow from the physics.
+_MAX_TEMPO_HZ = 2.0
+_MIN_REPETITIONS = 0.7  # in a window, which sets the slowest tempo that is searched
+_GRID_OVERSAMPLING = 8  # tempos tried for each FFT bin; parabolic interpolation refines the best
+_YAW_GRID = np.linspace(-np.pi, np.pi, 48, endpoint=False)  # rad: rotations about the vertical that are tried
+_PHASE_GRID = np.linspace(-np.pi, np.pi, 360, endpoint=False)  # rad of a repetition: lags that are tried
+_MIN_GRAVITY_G = 0.2  # with a smaller mean acceleration, the sensor has removed gravity
+_HALF_TURN_ABOUT_Z = np.array([-1.0, -1.0, 1.0])  # the axes' signs for a watch that is worn the other way round
+
+# Weights and thresholds, chosen on the re-timed recordings that benchmarks/sync.py scores. Unitless unless stated.
+_HARMONIC_WEIGHTS = np.array([1.0, 0.75, 0.5, 0.35])  # falling, or half the tempo would fit as well as the tempo
+_GYRO_SCALE_S = 0.7  # makes rad/s comparable with tilt in rad, as for a repetition of 2π * 0.7 = 4.4 s
+_MAGNITUDE_WEIGHT = 6.0  # of the change in the acceleration's magnitude, which is small but tells up from down
+_RIDGE_PENALTY = 0.05  # regularises a fit to less than one repetition, or to harmonics above the Nyquist frequency
+_MIN_EXPLAINED_VARIANCE = 0.35  # a fit that explains a smaller share of the movement has found no repetition
+_ZERO_YAW_BONUS = 0.1  # added to the correlation: a prior that watches are worn alike
 # The correlation from which two gestures are the same, and the most that it loses when gravity points another way.
-# Without a gyroscope, which tells a turn from a lift, the direction of gravity has to say more.
-_WITH_GYRO, _WITHOUT_GYRO = (0.72, 0.1), (0.6, 0.35)
+# Without a gyroscope, which tells a turn from a lift, the direction of gravity has to count for more.
+_MIN_CORRELATION_WITH_GYRO, _TILT_PENALTY_WITH_GYRO = 0.72, 0.1
+_MIN_CORRELATION_WITHOUT_GYRO, _TILT_PENALTY_WITHOUT_GYRO = 0.6, 0.35
+
+_ORDERS = np.arange(1, len(_HARMONIC_WEIGHTS) + 1)
 
 
 class HarmonicMethod:
     def __init__(self, settings: SyncSettings) -> None:
-        self.lag_s, self.tempo_tolerance = settings.lag_s or 0.5, settings.tempo_tolerance
+        self.lag_s, self.tempo_tolerance = settings.lag_s or 0.5, settings.tempo_tolerance  # the paper's 0.5 s
         samples = round(settings.window_s * RATE_HZ)
-        self._t = (np.arange(samples) - (samples - 1) / 2) / RATE_HZ
-        self._grid = np.arange(0.7 / settings.window_s, _FASTEST_HZ, 1 / _STEPS_A_BIN / settings.window_s)
-        orthonormal = np.linalg.qr(self._waves(self._grid))[0][:, :, 1:]
-        orthonormal *= np.sqrt(np.repeat(_HARMONICS * (_ORDERS * self._grid[:, None] < RATE_HZ / 2), 2, axis=1))[
-            :, None
-        ]
+        self._t = (np.arange(samples) - (samples - 1) / 2) / RATE_HZ  # s from the middle of the window
+        step_hz = 1 / _GRID_OVERSAMPLING / settings.window_s
+        self._grid_hz = np.arange(_MIN_REPETITIONS / settings.window_s, _MAX_TEMPO_HZ, step_hz)
+        # Projecting a signal on an orthonormal basis gives the power of its least-squares fit, for all tempos at once.
+        orthonormal = np.linalg.qr(self._design_matrix(self._grid_hz))[0][:, :, 1:]  # without the constant
+        below_nyquist = _ORDERS * self._grid_hz[:, None] < RATE_HZ / 2
+        weights = np.repeat(_HARMONIC_WEIGHTS * below_nyquist, 2, axis=1)  # the same for a cosine and its sine
+        orthonormal *= np.sqrt(weights)[:, None]
         self._bases = orthonormal.transpose(1, 2, 0).reshape(samples, -1).astype(np.float32)
 
-    def measure(self, windows: Array) -> Fits:
+    def measure(self, windows: Array) -> HarmonicFits:
         has_gyro = np.isfinite(windows[:, :, 3:].sum(axis=(1, 2)))
         acc, gyro = windows[:, :, :3] / GRAVITY, np.nan_to_num(windows[:, :, 3:]) * has_gyro[:, None, None]
-        signals = np.concatenate([acc, gyro * _GYRO_S, np.linalg.norm(acc, axis=2, keepdims=True)], axis=2)
+        signals = np.concatenate([acc, gyro * _GYRO_SCALE_S, np.linalg.norm(acc, axis=2, keepdims=True)], axis=2)
         hz, explained = self._tempo(signals[:, :, :6])
-        waves = self._waves(hz)
-        across = waves.transpose(0, 2, 1)
-        fit = np.linalg.solve(across @ waves + _RIDGE * np.eye(len(across[0])), across @ signals)
-        swing = np.asarray(fit[:, 1::2] - 1j * fit[:, 2::2], np.complex128)
-        swing[:, :, 3:6] /= 2 * np.pi * hz[:, None, None] * _GYRO_S  # an angle, whatever the tempo
-        vectors = swing[:, :, :6].reshape(len(hz), -1, 2, 3)
-        return Fits(hz, explained, np.asarray(fit[:, 0, :3], np.float64), vectors, swing[:, :, 6] * _LIFT, has_gyro)
+        design = self._design_matrix(hz)
+        transposed = design.transpose(0, 2, 1)
+        normal_matrix = transposed @ design + _RIDGE_PENALTY * np.eye(design.shape[2])
+        coefficients = np.linalg.solve(normal_matrix, transposed @ signals)  # (members, terms, channels)
+        phasors = np.asarray(coefficients[:, 1::2] - 1j * coefficients[:, 2::2], np.complex128)
+        phasors[:, :, 3:6] /= 2 * np.pi * hz[:, None, None] * _GYRO_SCALE_S  # an angle, whatever the tempo
+        return HarmonicFits(
+            hz=hz,
+            explained=explained,
+            gravity=np.asarray(coefficients[:, 0, :3], np.float64),
+            vectors=phasors[:, :, :6].reshape(len(hz), -1, 2, 3),
+            magnitude=phasors[:, :, 6] * _MAGNITUDE_WEIGHT,
+            has_gyro=has_gyro,
+        )
 
-    def _waves(self, hz: Array) -> Array:
-        """(len(hz), samples, waves): a constant, then the cosine and sine of each harmonic."""
+    def _design_matrix(self, hz: Array) -> Array:
+        """(len(hz), samples, terms): a constant, then the cosine and sine of each harmonic."""
         phase = 2 * np.pi * hz[:, None, None] * self._t[:, None] * _ORDERS
         waves = np.stack([np.cos(phase), np.sin(phase)], axis=3).reshape(len(hz), len(self._t), -1)
         return np.concatenate([np.ones_like(waves[:, :, :1]), waves], axis=2)
 
     def _tempo(self, signals: Array) -> tuple[Array, Array]:
-        """Each member's repetitions a second, and the share of their movement that those explain."""
+        """Each member's repetitions a second, and the share of their movement's variance that those explain."""
+        grid = self._grid_hz
         centred = (signals - signals.mean(axis=1, keepdims=True)).transpose(0, 2, 1).astype(np.float32)
-        parts = (centred.reshape(-1, len(self._t)) @ self._bases).reshape(len(signals), -1, len(self._grid))
-        power = np.einsum("mpf,mpf->mf", parts, parts).astype(np.float64)
-        best = np.clip(power.argmax(axis=1), 1, len(self._grid) - 2)
-        low, peak, high = (power[np.arange(len(best)), best + side] for side in (-1, 0, 1))
-        shift = np.clip((high - low) / (2 * np.maximum(2 * peak - low - high, 1e-12)), -1, 1)
-        hz = self._grid[best] + shift * (self._grid[1] - self._grid[0])
-        return hz, peak / ((centred**2).sum(axis=(1, 2)) + 1e-12)
+        projections = (centred.reshape(-1, len(self._t)) @ self._bases).reshape(len(signals), -1, len(grid))
+        power = np.einsum("mpf,mpf->mf", projections, projections).astype(np.float64)  # (members, tempos)
+        best = np.clip(power.argmax(axis=1), 1, len(grid) - 2)
+        below, peak, above = (power[np.arange(len(best)), best + side] for side in (-1, 0, 1))
+        curvature = np.maximum(2 * peak - below - above, 1e-12)
+        vertex = np.clip((above - below) / (2 * curvature), -1, 1)  # of the parabola through the three, in grid steps
+        return grid[best] + vertex * (grid[1] - grid[0]), peak / ((centred**2).sum(axis=(1, 2)) + 1e-12)
 
 
 @dataclass(frozen=True, eq=False)
-class Fits:
-    """Each member's harmonics, as complex amplitudes at the middle of the window."""
+class HarmonicFits:
+    """Each member's harmonics, as phasors (complex amplitudes) at the middle of the window, in the sensor's frame."""
 
-    hz: Array
-    explained: Array
+    hz: Array  # (members,)
+    explained: Array  # (members,): the share of the variance
     gravity: Array  # (members, 3) g: the mean acceleration; nearly zero if the sensor removes gravity
-    vectors: Complex  # (members, harmonics, 2, 3): acceleration in g, and turning in rad
-    lift: Complex  # (members, harmonics)
+    vectors: Complex  # (members, harmonics, 2, 3): acceleration in g, and rotation in rad
+    magnitude: Complex  # (members, harmonics): of the acceleration, weighted
     has_gyro: Mask
 
     def against(self, reference: int) -> Comparison:
-        """Level each watch with the reference's by gravity; find the best twist about the vertical, then the lag."""
-        levelled, up, same_posture = self._level(reference)
-        gyro = self.has_gyro & self.has_gyro[reference]
-        shared = np.column_stack([np.ones(len(gyro)), gyro])[:, None, :, None]
-        theirs = self.vectors * shared @ levelled.transpose(0, 2, 1)[:, None]
-        products = _correlate(theirs, self.lift, self.vectors[reference] * shared, self.lift[reference], up)
-        usual = _USUAL_ANGLE * np.maximum(same_posture, 0)[:, None] * np.cos(_TWISTS)
-        twist = (np.abs(products).sum(axis=1) + usual).argmax(axis=1)
-        by_phase = (products[np.arange(len(twist)), :, twist] @ np.exp(1j * np.outer(_ORDERS, _PHASES))).real
-        same, posture_cost = np.where(gyro[:, None], _WITH_GYRO, _WITHOUT_GYRO).T
-        alike = by_phase.max(axis=1) - posture_cost * np.minimum(1 - same_posture, 1)
-        likeness = np.minimum(0.5 + (alike - same) / (1 - same) / 2, self.explained / _RHYTHMIC / 2)
-        period = 1 / self.hz[reference]
-        lag_s = _PHASES[by_phase.argmax(axis=1)] / 2 / np.pi * period
-        return Comparison(np.clip(likeness, 0, 1), self.hz * period, lag_s, period)
+        """Align each watch's gravity with the reference's; find the yaw that correlates best, then the lag."""
+        rotations, up, tilt_cosine = self._align_gravity(reference)
+        both_have_gyro = self.has_gyro & self.has_gyro[reference]
+        shared = np.column_stack([np.ones(len(self.hz)), both_have_gyro])[:, None, :, None]  # 0 drops the rotation
+        aligned = self.vectors * shared @ rotations.transpose(0, 2, 1)[:, None]
+        spectra = _cross_spectra(
+            aligned, self.magnitude, self.vectors[reference] * shared, self.magnitude[reference], up
+        )
+        yaw_prior = _ZERO_YAW_BONUS * np.maximum(tilt_cosine, 0)[:, None] * np.cos(_YAW_GRID)
+        best_yaw = (np.abs(spectra).sum(axis=1) + yaw_prior).argmax(axis=1)
+        spectrum = spectra[np.arange(len(best_yaw)), :, best_yaw]
+        correlation_by_phase = (spectrum @ np.exp(1j * np.outer(_ORDERS, _PHASE_GRID))).real
 
-    def _level(self, reference: int) -> tuple[Array, Array, Array]:
+        tilt_penalty = np.where(both_have_gyro, _TILT_PENALTY_WITH_GYRO, _TILT_PENALTY_WITHOUT_GYRO)
+        correlation = correlation_by_phase.max(axis=1) - tilt_penalty * np.minimum(1 - tilt_cosine, 1)
+        threshold = np.where(both_have_gyro, _MIN_CORRELATION_WITH_GYRO, _MIN_CORRELATION_WITHOUT_GYRO)
+        # Both scores are SAME_GESTURE at their thresholds, and the worse of the two decides.
+        shape_score = SAME_GESTURE + (1 - SAME_GESTURE) * (correlation - threshold) / (1 - threshold)
+        rhythm_score = SAME_GESTURE * self.explained / _MIN_EXPLAINED_VARIANCE
+        similarity = np.clip(np.minimum(shape_score, rhythm_score), 0, 1)
+        period_s = 1 / self.hz[reference]
+        lag_s = _PHASE_GRID[correlation_by_phase.argmax(axis=1)] / 2 / np.pi * period_s
+        return Comparison(similarity, self.hz * period_s, lag_s, period_s)
+
+    def _align_gravity(self, reference: int) -> tuple[Array, Array, Array]:
         """The rotations into the reference's frame, its up, and the cosine of each member's tilt from that."""
-        size = np.linalg.norm(self.gravity, axis=1)
-        up, weightless = self.gravity / (size[:, None] + 1e-9), size < _WEIGHTLESS
-        up[weightless | weightless[reference]] = [0, 0, 1] if weightless[reference] else up[reference]
-        turned = (up * _TURNED_ROUND - up) @ up[reference] > 1  # gravity says that the watch is worn the other way
-        axes = np.where(turned[:, None], _TURNED_ROUND, 1.0)
-        up *= axes
-        return _onto(up, up[reference]) * axes[:, None], up[reference], up @ up[reference]
+        norm = np.linalg.norm(self.gravity, axis=1)
+        up, gravity_removed = self.gravity / (norm[:, None] + 1e-9), norm < _MIN_GRAVITY_G
+        if gravity_removed[reference]:  # with no vertical to go by, watches are taken to be worn alike
+            up[:] = [0, 0, 1]
+        else:
+            up[gravity_removed] = up[reference]
+        # A watch is worn the other way round if half a turn would raise the cosine of its tilt by more than 1.
+        is_reversed = (up * _HALF_TURN_ABOUT_Z - up) @ up[reference] > 1
+        signs = np.where(is_reversed[:, None], _HALF_TURN_ABOUT_Z, 1.0)
+        up *= signs
+        return _shortest_rotations(up, up[reference]) * signs[:, None], up[reference], up @ up[reference]
 
 
-def _correlate(theirs: Complex, their_lift: Complex, ours: Complex, our_lift: Complex, up: Array) -> Complex:
-    """(members, harmonics, twists): each harmonic's share of the correlation, with `theirs` twisted about `up`."""
-    vertical = ((theirs @ up) * (ours @ up).conj()).sum(axis=2)
-    level = (theirs * ours.conj()).sum(axis=(2, 3)) - vertical
-    crossed = (np.cross(up, theirs) * ours.conj()).sum(axis=(2, 3))
-    fixed = vertical + their_lift * our_lift.conj()
-    products = fixed[..., None] + level[..., None] * np.cos(_TWISTS) + crossed[..., None] * np.sin(_TWISTS)
-    return np.asarray(products / (_size(theirs, their_lift) * _size(ours, our_lift) + 1e-12)[:, None, None])
+def _cross_spectra(
+    vectors: Complex, magnitude: Complex, reference_vectors: Complex, reference_magnitude: Complex, up: Array
+) -> Complex:
+    """(members, harmonics, yaws): the normalised cross-spectrum with the reference, `vectors` rotated about `up`.
+
+    By Rodrigues' formula it is a constant term, plus one in the yaw's cosine and one in its sine.
+    """
+    vertical = ((vectors @ up) * (reference_vectors @ up).conj()).sum(axis=2)
+    constant = vertical + magnitude * reference_magnitude.conj()
+    cosine = (vectors * reference_vectors.conj()).sum(axis=(2, 3)) - vertical
+    sine = (np.cross(up, vectors) * reference_vectors.conj()).sum(axis=(2, 3))
+    spectra = constant[..., None] + cosine[..., None] * np.cos(_YAW_GRID) + sine[..., None] * np.sin(_YAW_GRID)
+    norms = _norm(vectors, magnitude) * _norm(reference_vectors, reference_magnitude)
+    return np.asarray(spectra / (norms + 1e-12)[:, None, None])
 
 
-def _size(vectors: Complex, lift: Complex) -> Array:
-    return np.asarray(np.sqrt((np.abs(vectors) ** 2).sum(axis=(1, 2, 3)) + (np.abs(lift) ** 2).sum(axis=-1)))
+def _norm(vectors: Complex, magnitude: Complex) -> Array:
+    return np.asarray(np.sqrt((np.abs(vectors) ** 2).sum(axis=(1, 2, 3)) + (np.abs(magnitude) ** 2).sum(axis=-1)))
 
 
-def _onto(ups: Array, target: Array) -> Array:
-    """(members, 3, 3): the smallest rotations that take each unit vector onto `target`, as two reflections."""
-    halfway = ups + target
-    halfway[np.linalg.norm(halfway, axis=1) < 1e-6] = np.cross(target, np.eye(3)[np.abs(target).argmin()])
+def _shortest_rotations(vectors: Array, target: Array) -> Array:
+    """(members, 3, 3): the smallest rotations that take each unit vector onto `target`.
+
+    Each is two Householder reflections, which serves a whole class at once; SciPy aligns one pair in a call.
+    """
+    halfway = vectors + target
+    opposite = np.linalg.norm(halfway, axis=1) < 1e-6
+    halfway[opposite] = np.cross(target, np.eye(3)[np.abs(target).argmin()])  # any perpendicular will do
     halfway /= np.linalg.norm(halfway, axis=1, keepdims=True)
-    return np.asarray(
-        (np.eye(3) - 2 * np.outer(target, target)) @ (np.eye(3) - 2 * halfway[:, :, None] * halfway[:, None])
-    )
+    onto_opposite = np.eye(3) - 2 * halfway[:, :, None] * halfway[:, None]
+    onto_target = np.eye(3) - 2 * np.outer(target, target)
+    return np.asarray(onto_target @ onto_opposite)

@@ -17,10 +17,11 @@ class SyncSettings:
     leader: str | None = None
     # The stretch that each update looks at. It must be longer than one repetition.
     window_s: Annotated[float, Field(ge=2, le=60)] = 8.0
+    # How often every member gets a status.
     update_s: Annotated[float, Field(ge=0.1, le=60)] = 1.0
     # Further behind or ahead is out of step. By default the paper's: 0.5 s, and 0.7 s in its frequency domain.
     lag_s: Annotated[float, Field(gt=0, le=30)] | None = None
-    # The share by which a tempo may differ from the reference's. The paper's methods allow none.
+    # The share by which a tempo may differ from the reference's. The paper's time domain allows none.
     tempo_tolerance: Annotated[float, Field(gt=0, le=1)] = 0.09
     # A new status must last this much longer before it is shown.
     hold_s: Annotated[float, Field(ge=0, le=30)] = 1.0

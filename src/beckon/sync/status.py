@@ -6,17 +6,19 @@ from dataclasses import dataclass
 from math import log
 from typing import NamedTuple
 
-from beckon.sync.comparison import Method
+from beckon.sync.comparison import SAME_GESTURE, Method
 
 LABELS = ("in_sync", "lagging", "leading", "fast", "slow", "different", "still", "unknown")
 IN_SYNC, LAGGING, LEADING, FAST, SLOW, DIFFERENT, STILL, UNKNOWN = LABELS
 
 NO_DATA = "no data"
 
-_STICKY = 0.1  # a threshold moves by this share in favour of the status being shown
+_HYSTERESIS = 0.1  # a threshold moves by this share in favour of the status shown; a round figure against flicker
 
 
-class Verdict(NamedTuple):
+class Status(NamedTuple):
+    """One member against the reference on one window."""
+
     label: str
     confidence: float = 1.0
     lag_s: float | None = None
@@ -24,21 +26,25 @@ class Verdict(NamedTuple):
     reason: str = ""
 
 
-def judge(likeness: float, tempo_ratio: float, lag_s: float, method: Method, shown: str) -> Verdict:
+def classify(similarity: float, tempo_ratio: float, lag_s: float, method: Method, shown: str) -> Status:
     """The gesture first, then the tempo, then the lag. Confidence is 0.5 at a threshold, and 1 well clear of it."""
 
-    def excess(share: float, *beyond: str) -> float:
-        return share - 1 + (_STICKY if shown in beyond else -_STICKY if shown != UNKNOWN else 0)
+    def excess(share_of_threshold: float, *statuses_beyond: str) -> float:
+        """Positive beyond the threshold, which is moved so that the status being shown tends to stay."""
+        if shown == UNKNOWN:
+            return share_of_threshold - 1
+        return share_of_threshold - 1 + (_HYSTERESIS if shown in statuses_beyond else -_HYSTERESIS)
 
-    gesture = excess(2 * (1 - likeness), DIFFERENT)
+    gesture = excess((1 - similarity) / (1 - SAME_GESTURE), DIFFERENT)
     if gesture > 0:
-        return Verdict(DIFFERENT, _confidence(gesture))
+        return Status(DIFFERENT, _confidence(gesture))
     tempo = excess(abs(log(tempo_ratio)) / log(1 + method.tempo_tolerance), FAST, SLOW)
     if tempo > 0:
-        return Verdict(FAST if tempo_ratio > 1 else SLOW, _confidence(gesture, tempo), None, tempo_ratio)
+        return Status(FAST if tempo_ratio > 1 else SLOW, _confidence(gesture, tempo), None, tempo_ratio)
     lag = excess(abs(lag_s) / method.lag_s, LAGGING, LEADING)
-    label = IN_SYNC if lag <= 0 else LAGGING if lag_s > 0 else LEADING
-    return Verdict(label, _confidence(gesture, tempo, lag), lag_s, tempo_ratio)
+    out_of_step = LAGGING if lag_s > 0 else LEADING
+    label = IN_SYNC if lag <= 0 else out_of_step
+    return Status(label, _confidence(gesture, tempo, lag), lag_s, tempo_ratio)
 
 
 def _confidence(*excesses: float) -> float:
@@ -46,17 +52,17 @@ def _confidence(*excesses: float) -> float:
 
 
 @dataclass
-class Shown:
-    """What a member is told. It gives way once it has been contradicted for long enough."""
+class DebouncedStatus:
+    """What a member is told. It changes only after `hold_updates` updates in a row have contradicted it."""
 
-    verdict: Verdict
+    status: Status
     since: float  # s
     contradicted: int = 0  # updates in a row
 
-    def update(self, verdict: Verdict, t: float, patience: int) -> None:
-        if verdict.label == self.verdict.label:
-            self.verdict, self.contradicted = verdict, 0
-        elif self.contradicted >= patience or self.verdict.label == UNKNOWN or verdict.reason == NO_DATA:
-            self.verdict, self.since, self.contradicted = verdict, t, 0
+    def update(self, status: Status, t: float, hold_updates: int) -> None:
+        if status.label == self.status.label:
+            self.status, self.contradicted = status, 0
+        elif self.contradicted >= hold_updates or self.status.label == UNKNOWN or status.reason == NO_DATA:
+            self.status, self.since, self.contradicted = status, t, 0
         else:
-            self.verdict, self.contradicted = self.verdict._replace(confidence=0.5), self.contradicted + 1
+            self.status, self.contradicted = self.status._replace(confidence=0.5), self.contradicted + 1

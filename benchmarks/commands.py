@@ -136,14 +136,21 @@ def other_sensors():
 
 
 def enrolment():
-    """Three examples a gesture and no background; the first and the last take are each tested in turn."""
-    for name in ("labelled takes", "bare repetitions"):
+    """Three examples a gesture and no background; the first and the last take are each tested in turn.
+
+    Bare repetitions are how the manual says to teach. Labelled takes are easier: they also show the look-alike
+    movements among which the model is then tested.
+    """
+    lessons = {
+        "bare repetitions, as the manual says": lambda takes: TrainingSet(takes=_repetitions(takes)),
+        "labelled takes, look-alikes taught": lambda takes: TrainingSet([takes]),
+    }
+    for name, lesson in lessons.items():
         models, trials = [], []
         for own in people("commands/utd"):
             for tested in (0, len(own) - 1):
                 taught = own[:tested] + own[tested + 1 :]
-                data = TrainingSet([taught]) if name == "labelled takes" else TrainingSet(takes=_repetitions(taught))
-                models.append(KIND.enroll(data, None, DEFAULT, USUAL).model)
+                models.append(KIND.enroll(lesson(taught), None, DEFAULT, USUAL).model)
                 trials += run(models[-1], [own[tested]])
         show(name, trials)
         false_commands(models)

@@ -1,6 +1,6 @@
 """Word accuracy of signs on people and days that the model has not seen.
 
-usage: BECKON_DATA=... python -m benchmarks.signs [signers] [robustness] [vocabulary] [stages]
+usage: BECKON_DATA=... python -m benchmarks.signs [pauses] [signers] [robustness] [vocabulary] [stages]
 """
 
 import os
@@ -64,6 +64,14 @@ def false_per_hour(model, takes):
 
 def heard_in(trial, span):
     return [event for event in trial.events if span.start < (event.start + event.end) / 2 < span.end]
+
+
+def pauses():
+    """New signers with 0.1 s of stillness between words, and with the made-up second that the models are taught on."""
+    for method in KIND.methods:
+        for name, condition in (("signs/asl-fluent", "0.1 s between words"), ("signs/asl", "1 s between words")):
+            trials = [t for fold in FOLDS for t in run(taught("signs/asl", fold, method), others(name, fold))]
+            print(f"{method}, {condition}:", *(f"{key} {value:.3f}" for key, value in words(trials).figures.items()))
 
 
 def signers():
@@ -209,6 +217,6 @@ if __name__ == "__main__":
     if not os.environ.get("BECKON_DATA"):
         sys.exit("Skipped: BECKON_DATA does not name the folder with data/.")
     sys.stdout.reconfigure(line_buffering=True)
-    for part in (signers, robustness, vocabulary, stages):
+    for part in (pauses, signers, robustness, vocabulary, stages):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

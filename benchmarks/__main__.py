@@ -3,6 +3,9 @@
 import subprocess
 import sys
 
-for name in ("scale", "offline", "week", "commands speed", "activity_speed", "signs_speed", "strings", "sync"):
+GRAPH = ("scale --imu-topics 20", "scale", "offline", "week")
+RECOGNIZERS = ("commands speed", "activity_speed", "signs_speed", "strings", "sync")
+
+for name in (*GRAPH, *RECOGNIZERS):
     print(f"\n# benchmarks.{name}", flush=True)
     subprocess.run([sys.executable, "-m", *f"benchmarks.{name}".split()], check=True)

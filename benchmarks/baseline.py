@@ -1,6 +1,7 @@
 """The usual ROS design doing nothing: one sensor_msgs/Imu per sample into empty rclpy callbacks.
 
-python -m benchmarks.baseline publish|subscribe SENSORS. On SIGTERM each end prints how many messages it handled.
+python -m benchmarks.baseline publish|subscribe SENSORS. The publisher prints a line when it begins to send, and on
+SIGTERM each end prints how many messages it handled.
 """
 
 import signal
@@ -33,6 +34,8 @@ def main(role: str, sensors: int) -> None:
 
         def publish() -> None:
             if handled or all(publisher.get_subscription_count() for publisher in publishers):
+                if not handled:
+                    print("sending", flush=True)
                 message.header.stamp = node.get_clock().now().to_msg()
                 for publisher in publishers:
                     count(publisher.publish(message))

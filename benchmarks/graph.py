@@ -20,8 +20,17 @@ RATE_HZ = 50
 
 
 def isolate() -> None:
-    """Keep ROS on this machine, and out of the tests' domains and a running home's."""
-    os.environ.update(ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST", ROS_STATIC_PEERS="", ROS_DOMAIN_ID="19")
+    """Keep ROS on this machine, and out of the tests' domains and a running home's.
+
+    BECKON_BENCH_DOMAIN_ID picks another domain, so that two benchmarks can run at once. ROS_DOMAIN_ID is not
+    followed, since it may be a running home's.
+    """
+    domain = os.environ.get("BECKON_BENCH_DOMAIN_ID") or "19"
+    os.environ.update(ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST", ROS_STATIC_PEERS="", ROS_DOMAIN_ID=domain)
+
+
+def imu_topic(resident: int, placement: str) -> str:
+    return f"/drivers/example_{resident}/{placement}/imu/data_raw"
 
 
 def busy_resident(seed: int, mishap: str = "fall") -> Chunk:

@@ -7,9 +7,9 @@ from dtaidistance import dtw_ndim
 from threadpoolctl import threadpool_limits
 from tslearn.metrics import cdist_dtw
 
+from beckon.algorithms import dtw
 from beckon.imu.samples import slices
 from beckon.recognition import recognize
-from beckon.signs import dtw
 from beckon.signs.kind import KIND
 from beckon.sim.signing import sign, vocabulary
 from benchmarks.timing import timed

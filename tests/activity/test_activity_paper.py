@@ -5,6 +5,7 @@ from hmmlearn.hmm import CategoricalHMM
 from beckon.activity import paper
 from beckon.activity.kind import KIND
 from beckon.activity.paper import CYCLIC, STATIONARY, TRANSITIONAL
+from beckon.algorithms.hmm import log_likelihood
 from beckon.recognition import TrainingSet, recognize
 from beckon.sim.body import simulate_body
 from tests.contract import RecognizerContract
@@ -40,7 +41,10 @@ def test_the_forward_algorithm_is_hmmlearns():
     reference = CategoricalHMM(len(parameters[0]))
     reference.startprob_, reference.transmat_, reference.emissionprob_ = parameters
     symbols = np.random.default_rng(0).integers(0, parameters[2].shape[1], 25)
-    assert paper.log_likelihood(symbols, *parameters) == pytest.approx(reference.score(symbols[:, None]))
+    start, transitions, emissions = parameters
+    assert log_likelihood(start, transitions, np.log(emissions.T[symbols])) == pytest.approx(
+        reference.score(symbols[:, None])
+    )
 
 
 def test_trained_on_two_people_it_follows_a_third():

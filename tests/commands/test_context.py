@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from beckon.algorithms.hmm import viterbi
 from beckon.commands.calibration import Calibration, calibrate
-from beckon.commands.context import CommandContext, confusion_matrix, count_transitions, viterbi
+from beckon.commands.context import CommandContext, confusion_matrix, count_transitions
 from beckon.commands.deciding import CommandDecider
 from beckon.commands.kind import KIND
 

@@ -6,6 +6,7 @@ from hmmlearn.hmm import CategoricalHMM
 from scipy import stats
 from scipy.spatial.transform import Rotation
 
+from beckon.algorithms.hmm import log_likelihood
 from beckon.commands.augmentation import vary
 from beckon.commands.channels import RICHEST_FIRST, Channels
 from beckon.commands.everyday import draw_everyday
@@ -49,14 +50,14 @@ def test_the_forward_algorithm_agrees_with_hmmlearn():
     reference.startprob_, reference.transmat_ = rng.dirichlet(np.ones(4)), rng.dirichlet(np.ones(4), 4)
     reference.emissionprob_ = rng.dirichlet(np.ones(6), 4)
     sequences = rng.integers(6, size=(3, 30))
-    ours = hmm.forward(reference.startprob_, reference.transmat_, np.log(reference.emissionprob_).T[sequences])
+    ours = log_likelihood(reference.startprob_, reference.transmat_, np.log(reference.emissionprob_).T[sequences])
     assert ours == pytest.approx([reference.score(sequence[:, None]) for sequence in sequences])
 
 
 def test_the_threshold_model_wins_only_when_the_order_is_wrong():
     chain, emissions = np.array([[0.7, 0.3, 0], [0, 0.7, 0.3], [0, 0, 1]]), np.log(0.97 * np.eye(3) + 0.01)
     observed = emissions[np.array([[0, 0, 0, 1, 1, 1, 2, 2, 2], [2, 2, 2, 1, 1, 1, 0, 0, 0]])]
-    margin = hmm.forward(np.eye(3)[0], chain, observed) - hmm.forward(*hmm.threshold_model([chain]), observed)
+    margin = log_likelihood(np.eye(3)[0], chain, observed) - log_likelihood(*hmm.threshold_model([chain]), observed)
     assert margin[0] > 0 > margin[1]
 
 

@@ -6,12 +6,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from beckon.algorithms import dtw
+from beckon.algorithms.hmm import forward_backward
 from beckon.errors import BeckonError
 from beckon.imu import GRAVITY
 from beckon.imu.orientation import glide
 from beckon.recognition import Recording
-from beckon.signs import dtw
-from beckon.signs.decoder import Decoder, forward_backward
+from beckon.signs.decoder import Decoder
 from beckon.signs.examples import Passage
 from beckon.signs.language import Language, read_language
 from beckon.signs.lexicon import Ranker, Ranking

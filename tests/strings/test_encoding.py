@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from beckon.algorithms import quaternions as quat
 from beckon.errors import BeckonError
-from beckon.imu import orientation as quat
 from beckon.imu.samples import slices
 from beckon.recognition import Recording
 from beckon.recordings.writers import FolderWriter

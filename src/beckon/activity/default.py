@@ -13,9 +13,9 @@ from beckon.activity.recognizer import Change
 from beckon.activity.settings import ActivitySettings
 from beckon.activity.upright import Upright
 from beckon.activity.windows import Windows
+from beckon.algorithms.network import NeuralNetwork
 from beckon.imu import Array
 from beckon.models import Model
-from beckon.recognition.network import Network
 
 # Windows overlap, so each counts for less than its log-probability; and none may veto a state alone.
 _WEIGHT = {"trunk": 0.7, "thigh": 0.5, "ankle": 0.3}
@@ -33,7 +33,7 @@ class _Expert:
 
     def __init__(self, model: Model, part: str) -> None:
         self._part, self._width = part, len(model.labels)
-        self._network = Network.from_arrays(model.arrays, part)
+        self._network = NeuralNetwork.from_arrays(model.arrays, part)
         self._still = np.flatnonzero([model.labels[index] in POSTURES for index in self._network.classes])
 
     def weigh(self, features: Array) -> Array:

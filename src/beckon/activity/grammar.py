@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from beckon.activity.labels import GAITS, POSTURES, TRANSITIONS
 from beckon.activity.recognizer import Change
 from beckon.activity.windows import STEP_S
+from beckon.algorithms.hmm import viterbi_step
 from beckon.imu import Array
 
 _NATURAL = 4.0  # a change that the body makes: into a transition, or out of it
@@ -53,14 +54,15 @@ def _postures(label: str) -> tuple[str, str]:
 
 
 def _chain_states(labels: Sequence[str]) -> tuple[NDArray[np.int64], Array]:
-    """Each state's label, and the scores (to, from). A transition is a chain of states, so that it takes time."""
+    """Each state's label, and the scores (from, to). A transition is a chain of states, so that it takes time."""
     lengths = np.array([_SHORTEST_TRANSITION if label in TRANSITIONS else 1 for label in labels])
     last = np.cumsum(lengths) - 1
-    into = np.full((lengths.sum(), lengths.sum()), -np.inf)
-    into[np.ix_(last - lengths + 1, last)] = np.where(np.eye(len(labels)), -np.inf, -change_costs(labels).T)
-    within = np.setdiff1d(np.arange(len(into)), last)
-    into[within + 1, within] = into[last, last] = 0.0
-    return np.repeat(np.arange(len(labels)), lengths), into
+    scores = np.full((lengths.sum(), lengths.sum()), -np.inf)
+    first = last - lengths + 1
+    scores[np.ix_(last, first)] = np.where(np.eye(len(labels)), -np.inf, -change_costs(labels))
+    within = np.setdiff1d(np.arange(len(scores)), last)
+    scores[within, within + 1] = scores[last, last] = 0.0
+    return np.repeat(np.arange(len(labels)), lengths), scores
 
 
 class Decoder:
@@ -68,8 +70,7 @@ class Decoder:
 
     def __init__(self, labels: Sequence[str], lag_s: float) -> None:
         self._labels, self._lag = labels, round(lag_s / STEP_S)
-        self._label_of, self._into = _chain_states(labels)
-        self._states = np.arange(len(self._label_of))
+        self._label_of, self._log_transitions = _chain_states(labels)
         self.reset()
 
     def reset(self) -> None:
@@ -84,13 +85,12 @@ class Decoder:
     def begin(self, since: float) -> None:
         """Start a run of windows whose samples begin at `since`."""
         self._scores = (self._label_of == self._told) * _REMEMBERED * np.exp(min(self._t - since, 0) / _MEMORY_S)
-        self._paths = np.zeros((len(self._states), _HISTORY), np.int64)  # the labels on the best way into each state
+        self._paths = np.zeros((len(self._label_of), _HISTORY), np.int64)  # the labels on the best way into each state
         self._since, self._told, self._steps, self._told_step, self.running = since, -1, 0, 0, True
 
     def step(self, t: float, evidence: Array) -> list[Change]:
-        ways = self._into + self._scores
-        came_from = ways.argmax(axis=1)
-        self._scores = ways[self._states, came_from] + evidence[self._label_of]
+        arriving, came_from = viterbi_step(self._scores, self._log_transitions)
+        self._scores = arriving + evidence[self._label_of]
         self._scores -= self._scores.max()
         self._paths[:, :-1] = self._paths[came_from, 1:]
         self._paths[:, -1] = self._label_of

@@ -6,16 +6,16 @@ from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from beckon.activity.labels import LEGS, TRANSITIONS
 from beckon.activity.recognizer import Change
 from beckon.activity.settings import ActivitySettings
 from beckon.activity.windows import BEFORE, RATE_HZ, STEP_S, Windows, windows_at
+from beckon.algorithms.hmm import log_likelihood
+from beckon.algorithms.network import NeuralNetwork
 from beckon.imu import Array
 from beckon.models import Model
-from beckon.recognition.network import Network
 
 STATIONARY, TRANSITIONAL, CYCLIC = range(3)  # what each sensor's network says
 ZERO_DISPLACEMENT, TRANSITIONAL_ACTIVITY, STRONG_DISPLACEMENT = range(3)  # what their fusion says
@@ -55,23 +55,12 @@ def observations(seconds: Array, scale: Array) -> Array:
     return np.asarray((seconds - seconds.mean(axis=-2, keepdims=True)) / scale)
 
 
-@njit(cache=True)
-def log_likelihood(symbols: NDArray[np.int64], start: Array, transitions: Array, emissions: Array) -> float:
-    """The forward algorithm."""
-    belief, total = start.copy(), 0.0
-    for symbol in symbols:
-        belief *= emissions[:, symbol]
-        total += np.log(belief.sum())
-        belief = (transitions.T * (belief / belief.sum())).sum(axis=1)
-    return total
-
-
 class PaperMethod:
     def __init__(self, model: Model, settings: ActivitySettings) -> None:
         self._arrays, self._gaits = model.arrays, model.meta["gaits"]
         self.legs = tuple(name for name, part in LEGS.items() if part in model.sensors)
         parts = ("trunk", *(LEGS[name] for name in self.legs))
-        self._networks = {part: Network.from_arrays(model.arrays, part) for part in parts}
+        self._networks = {part: NeuralNetwork.from_arrays(model.arrays, part) for part in parts}
         self._votes: deque[str] = deque(maxlen=round(settings.vote_s / STEP_S))
         self.reset()
 
@@ -143,6 +132,7 @@ class PaperMethod:
         """The HMM with the greatest likelihood casts this window's vote."""
         seen = observations(second, self._arrays["scale"])
         symbols = ((seen[:, None] - self._arrays["codebook"]) ** 2).sum(axis=2).argmin(axis=1)
-        hmms = zip(self._arrays["start"], self._arrays["transitions"], self._arrays["emissions"], strict=True)
-        self._votes.append(self._gaits[int(np.argmax([log_likelihood(symbols, *hmm) for hmm in hmms]))])
+        log_emissions = np.log(self._arrays["emissions"][:, None, :, symbols]).swapaxes(2, 3)  # one sequence a gait
+        scores = log_likelihood(self._arrays["start"][:, None], self._arrays["transitions"], log_emissions)
+        self._votes.append(self._gaits[int(scores.argmax())])
         return Counter(self._votes).most_common(1)[0][0]

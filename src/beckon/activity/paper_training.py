@@ -14,11 +14,11 @@ from beckon.activity import paper
 from beckon.activity.examples import Stretch, gather, provenance, sensors_read, usual_uprights
 from beckon.activity.labels import POSTURES, TRANSITIONS
 from beckon.activity.windows import BEFORE, HOP, LENGTH
+from beckon.algorithms.network import fit_network
 from beckon.errors import BeckonError
 from beckon.imu import Array
 from beckon.models import Model
 from beckon.recognition import TrainingSet
-from beckon.recognition.network import fit_network
 
 _SYMBOLS, _STATES = 96, 10
 _SECONDS_A_GAIT = 1200  # windows that Baum-Welch sees

@@ -11,10 +11,10 @@ from scipy.ndimage import uniform_filter1d
 from beckon.activity.examples import Stretch, gather, provenance, sensors_read, usual_uprights
 from beckon.activity.features import describe
 from beckon.activity.windows import BEFORE, LENGTH, RATE_HZ
+from beckon.algorithms.network import NeuralNetwork, fit_network
 from beckon.imu import GRAVITY, Array
 from beckon.models import Model
 from beckon.recognition import TrainingSet
-from beckon.recognition.network import Network, fit_network
 
 _COPIES = 20
 _WINDOWS = 150_000  # at most, over all copies: bounds the time and memory of training
@@ -34,7 +34,7 @@ def train_default(data: TrainingSet) -> Model:
     return Model("activity", "grammar", labels, sensors_read(stretches, parts), provenance(data, stretches), {}, arrays)
 
 
-def _fit(stretches: Sequence[Stretch], n_labels: int, units: int) -> Network:
+def _fit(stretches: Sequence[Stretch], n_labels: int, units: int) -> NeuralNetwork:
     random = np.random.default_rng(0)
     counts = np.bincount(np.concatenate([stretch.classes for stretch in stretches]) + 1, minlength=n_labels + 1)[1:]
     # Windows are drawn by the square root of each label's share, so that brief transitions are heard.

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from beckon.algorithms.warping import read_at, sine_warp
 from beckon.commands.movements import FRAMES, Movements
-from beckon.imu import Array
 
 _LOG_SLOWING = (-0.2, 0.45)  # from 0.8 to 1.6 times as long: residents are slower than the volunteers were
 _WARP = 0.13  # spread of the local tempo
@@ -37,28 +37,18 @@ def slip(movements: Movements, spread_rad: tuple[float, float, float], rng: np.r
 def _retime(movements: Movements, rng: np.random.Generator) -> Movements:
     """At k times the speed, angular velocity is k times as large, acceleration k² times, and gravity the same."""
     count = len(movements)
-    waves = np.pi * np.arange(1, 4)[:, None]
-    warp = _PLACE + rng.normal(0, _WARP, (count, 3)) @ (np.sin(waves * _PLACE) / waves)
+    warp = sine_warp(FRAMES, rng.normal(0, _WARP, (count, 3)) / (np.pi * np.arange(1, 4)))
     early, late = rng.normal(0, _EDGE, (2, count, 1))
     warp = early + warp * (1 + late - early)
     slowing = np.exp(rng.uniform(*_LOG_SLOWING, count))
     speed = (np.gradient(warp, _PLACE, axis=1) / slowing[:, None])[..., None]
     vigour = np.exp(rng.normal(0, _LOG_VIGOUR, (count, 1, 1)))
-    values, gravity = _look_up(movements.values, warp), _look_up(movements.gravity(), warp)
+    values, gravity = read_at(movements.values, warp), read_at(movements.gravity(), warp)
     # Some slow movements are wider as well, and feel as strong as a quick one.
     wider = np.where(rng.random(count) < _WIDER_SHARE, slowing, 1.0)[:, None, None]
     acc = gravity + (values[..., :3] - gravity) * (speed * wider ** (rng.random((count, 1, 1)) < 0.7)) ** 2 * vigour
     values = np.concatenate([acc, values[..., 3:] * speed * wider], axis=2)
     return Movements(values, movements.seconds * slowing, movements.channels)
-
-
-def _look_up(values: Array, places: Array) -> Array:
-    """Each movement's values at its own places, from 0 to 1."""
-    position = np.clip(places, 0, 1) * (FRAMES - 1)
-    before, rows = np.minimum(position.astype(int), FRAMES - 2), np.arange(len(values))[:, None]
-    share = (position - before)[..., None]
-    found: Array = (1 - share) * values[rows, before] + share * values[rows, before + 1]
-    return found
 
 
 def _tremble(movements: Movements, rng: np.random.Generator) -> Movements:

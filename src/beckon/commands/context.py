@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from beckon.algorithms.hmm import forward_step, viterbi
 from beckon.imu import Array
 
 HISTORY = 200  # commands kept for the Viterbi path
@@ -32,22 +33,6 @@ def confusion_matrix(meant: NDArray[Any], recognised: NDArray[Any], weights: Arr
     return rows
 
 
-def viterbi(transitions: Array, likelihoods: Sequence[Array]) -> list[int]:
-    """The most likely states, from a uniform start."""
-    if not len(likelihoods):
-        return []
-    steps, evidence = np.log(transitions), np.log(np.maximum(likelihoods, 1e-300))
-    best, pointers = evidence[0], []
-    for row in evidence[1:]:
-        routes = best[:, None] + steps
-        pointers.append(routes.argmax(axis=0))
-        best = routes.max(axis=0) + row
-    path = [int(best.argmax())]
-    for pointer in reversed(pointers):
-        path.append(int(pointer[path[-1]]))
-    return path[::-1]
-
-
 class CommandContext:
     """One resident's habits: transition counts from training, which their own commands go on to update."""
 
@@ -68,9 +53,8 @@ class CommandContext:
 
     def filter(self, likelihood: Array) -> Array:
         """Forward filtering: what is meant now, given this observation and the accepted ones before it."""
-        joint = likelihood if self._belief is None else likelihood * (self._belief @ self.transitions)
-        belief: Array = joint / joint.sum()
-        return belief
+        predicted = np.ones_like(likelihood) if self._belief is None else self._belief @ self.transitions
+        return forward_step(predicted, likelihood)[0]
 
     def accept(self, likelihood: Array) -> None:
         belief = self.filter(likelihood)

@@ -10,6 +10,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from beckon.algorithms.quaternions import integrate_gyro
 from beckon.commands.channels import RATE_HZ, Channels
 from beckon.imu import GRAVITY, Array
 from beckon.imu.vectors import unit
@@ -60,7 +61,7 @@ class Movements:
 
     def orientations(self) -> Array:
         """(n, FRAMES, 3, 3): from the sensor's frame to the one that it started in. Needs the gyroscope."""
-        return _integrate(self.gyro * (self.seconds / FRAMES)[:, None, None])
+        return integrate_gyro(self.gyro * (self.seconds / FRAMES)[:, None, None])
 
     def gravity(self) -> Array:
         """(n, FRAMES, 3): gravity's share of `acc`. The hand ends as fast as it began, so the rest averages out."""
@@ -111,31 +112,4 @@ def _stretch(signal: Array, frames: int) -> Array:
             share = (min(high, i + 1.0) - max(low, float(i))) / (high - low)
             for c in range(channels):
                 out[frame, c] += share * signal[i, c]
-    return out
-
-
-@njit(cache=True)
-def _integrate(steps: Array) -> Array:
-    """Chain small rotation vectors (n, frames, 3) as quaternions, and give each frame's matrix."""
-    out = np.empty((steps.shape[0], steps.shape[1], 3, 3))
-    for n in range(steps.shape[0]):
-        w, x, y, z = 1.0, 0.0, 0.0, 0.0
-        for f in range(steps.shape[1]):
-            if f:
-                a = (steps[n, f, 0] + steps[n, f - 1, 0]) / 4
-                b = (steps[n, f, 1] + steps[n, f - 1, 1]) / 4
-                c = (steps[n, f, 2] + steps[n, f - 1, 2]) / 4
-                half = np.sqrt(a * a + b * b + c * c) + 1e-12
-                d, scale = np.cos(half), np.sin(half) / half
-                a, b, c = a * scale, b * scale, c * scale
-                w, x, y, z = (
-                    w * d - x * a - y * b - z * c,
-                    w * a + x * d + y * c - z * b,
-                    w * b - x * c + y * d + z * a,
-                    w * c + x * b - y * a + z * d,
-                )
-            m = out[n, f]
-            m[0, 0], m[0, 1], m[0, 2] = 1 - 2 * (y * y + z * z), 2 * (x * y - w * z), 2 * (x * z + w * y)
-            m[1, 0], m[1, 1], m[1, 2] = 2 * (x * y + w * z), 1 - 2 * (x * x + z * z), 2 * (y * z - w * x)
-            m[2, 0], m[2, 1], m[2, 2] = 2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)
     return out

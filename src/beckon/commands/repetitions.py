@@ -11,6 +11,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from beckon.algorithms.warping import read_at, sine_warp
 from beckon.commands.channels import RATE_HZ
 from beckon.commands.cutting import LAG
 from beckon.commands.gates import activity
@@ -80,12 +81,10 @@ def stroke_frames(signal: Array) -> int:
 
 def likeness(signals: Sequence[Array]) -> Array:
     """(n, n): the correlation of each pair of shapes, allowing either to run a little early or late."""
-    place = np.linspace(0, 1, _SHAPE_FRAMES)
     shapes = np.array([stretch(_weighted(signal), _SHAPE_FRAMES) for signal in signals])
 
     def warped(bend: float) -> Array:
-        position = (place + bend * np.sin(np.pi * place)) * (_SHAPE_FRAMES - 1)
-        moved = np.maximum(0, 1 - np.abs(position[:, None] - np.arange(_SHAPE_FRAMES))) @ shapes
+        moved = read_at(shapes, sine_warp(_SHAPE_FRAMES, np.full((len(shapes), 1), bend)))
         return unit((moved - moved.mean(axis=1, keepdims=True)).reshape(len(shapes), -1))
 
     best: Array = np.max([warped(bend) @ warped(-bend).T for bend in np.linspace(-0.06, 0.06, 7)], axis=0)

@@ -1,11 +1,11 @@
 """Fits a whole model: the spotter's gate and limits, a classifier, its calibration, and the command context."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from beckon.algorithms.network import fit_layers
 from beckon.commands.calibration import Calibration, calibrate
 from beckon.commands.channels import AS_TAUGHT, TURNED_ROUND, Channels
 from beckon.commands.context import confusion_matrix, count_transitions
@@ -133,9 +133,6 @@ def _fit_limits(runs: Sequence[Run], gate: Gate, name: str, earlier: Limits | No
 
 def _fit_network(runs: Sequence[Run], rng: np.random.Generator) -> Part:
     """Zhu and Sheng's spotting network, by back-propagation on as many gesture windows as others."""
-    from sklearn.exceptions import ConvergenceWarning
-    from sklearn.neural_network import MLPClassifier
-
     pools: tuple[list[Array], list[Array], list[Array]] = ([], [], [])
     for run in runs:
         inside = np.zeros(len(run.signal), bool)
@@ -149,16 +146,22 @@ def _fit_network(runs: Sequence[Run], rng: np.random.Generator) -> Part:
     drawn = [rng.choice(gestures, _GATE_ROWS), *(rng.choice(pool, _GATE_ROWS // len(others)) for pool in others)]
     rows = np.concatenate(drawn)
     mean, spread = rows.mean(axis=0), rows.std(axis=0) + 1e-6
-    network = MLPClassifier((_GATE_HIDDEN,), "tanh", alpha=0.1, learning_rate_init=0.01, max_iter=30, random_state=0)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)
-        network.fit((rows - mean) / spread, np.arange(len(rows)) < _GATE_ROWS)
-    hidden = network.coefs_[0] / spread[:, None]
+    is_gesture = np.arange(len(rows)) < _GATE_ROWS
+    hidden, output = fit_layers(
+        (rows - mean) / spread,
+        is_gesture,
+        _GATE_HIDDEN,
+        activation="tanh",
+        alpha=0.1,
+        learning_rate_init=0.01,
+        max_iter=30,
+    )
+    weights = hidden[:-1] / spread[:, None]  # the standardisation is folded into the first layer
     arrays = {
-        "gate_hidden": hidden,
-        "gate_hidden_bias": network.intercepts_[0] - mean @ hidden,
-        "gate_output": network.coefs_[1],
-        "gate_output_bias": network.intercepts_[1],
+        "gate_hidden": weights,
+        "gate_hidden_bias": hidden[-1] - mean @ weights,
+        "gate_output": output[:-1],
+        "gate_output_bias": output[-1],
     }
     return Part(arrays=arrays)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from beckon.algorithms.network import NeuralNetwork
 from beckon.falls import impacts
 from beckon.falls.gaps import UPRIGHT_WITHIN, PostureTracker
 from beckon.falls.impacts import AFTER, BEFORE, BLOCK, RATE_HZ
@@ -16,7 +17,6 @@ from beckon.imu.resampling import Frames, Resampler
 from beckon.imu.samples import HOLE_S
 from beckon.models import Model
 from beckon.recognition import Event
-from beckon.recognition.network import Network
 
 SAME_FALL_S = 4.0  # knees, hips and shoulders land one after another
 
@@ -45,7 +45,7 @@ class DetectorState:
 class FallDetector:
     def __init__(self, model: Model, settings: FallSettings, live: bool) -> None:
         """In a `live` stream a gap is time that the wearer lived unseen; in a file it is usually a cut."""
-        self._network, self._settings, self._live = Network.from_arrays(model.arrays, "impact"), settings, live
+        self._network, self._settings, self._live = NeuralNetwork.from_arrays(model.arrays, "impact"), settings, live
         self._resampler = Resampler(RATE_HZ, ["acc"], max_gap_s=impacts.BRIDGED_S)
         self.reset()
 

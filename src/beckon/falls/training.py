@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
+from beckon.algorithms.network import fit_network
 from beckon.errors import BeckonError
 from beckon.falls import impacts
 from beckon.falls.impacts import AFTER, BEFORE, BLOCK, RATE_HZ
@@ -16,7 +17,6 @@ from beckon.imu.resampling import Resampler
 from beckon.imu.vectors import unit
 from beckon.models import Model
 from beckon.recognition import Recording, Span, TrainingSet
-from beckon.recognition.network import fit_network
 
 _COPIES = 18
 _SOFTER = (0.65, 1.1)  # the force of a copied fall: older people fall more softly than volunteers

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from beckon.algorithms import quaternions as quat
+from beckon.algorithms.warping import read_at, sine_warp, stretch
 from beckon.imu import GRAVITY, Array
-from beckon.imu import orientation as quat
-from beckon.signs.dtw import read_at, stretch
+from beckon.imu.orientation import glide
 from beckon.signs.segments import AXES, RATE_HZ
 from beckon.signs.wrist import upward
 
@@ -27,9 +28,8 @@ def vary(signals: Array, rng: np.random.Generator) -> Array:
     early, late = rng.uniform(0, _LARGEST_CROP) * (rng.random(2) < _CROP_CHANCE) + np.abs(rng.normal(0, _TIMING, 2))
     kept = max(1 - early - late, 0.3)
     slower = np.exp(rng.normal(0, _TEMPO))
-    along = np.linspace(0, 1, max(int(len(signals) * kept * slower), 12))
-    along += rng.normal(0, _TIMING) * np.sin(np.pi * along) + rng.normal(0, _TIMING / 2) * np.sin(2 * np.pi * along)
-    warped = read_at(signals, np.clip(early + along * kept, 0, 1))
+    frames = max(int(len(signals) * kept * slower), 12)
+    warped = read_at(signals, early + kept * sine_warp(frames, rng.normal(0, [_TIMING, _TIMING / 2])))
     mounting, parts = rng.normal(0, _MOUNTING_RAD, 3), []
     for sensor in np.hsplit(warped, warped.shape[1] // AXES):
         linear = (sensor[:, :3] - GRAVITY * upward(sensor)) * np.exp(rng.normal(0, _VIGOUR, 3))
@@ -72,8 +72,6 @@ def _transition(before: Array, after: Array, rng: np.random.Generator) -> Array:
     frames = int(rng.integers(20, 45))
     shift, swing, parts = rng.normal(0, _MOVE_M, 3), rng.normal(0, _SWING_RAD), []
     for first in range(0, before.shape[1], AXES):
-        acc, gyro = quat.glide(
-            before[-1, first : first + 3], after[0, first : first + 3], shift, swing, frames, RATE_HZ
-        )
+        acc, gyro = glide(before[-1, first : first + 3], after[0, first : first + 3], shift, swing, frames, RATE_HZ)
         parts += [acc + rng.normal(0, 0.03, acc.shape), gyro + rng.normal(0, 0.01, gyro.shape)]
     return np.hstack(parts)

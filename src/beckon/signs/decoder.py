@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from beckon.algorithms.hmm import forward_backward, viterbi_step
 from beckon.imu import Array
 from beckon.signs.language import Language
 from beckon.signs.lexicon import Indices, Ranking
@@ -66,10 +67,10 @@ class Decoder:
         for node in sorted(earlier, key=lambda node: -node.scores.max())[:_BEAM]:
             transitions = self._transitions(node, segment, ranking.words)
             abrupt = segment.start - node.segment.end < _SHORTEST_TRANSITION_S
-            paths = node.scores[:, None] + transitions - abrupt * _NO_TRANSITION
-            for word, before in enumerate(paths.argmax(axis=0).tolist()):
-                if paths[before, word] > scores[word]:
-                    scores[word], origins[word] = paths[before, word], (node, before, transitions)
+            arriving, came_from = viterbi_step(node.scores, transitions)
+            arriving -= abrupt * _NO_TRANSITION
+            for word in np.flatnonzero(arriving > scores).tolist():
+                scores[word], origins[word] = arriving[word], (node, int(came_from[word]), transitions)
         scores += emissions + evidence(segment, ranking)
         node = _Node(segment, ranking, emissions, scores, origins)
         self._nodes.append(node)
@@ -112,14 +113,3 @@ def clarity(segment: Segment, ranking: Ranking) -> float:
 def evidence(segment: Segment, ranking: Ranking) -> float:
     """For this being a word phase. It grows with length, so that a whole word beats its own parts."""
     return _EVIDENCE * ranking.lead * clarity(segment, ranking) * (segment.end - segment.start)
-
-
-def forward_backward(emissions: list[Array], transitions: list[Array]) -> list[Array]:
-    """The probability of each word at each position, given the whole sentence."""
-    links = [np.exp(scores + after) for scores, after in zip(transitions, emissions[1:], strict=True)]
-    forward, backward = [np.exp(emissions[0])], [np.ones(len(emissions[-1]))]
-    for link, mirror in zip(links, reversed(links), strict=True):
-        forward.append(forward[-1] / forward[-1].sum() @ link)
-        backward.append(mirror @ backward[-1] / backward[-1].sum())
-    joint = [ahead * behind for ahead, behind in zip(forward, reversed(backward), strict=True)]
-    return [weights / weights.sum() for weights in joint]

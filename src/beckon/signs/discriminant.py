@@ -10,9 +10,9 @@ from typing import ClassVar
 
 import numpy as np
 
+from beckon.algorithms.arrays import Array32
 from beckon.imu import Array
 from beckon.signs.augmentation import on_another_device, vary
-from beckon.signs.dtw import Singles
 from beckon.signs.features import describe, random_kernels
 from beckon.signs.lexicon import Arrays
 from beckon.signs.segments import AXES
@@ -84,7 +84,7 @@ class _Space:
             arrays[name].astype(np.float32, copy=False) for name in ("kernels", "centre", "scale", "axes", "damping")
         )
 
-    def direction(self, features: Singles) -> Singles:
+    def direction(self, features: Array32) -> Array32:
         """Whitened, and of unit length."""
         scaled = (features - self._centre) / self._scale
         white = scaled - (scaled @ self._axes * self._damping) @ self._axes.T
@@ -95,11 +95,11 @@ def _varied(examples: Sequence[Array], wanted: int, rng: np.random.Generator) ->
     return [*examples, *(vary(examples[i % len(examples)], rng) for i in range(wanted - len(examples)))]
 
 
-def _features(examples: Sequence[Array], kernels: Singles) -> Singles:
+def _features(examples: Sequence[Array], kernels: Array32) -> Array32:
     return np.array([describe(signals, kernels) for signals in examples])
 
 
-def _covariance(deviations: Singles) -> Array:
+def _covariance(deviations: Array32) -> Array:
     return np.asarray(deviations.T @ deviations / len(deviations), dtype=np.float64)
 
 

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from beckon.algorithms.arrays import Array32
+from beckon.algorithms.convolution import convolve, tap_frames
+from beckon.algorithms.warping import stretch
 from beckon.imu import GRAVITY, Array
-from beckon.signs.dtw import Singles, stretch
 from beckon.signs.segments import AXES, RATE_HZ
 from beckon.signs.wrist import track
 
@@ -15,7 +17,7 @@ _KERNELS = 310  # for each dilation
 _TIMED = 40  # of them, pooled over the early and the late half and so telling the order of things
 _CHANNELS_PER_KERNEL = 4
 _SENSOR_CHANNELS, _FINGER_CHANNELS = 21, 6
-_TAPS = np.clip(np.arange(FRAMES)[:, None] + np.multiply.outer(DILATIONS, [-1, 0, 1])[:, None], 0, FRAMES - 1)
+_TAPS = tap_frames(FRAMES, DILATIONS, 3)
 _PAIRS = np.tril_indices(AXES, -1)
 _LATE = (np.arange(FRAMES) + 0.5) / FRAMES
 _POOLING = (np.array([1 - _LATE, _LATE]) * 2 / FRAMES).astype(np.float32)
@@ -29,7 +31,7 @@ _QUIETEST = 1e-7
 _SPECTRUM_WEIGHT = 0.5
 
 
-def random_kernels(sensors: int, rng: np.random.Generator) -> Singles:
+def random_kernels(sensors: int, rng: np.random.Generator) -> Array32:
     """(dilations, 3 taps × channels + 1, kernels); the last row is the bias."""
     channels = _SENSOR_CHANNELS * sensors + _FINGER_CHANNELS * (sensors - 1)
     shape = (len(DILATIONS), 3, channels, _KERNELS)
@@ -41,10 +43,10 @@ def random_kernels(sensors: int, rng: np.random.Generator) -> Singles:
     return np.concatenate([flat, rng.normal(0, 0.5, (len(DILATIONS), 1, _KERNELS))], axis=1).astype(np.float32)
 
 
-def describe(signals: Array, kernels: Singles) -> Singles:
+def describe(signals: Array, kernels: Array32) -> Array32:
     """The features of (n, 6 per sensor) low-passed frames."""
     channels, statistics = _prepare(signals)
-    response = channels[_TAPS].reshape(len(DILATIONS), FRAMES, -1) @ kernels[:, :-1]
+    response = convolve(channels[None], _TAPS, kernels[:, :-1])[:, 0]
     response += kernels[:, -1:]
     halves = _POOLING @ np.maximum(response, 0, out=response)
     whole = (halves[:, 0, _TIMED:] + halves[:, 1, _TIMED:]) / 2
@@ -53,7 +55,7 @@ def describe(signals: Array, kernels: Singles) -> Singles:
     )
 
 
-def _spectrum(signals: Array) -> Singles:
+def _spectrum(signals: Array) -> Array32:
     """The watch's power by band and axis. A fist on the chest and a flat hand differ in little else."""
     watch = signals[:, :AXES]
     starts = np.arange(0, max(len(watch) - _WINDOW, 0) + 1, _HOP)
@@ -119,7 +121,7 @@ def _postures(upward: Array) -> Array:
     return 3 * postures
 
 
-def _prepare(signals: Array) -> tuple[Singles, Singles]:
+def _prepare(signals: Array) -> tuple[Array32, Array32]:
     watch = signals[:, :AXES]
     channels, upward = _sensor(watch)
     statistics = np.concatenate((_statistics(watch), _postures(upward), [np.log(len(signals))]))

@@ -5,8 +5,10 @@ from typing import ClassVar
 
 import numpy as np
 
+from beckon.algorithms import dtw
+from beckon.algorithms.arrays import Array32
+from beckon.algorithms.warping import stretch
 from beckon.imu import Array
-from beckon.signs import dtw
 from beckon.signs.lexicon import Arrays, Indices
 from beckon.signs.segments import AXES, Segment
 from beckon.signs.wrist import upward
@@ -95,14 +97,14 @@ class Templates:
 def channels(signals: Array) -> Array:
     """(FRAMES, 9 per sensor): acc, gyro, and the orientation as the upward direction."""
     sensors = np.hsplit(signals, signals.shape[1] // AXES)
-    return dtw.stretch(np.hstack([part for sensor in sensors for part in (sensor, upward(sensor))]), FRAMES)
+    return stretch(np.hstack([part for sensor in sensors for part in (sensor, upward(sensor))]), FRAMES)
 
 
 def scaled(series: Array) -> Array:
     return series / _units(series)
 
 
-def similarity(series: Array, packed: dtw.Singles) -> Array:
+def similarity(series: Array, packed: Array32) -> Array:
     """The normalised DTW metric: 1 for equal series, about 0 for unrelated ones."""
     sizes = (series**2).sum() + np.einsum("fck,fck->k", packed, packed) + 1e-9
     return np.asarray(1 - dtw.distances(series, packed, BAND) ** 2 / sizes / (1 - _CHANCE), dtype=np.float64)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from beckon.algorithms import quaternions as quat
 from beckon.imu import Array
-from beckon.imu import orientation as quat
 from beckon.signs.examples import Passage
 from beckon.signs.segments import AXES, LONGEST_TRANSITION, RATE_HZ, Segment
 from beckon.signs.wrist import FOREARM_M, move, track

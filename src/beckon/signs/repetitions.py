@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from beckon.algorithms import dtw
 from beckon.imu import Array
-from beckon.signs import dtw
 from beckon.signs.paper import channels, scaled, similarity
 from beckon.signs.segments import AXES, Segment
 

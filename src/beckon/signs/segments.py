@@ -152,7 +152,10 @@ def _around(motion: Array, row: int) -> Array:
 
 @njit(cache=True)
 def _low_pass(value: float, state: Array) -> float:
-    """One step of the filter. `state` is an offset and two delays; it starts afresh after a NaN."""
+    """One step of the filter. `state` is an offset and two delays; it starts afresh after a NaN.
+
+    SciPy's `lfilter` would keep a NaN in its state for ever, and a ring comes and goes in the middle of a chunk.
+    """
     if isnan(state[0]) or isnan(value):
         state[0], state[1], state[2] = value, 0.0, 0.0
     x = value - state[0]

@@ -8,8 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from beckon.algorithms.arrays import Array32
 from beckon.imu import Array
-from beckon.signs.dtw import Singles
 from beckon.signs.features import STATISTICS
 from beckon.signs.lexicon import Arrays
 
@@ -24,13 +24,13 @@ class Twins:
         self._boundary = lru_cache(maxsize=256)(self._fit_boundary)
 
     @staticmethod
-    def learn_word(features: Singles) -> Arrays:
+    def learn_word(features: Array32) -> Arrays:
         statistics = features[:, -STATISTICS:]
         variances, axes = np.linalg.eigh(np.cov(statistics.T))
         spread = axes[:, -_RANK:] * np.sqrt(np.maximum(variances[-_RANK:], 0))
         return {"statistics_mean": statistics.mean(axis=0), "statistics_spread": spread.astype(np.float16)}
 
-    def log_odds(self, features: Singles, word: int, twin: int) -> float:
+    def log_odds(self, features: Array32, word: int, twin: int) -> float:
         middle, weights = self._boundary(word, twin)
         return float(np.clip((features[-STATISTICS:] - middle) @ weights, -_SUREST, _SUREST))
 

@@ -7,8 +7,8 @@ orientation has to be carried over from before.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from beckon.algorithms.quaternions import integrate_gyro
 from beckon.imu import GRAVITY, Array
 from beckon.signs.segments import RATE_HZ
 
@@ -27,33 +27,10 @@ class Track(NamedTuple):
 
 def track(signals: Array) -> Track:
     """Integrate one sensor's (n, 6) acc and gyro from rest to rest."""
-    turns = np.empty((len(signals), 3, 3))
-    _integrate(np.ascontiguousarray(signals[:, 3:]), turns)
+    turns = integrate_gyro(signals[None, :, 3:] / RATE_HZ)[0]
     acc = np.einsum("nij,nj->ni", turns, signals[:, :3])
     gravity = acc.sum(axis=0) / len(acc)
     return Track(turns, gravity / max(np.sqrt(gravity @ gravity), 1e-9), (acc - gravity).cumsum(axis=0) / RATE_HZ)
-
-
-@njit(cache=True)
-def _integrate(gyro: Array, turns: Array) -> None:
-    w, x, y, z = 1.0, 0.0, 0.0, 0.0
-    for i in range(len(gyro)):
-        if i:
-            a = (gyro[i, 0] + gyro[i - 1, 0]) / (4 * RATE_HZ)
-            b = (gyro[i, 1] + gyro[i - 1, 1]) / (4 * RATE_HZ)
-            c = (gyro[i, 2] + gyro[i - 1, 2]) / (4 * RATE_HZ)
-            w, x, y, z = (
-                w - x * a - y * b - z * c,
-                x + w * a + y * c - z * b,
-                y + w * b - x * c + z * a,
-                z + w * c + x * b - y * a,
-            )
-            norm = (w * w + x * x + y * y + z * z) ** 0.5
-            w, x, y, z = w / norm, x / norm, y / norm, z / norm
-        m = turns[i]
-        m[0, 0], m[0, 1], m[0, 2] = 1 - 2 * (y * y + z * z), 2 * (x * y - w * z), 2 * (x * z + w * y)
-        m[1, 0], m[1, 1], m[1, 2] = 2 * (x * y + w * z), 1 - 2 * (x * x + z * z), 2 * (y * z - w * x)
-        m[2, 0], m[2, 1], m[2, 2] = 2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)
 
 
 def upward(signals: Array) -> Array:

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from beckon.algorithms import quaternions as quat
 from beckon.errors import BeckonError
 from beckon.imu import GRAVITY, Array, Samples
-from beckon.imu import orientation as quat
 
 RATE_HZ = 50.0
 PLACEMENTS = ("torso", "upper_arm", "forearm", "hand")

@@ -7,8 +7,8 @@ of the side that the back of the hand is on.
 from typing import NamedTuple
 
 import numpy as np
-from transforms3d.quaternions import quat2mat
 
+from beckon.algorithms.quaternions import to_matrix
 from beckon.imu import Array
 from beckon.strings.settings import StringSettings
 
@@ -30,7 +30,7 @@ class Pose(NamedTuple):
 
 def pose(orientations: Array, settings: StringSettings) -> Pose:
     """From (n, 4, 4): a quaternion for each of SEGMENTS, all in one world."""
-    matrices = np.array([quat2mat(q) for q in orientations.reshape(-1, 4).tolist()]).reshape(-1, len(SEGMENTS), 3, 3)
+    matrices = to_matrix(orientations.reshape(-1, len(SEGMENTS), 4))
     arm = matrices[:, :1].swapaxes(-1, -2) @ matrices[:, 1:]
     mirror = MIRROR if settings.side == "left" else np.ones(3)
     bones = np.empty((len(arm), 4, 3))

@@ -8,10 +8,10 @@ forward, in its own world, so the sensors need not agree on north.
 from typing import NamedTuple
 
 import numpy as np
-from transforms3d.quaternions import mat2quat
+from scipy.spatial.transform import Rotation
 
+from beckon.algorithms import quaternions as quat
 from beckon.imu import Array
-from beckon.imu import orientation as quat
 from beckon.strings.body import HANGING, MIRROR
 
 ROUTINE = (
@@ -61,6 +61,7 @@ def _is_still(orientations: Array) -> bool:
 
 def _calibration(held: Array, forward: Array, side: str) -> Calibration:
     headings = quat.from_rotation_vector(-np.arctan2(forward[:, 1], forward[:, 0])[:, None] * _UP)
-    hanging = mat2quat(HANGING * np.outer(MIRROR, MIRROR) if side == "left" else HANGING)
+    axes = HANGING * np.outer(MIRROR, MIRROR) if side == "left" else HANGING
+    hanging = np.roll(Rotation.from_matrix(axes).as_quat(canonical=True), 1)  # SciPy puts w last
     segments = np.array([quat.IDENTITY, hanging, hanging, hanging])
     return Calibration(headings, quat.multiply(quat.inverse(quat.multiply(headings, held)), segments))

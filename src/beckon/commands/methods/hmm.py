@@ -1,7 +1,7 @@
 """Zhu and Sheng's lower level: one left-to-right HMM a gesture, and a threshold model that rejects other movement.
 
 `paper` observes K-means symbols. `gaussian-hmm` observes the orientation-aware channels through diagonal Gaussians.
-hmmlearn fits them; scoring needs only the forward algorithm below.
+hmmlearn fits them; scoring needs only the forward algorithm.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from beckon.algorithms.hmm import log_likelihood
 from beckon.commands.channels import RATE_HZ
 from beckon.commands.methods import Classifier, Fitted
 from beckon.commands.methods.views import views
@@ -61,19 +62,6 @@ def stroke_duration(movements: Movements) -> float:
     return float(np.median(movements.seconds / strokes))
 
 
-def forward(starts: Array, transitions: Array, log_emissions: Array) -> Array:
-    """The log-likelihood of each sequence, from its log emission probabilities (n, steps, states)."""
-    peaks = log_emissions.max(axis=2, keepdims=True)
-    emissions, total = np.exp(log_emissions - peaks) + 1e-100, peaks.sum(axis=(1, 2))
-    predicted = starts
-    for step in range(emissions.shape[1]):
-        alpha = predicted * emissions[:, step]
-        scale = alpha.sum(axis=1, keepdims=True)
-        total += np.log(scale[:, 0])
-        predicted = (alpha / scale) @ transitions
-    return np.asarray(total)
-
-
 def threshold_model(transitions: Sequence[Array]) -> tuple[Array, Array]:
     """Start and transition probabilities over all the gestures' states, in any order.
 
@@ -92,8 +80,9 @@ def _scores(method: str, arrays: Arrays, observed: NDArray[Any]) -> Array:
         logs = [np.log(emissions).T[observed] for emissions in arrays["emissions"]]
     else:
         logs = [_gaussian(observed, *pair) for pair in zip(arrays["means"], arrays["variances"], strict=True)]
-    scores = np.column_stack([forward(*hmm) for hmm in zip(arrays["starts"], arrays["transitions"], logs, strict=True)])
-    threshold = forward(*threshold_model(list(arrays["transitions"][:-1])), np.concatenate(logs[:-1], axis=2))
+    hmms = zip(arrays["starts"], arrays["transitions"], logs, strict=True)
+    scores = np.column_stack([log_likelihood(*hmm) for hmm in hmms])
+    threshold = log_likelihood(*threshold_model(list(arrays["transitions"][:-1])), np.concatenate(logs[:-1], axis=2))
     scores[:, -1] = np.maximum(scores[:, -1], threshold)
     per_step: Array = _LOG_ODDS[method] * scores / observed.shape[1]
     return per_step

@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from beckon.algorithms.arrays import Array32
+from beckon.algorithms.convolution import convolve, tap_frames
 from beckon.commands.methods import Classifier, Fitted
 from beckon.commands.methods.views import VIEW_FRAMES, views
 from beckon.commands.movements import Movements
@@ -21,7 +23,6 @@ from beckon.imu import Array
 if TYPE_CHECKING:
     from beckon.commands.examples import Examples, Rows
 
-Floats = NDArray[np.float32]
 Arrays = Mapping[str, NDArray[Any]]
 
 _DILATIONS, _TAPS, _KERNELS = (1, 2, 3), 7, 192  # kernels a dilation
@@ -41,11 +42,7 @@ _STRANGENESS = 4.0  # log-odds per unit beyond either
 _SKETCH_RANK, _SKETCH_ROWS = 16, 500
 _LOOK_ALIKES_PER_GESTURE = 6  # redrawn rows, in about the proportion of a full training
 
-_TAP_FRAMES = np.clip(
-    np.arange(VIEW_FRAMES)[:, None] + np.multiply.outer(_DILATIONS, np.arange(_TAPS) - _TAPS // 2)[:, None],
-    0,
-    VIEW_FRAMES - 1,
-)
+_TAP_FRAMES = tap_frames(VIEW_FRAMES, _DILATIONS, _TAPS)
 _POOLING = np.exp(-2 * (np.linspace(0, _POOLS, VIEW_FRAMES) - np.arange(_POOLS)[:, None] - 0.5) ** 2)
 _POOLING = (_POOLING / _POOLING.sum(axis=1, keepdims=True)).astype(np.float32)
 
@@ -85,17 +82,12 @@ def fit(
     return Fitted(Part(arrays=arrays), examples, held_out)
 
 
-def _convolve(kernels: Floats, movements: Movements) -> Floats:
+def _convolve(kernels: Array32, movements: Movements) -> Array32:
     """(dilations, n, VIEW_FRAMES, kernels)."""
-    channels = views(movements).astype(np.float32)
-    responses = [
-        channels.take(frames, axis=1).reshape(len(movements) * VIEW_FRAMES, -1) @ weights
-        for frames, weights in zip(_TAP_FRAMES, kernels, strict=True)
-    ]
-    return np.reshape(responses, (len(kernels), len(movements), VIEW_FRAMES, -1))
+    return convolve(views(movements).astype(np.float32), _TAP_FRAMES, kernels)
 
 
-def _features(arrays: Arrays, movements: Movements) -> Floats:
+def _features(arrays: Arrays, movements: Movements) -> Array32:
     """How far each kernel's response exceeds its bias, in each half of the movement; then its log length and size."""
     batches = []
     for first in range(0, len(movements), _BATCH):
@@ -107,7 +99,7 @@ def _features(arrays: Arrays, movements: Movements) -> Floats:
     return np.column_stack([np.concatenate(batches), np.log([movements.seconds, size], dtype=np.float32).T])
 
 
-def _scores(arrays: Arrays, features: Floats) -> Array:
+def _scores(arrays: Arrays, features: Array32) -> Array:
     scores: Array = _LOG_ODDS * (features @ arrays["weights"] + arrays["intercept"]).astype(np.float64)
     centres = arrays["centres"]
     distances = (features**2).sum(axis=1, keepdims=True) - 2 * features @ centres.T + (centres**2).sum(axis=1)
@@ -132,49 +124,41 @@ def _draw_kernels(gestures: Movements, rng: np.random.Generator) -> Arrays:
     return {"kernels": (kernels / spread[:, None]).astype(np.float16), "biases": biases / spread}
 
 
-def _fit_head(features: Floats, target: Rows, none: int) -> Arrays:
+def _fit_head(features: Array32, target: Rows, none: int) -> Arrays:
     """Ridge regression on one-hot targets, and once more with the hard negatives weighing more."""
-    mean = features.mean(axis=0)
-    rows = np.column_stack([features - mean, np.ones(len(features), np.float32)])
-    wanted = np.eye(none + 1, dtype=np.float32)[target]
-    own = target < none
-    gram, moments = (rows.T @ rows).astype(np.float64), (rows.T @ wanted).astype(np.float64)
-    gram += _RIDGE * gram.diagonal()[:-1].mean() * np.diag([1.0] * len(mean) + [0.0])
+    from sklearn.linear_model import Ridge
 
-    def stress(chosen: Rows, weight: float) -> Floats:
-        some = rows[chosen]
-        gram[:] += (weight - 1) * (some.T @ some)
-        moments[:] += (weight - 1) * (some.T @ wanted[chosen])
-        return np.linalg.solve(gram, moments).astype(np.float32)
-
-    first = stress(own, _GESTURE_WEIGHT)
-    weights = stress(~own & ((rows @ first)[:, :-1].max(axis=1) > _HARD_SCORE), _HARD_WEIGHT)
+    one_hot, is_gesture = np.eye(none + 1, dtype=np.float32)[target], target < none
+    ridge = Ridge(alpha=_RIDGE * len(features) * float(features.var(axis=0).mean()))
+    weights = np.where(is_gesture, _GESTURE_WEIGHT, 1.0)
+    gesture_scores = ridge.fit(features, one_hot, weights).predict(features)[:, :-1]
+    weights[~is_gesture & (gesture_scores.max(axis=1) > _HARD_SCORE)] = _HARD_WEIGHT
+    ridge.fit(features, one_hot, weights)
     classes = [features[target == each] for each in range(none)]
     return {
-        "weights": weights[:-1],
-        "intercept": weights[-1] - mean @ weights[:-1],
+        "weights": np.ascontiguousarray(ridge.coef_.T),
+        "intercept": ridge.intercept_,
         "centres": np.array([members.mean(axis=0) for members in classes]),
         "spreads": np.array([members.var(axis=0).sum() + 1e-6 for members in classes]),
         "tolerances": np.array([np.maximum(members[:, -2:].std(axis=0), _LEAST_TOLERANCE) for members in classes]),
     }
 
 
-def _sketch(features: Floats, otherwise: Floats) -> Floats:
+def _sketch(features: Array32, otherwise: Array32) -> Array32:
     """A class as a Gaussian, from which to teach more gestures later: its mean, residual spread and main factors."""
+    from sklearn.utils.extmath import randomized_svd
+
     if len(features) <= _SKETCH_RANK:
         features = otherwise[-_SKETCH_ROWS:]
     centred = features - features.mean(axis=0)
-    basis = centred[np.linspace(0, len(centred) - 1, _SKETCH_RANK).astype(int)].T
-    for _ in range(3):  # subspace iteration
-        basis = np.linalg.qr(centred.T @ (centred @ basis))[0]
-    _, sizes, turns = np.linalg.svd(centred @ basis, full_matrices=False)
-    factors = (sizes[:, None] * turns) @ basis.T / np.sqrt(len(centred))
+    _, singular_values, directions = randomized_svd(centred, _SKETCH_RANK, n_iter=3, random_state=0)
+    factors = singular_values[:, None] * directions / np.sqrt(len(centred))
     residual = np.sqrt(np.maximum(centred.var(axis=0) - (factors**2).sum(axis=0), 0))
     return np.vstack([features.mean(axis=0), residual, factors])
 
 
-def _redraw(sketch: NDArray[Any], count: int, rng: np.random.Generator) -> Floats:
+def _redraw(sketch: NDArray[Any], count: int, rng: np.random.Generator) -> Array32:
     mean, residual, factors = sketch[0], sketch[1], sketch[2:]
     noise = residual * rng.normal(size=(count, len(mean)))
-    drawn: Floats = (mean + noise + rng.normal(size=(count, len(factors))) @ factors).astype(np.float32)
+    drawn: Array32 = (mean + noise + rng.normal(size=(count, len(factors))) @ factors).astype(np.float32)
     return drawn

@@ -9,9 +9,9 @@ from typing import Literal
 
 import numpy as np
 
+from beckon.algorithms.quaternions import inverse, rotate
 from beckon.errors import BeckonError
 from beckon.imu import GRAVITY, GROUPS, PLACEMENTS, Array, Samples
-from beckon.imu.orientation import inverse, rotate
 from beckon.imu.units import ACC_UNITS, MAG_UNITS, gravity_unit
 from beckon.recordings.options import Reading
 from beckon.recordings.scales import acceleration_scale, gyro_scale, holds_gravity

@@ -11,18 +11,16 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from beckon.imu import Array
-
-Weights = NDArray[np.float32]
+from beckon.algorithms.arrays import Array, Array32
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class NeuralNetwork:
     classes: NDArray[np.int64]  # the class that each output stands for
-    mean: Weights  # (features,)
-    scale: Weights  # (features,)
-    hidden: Weights  # (features + 1, units); the last row is the bias
-    output: Weights  # (units + 1, classes); likewise
+    mean: Array32  # (features,)
+    scale: Array32  # (features,)
+    hidden: Array32  # (features + 1, units); the last row is the bias
+    output: Array32  # (units + 1, classes); likewise
 
     def log_probabilities(self, features: Array) -> Array:
         """(n, features) to (n, classes). Rows are worked one by one, so batching changes no bit."""
@@ -35,33 +33,45 @@ class Network:
         return {f"{name}.{field.name}": getattr(self, field.name) for field in fields(self)}
 
     @staticmethod
-    def from_arrays(arrays: Mapping[str, NDArray[Any]], name: str) -> Network:
-        return Network(**{field.name: arrays[f"{name}.{field.name}"] for field in fields(Network)})
+    def from_arrays(arrays: Mapping[str, NDArray[Any]], name: str) -> NeuralNetwork:
+        return NeuralNetwork(**{field.name: arrays[f"{name}.{field.name}"] for field in fields(NeuralNetwork)})
 
 
-def fit_network(features: NDArray[Any], classes: NDArray[Any], units: int, decay: float, steps: int) -> Network:
+def fit_network(features: NDArray[Any], classes: NDArray[Any], units: int, decay: float, steps: int) -> NeuralNetwork:
     """Back-propagate for about `steps` batches, with weight `decay`; the same data gives the same network."""
-    from sklearn.exceptions import ConvergenceWarning
-    from sklearn.neural_network import MLPClassifier
-
     features = features.astype(np.float32)
     mean, scale = features.mean(axis=0), features.std(axis=0) + np.float32(0.01)
     features = (features - mean) / scale
     batch = min(256, len(features))
     epochs = max(2, steps * batch // len(features))
-    fitted = MLPClassifier((units,), alpha=decay, batch_size=batch, max_iter=epochs, random_state=0)
+    hidden, output = fit_layers(features, classes, units, alpha=decay, batch_size=batch, max_iter=epochs)
+    outputs = np.unique(classes).astype(np.int64)
+    if len(outputs) == 2:  # give each class its own logit
+        output = np.hstack([np.zeros_like(output), output])
+    hidden[np.abs(hidden) < 1e-12] = output[np.abs(output) < 1e-12] = 0  # subnormal numbers are very slow
+    return NeuralNetwork(outputs, mean, scale, hidden.astype(np.float32), output.astype(np.float32))
+
+
+def fit_layers(
+    features: NDArray[Any], classes: NDArray[Any], units: int, **options: Any
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The hidden and output weights of scikit-learn's `MLPClassifier` with `options`, each with its bias as last row.
+
+    `features` is (n, features), standardised. Two classes share one output, the log-odds of the second.
+    """
+    from sklearn.exceptions import ConvergenceWarning
+    from sklearn.neural_network import MLPClassifier
+
+    fitted = MLPClassifier((units,), random_state=0, **options)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)  # stopping early is meant
         fitted.fit(features, classes)
     hidden, output = (np.vstack(layer) for layer in zip(fitted.coefs_, fitted.intercepts_, strict=True))
-    if len(fitted.classes_) == 2:  # scikit-learn keeps one logit for two classes
-        output = np.hstack([np.zeros_like(output), output])
-    hidden[np.abs(hidden) < 1e-12] = output[np.abs(output) < 1e-12] = 0  # subnormal numbers are very slow
-    return Network(fitted.classes_.astype(np.int64), mean, scale, hidden.astype(np.float32), output.astype(np.float32))
+    return hidden, output
 
 
 @njit(cache=True)
-def _layer(inputs: Weights, weights: Weights, totals: Weights) -> None:
+def _layer(inputs: Array32, weights: Array32, totals: Array32) -> None:
     for row in range(len(inputs)):
         for i in range(len(weights)):
             value = inputs[row, i] if i < inputs.shape[1] else np.float32(1)

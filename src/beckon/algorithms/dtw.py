@@ -4,19 +4,17 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from beckon.imu import Array
-
-Singles = NDArray[np.float32]
+from beckon.algorithms.arrays import Array, Array32
 
 _FAR = np.float32(1e30)  # fastmath rules out infinity
 
 
-def pack(templates: NDArray[np.floating]) -> Singles:
+def pack(templates: NDArray[np.floating]) -> Array32:
     """(templates, frames, channels) with the templates last, so that each fills a lane of the vector unit."""
     return np.ascontiguousarray(templates.transpose(1, 2, 0), dtype=np.float32)
 
 
-def distances(series: NDArray[np.floating], packed: Singles, band: int | None = None) -> Array:
+def distances(series: NDArray[np.floating], packed: Array32, band: int | None = None) -> Array:
     """The root of the summed squared differences along the best path to each template, as tslearn defines it.
 
     `band` is the Sakoe-Chiba radius in frames, for a series as long as the templates.
@@ -30,7 +28,7 @@ def distances(series: NDArray[np.floating], packed: Singles, band: int | None = 
 
 
 @njit(cache=True, fastmath=True)
-def _warp(series: Singles, packed: Singles, radius: int, above: Singles, row: Singles, cost: Singles) -> Singles:
+def _warp(series: Array32, packed: Array32, radius: int, above: Array32, row: Array32, cost: Array32) -> Array32:
     """Fill the tables a row at a time, and give their last."""
     frames, channels, count = packed.shape
     for i in range(len(series)):
@@ -49,18 +47,6 @@ def _warp(series: Singles, packed: Singles, radius: int, above: Singles, row: Si
                 here[k] = cost[k] + min(diagonal[k], min(up[k], left[k]))
         above, row = row, above
     return above
-
-
-def read_at(series: Array, where: Array) -> Array:
-    """Interpolate (n, channels) at the fractions `where` of its length."""
-    position = where * (len(series) - 1)
-    before = np.minimum(position.astype(np.intp), len(series) - 2)
-    share = (position - before)[:, None]
-    return np.asarray((1 - share) * series[before] + share * series[before + 1], dtype=np.float64)
-
-
-def stretch(series: Array, frames: int) -> Array:
-    return read_at(series, np.arange(frames) / (frames - 1))
 
 
 def barycentre(examples: Array, band: int) -> Array:

@@ -10,11 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
-from beckon.activity.features import describe
-from beckon.activity.grammar import Decoder
 from beckon.activity.kind import KIND
 from beckon.activity.labels import DERIVED, GAITS, POSTURES, TRANSITIONS
-from beckon.activity.upright import Upright
+from beckon.activity.methods.features import describe
+from beckon.activity.methods.grammar import Decoder
+from beckon.activity.methods.upright import Upright
 from beckon.errors import BeckonError
 from beckon.evaluation.scoring import Trial, states
 from beckon.imu import Samples

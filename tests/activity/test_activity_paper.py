@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from hmmlearn.hmm import CategoricalHMM
 
-from beckon.activity import paper
 from beckon.activity.kind import KIND
-from beckon.activity.paper import CYCLIC, STATIONARY, TRANSITIONAL
+from beckon.activity.methods import paper
+from beckon.activity.methods.paper import CYCLIC, STATIONARY, TRANSITIONAL
 from beckon.algorithms.hmm import log_likelihood
 from beckon.recognition import TrainingSet, recognize
 from beckon.sim.body import simulate_body

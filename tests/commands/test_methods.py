@@ -7,13 +7,13 @@ from scipy import stats
 from scipy.spatial.transform import Rotation
 
 from beckon.algorithms.hmm import log_likelihood
-from beckon.commands.augmentation import vary
 from beckon.commands.channels import RICHEST_FIRST, Channels
-from beckon.commands.everyday import draw_everyday
-from beckon.commands.examples import EVERYDAY, GESTURE, Examples
 from beckon.commands.kind import KIND
 from beckon.commands.methods import METHODS, classic, hmm, implementation, phone
 from beckon.commands.movements import FRAMES, Movements
+from beckon.commands.training.augmentation import vary
+from beckon.commands.training.everyday import draw_everyday
+from beckon.commands.training.examples import EVERYDAY, GESTURE, Examples
 from beckon.errors import BeckonError
 from beckon.imu.samples import slices
 from beckon.models import load_model, save_model

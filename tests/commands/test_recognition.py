@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from beckon.commands.deciding import CommandDecider
 from beckon.commands.kind import KIND
-from beckon.commands.spotting import GestureSpotter
+from beckon.commands.recognizer import CommandDecider
+from beckon.commands.spotting.spotter import GestureSpotter
 from beckon.errors import BeckonError
 from beckon.imu import Samples
 from beckon.imu.samples import slices

@@ -6,7 +6,7 @@ import pytest
 
 from beckon.commands.channels import RATE_HZ, without_gravity
 from beckon.commands.kind import KIND
-from beckon.commands.repetitions import find_repetitions, stroke_frames
+from beckon.commands.training.repetitions import find_repetitions, stroke_frames
 from beckon.errors import BeckonError
 from beckon.imu import Samples
 from beckon.models import load_model

@@ -13,12 +13,12 @@ from beckon.imu import GRAVITY
 from beckon.imu.orientation import glide
 from beckon.recognition import Recording
 from beckon.signs.decoder import Decoder
-from beckon.signs.examples import Passage
 from beckon.signs.language import Language, read_language
-from beckon.signs.lexicon import Ranker, Ranking
-from beckon.signs.paper import count_peaks
-from beckon.signs.places import learn_places
+from beckon.signs.methods.lexicon import Ranker, Ranking
+from beckon.signs.methods.paper import count_peaks
 from beckon.signs.segments import Segment
+from beckon.signs.training.examples import Passage
+from beckon.signs.training.places import learn_places
 from beckon.signs.wrist import move, rise_and_reach
 
 UP = np.array([0.0, 0.0, 1.0])

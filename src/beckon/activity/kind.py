@@ -1,8 +1,8 @@
 """Activity as a kind of recogniser."""
 
-from beckon.activity.default import DefaultMethod
 from beckon.activity.labels import LEGS, TRUNKS
-from beckon.activity.paper import PaperMethod
+from beckon.activity.methods.default import DefaultMethod
+from beckon.activity.methods.paper import PaperMethod
 from beckon.activity.recognizer import ActivityRecognizer
 from beckon.activity.settings import ActivitySettings
 from beckon.models import Model
@@ -14,8 +14,8 @@ def _build(model: Model, method: str, settings: ActivitySettings) -> ActivityRec
 
 
 def _train(data: TrainingSet, method: str, settings: ActivitySettings) -> Model:
-    from beckon.activity.paper_training import train_paper
-    from beckon.activity.training import train_default
+    from beckon.activity.training.default import train_default
+    from beckon.activity.training.paper import train_paper
 
     return train_paper(data) if method == "paper" else train_default(data)
 

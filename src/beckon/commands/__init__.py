@@ -1,1 +1,1 @@
-"""Hand gestures as robot commands: `spotting` cuts candidates from the stream, and `deciding` names them."""
+"""Hand gestures as robot commands: `spotting` cuts candidates from the stream, and `recognizer` names them."""

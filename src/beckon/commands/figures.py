@@ -12,7 +12,7 @@ from beckon.commands.channels import RICHEST_FIRST, richest
 from beckon.commands.methods.phone import prepare, slice_statistics
 from beckon.commands.movements import Movements
 from beckon.commands.settings import CommandSettings
-from beckon.commands.spotting import GestureSpotter
+from beckon.commands.spotting.spotter import GestureSpotter
 from beckon.models import Model
 from beckon.recognition import Event, Recording
 

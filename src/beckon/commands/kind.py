@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from beckon.commands.channels import PLACEMENTS
-from beckon.commands.deciding import CommandRecognizer
 from beckon.commands.methods import METHODS
+from beckon.commands.recognizer import CommandRecognizer
 from beckon.commands.settings import CommandSettings
 from beckon.models import Model
 from beckon.recognition import Enrollment, Event, Kind, Recording, TrainingSet
@@ -17,13 +17,13 @@ if TYPE_CHECKING:
 
 
 def _train(data: TrainingSet, method: str, settings: CommandSettings) -> Model:
-    from beckon.commands.training import train
+    from beckon.commands.training.fitting import train
 
     return train(data, method, settings).model
 
 
 def _enroll(data: TrainingSet, base: Model | None, method: str, settings: CommandSettings) -> Enrollment:
-    from beckon.commands.enrollment import enroll
+    from beckon.commands.training.enrollment import enroll
 
     return enroll(data, base, method, settings)
 

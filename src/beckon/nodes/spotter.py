@@ -5,7 +5,7 @@ from typing import Any
 
 from beckon_ros.msg import GestureCandidate, ImuChunk
 
-from beckon.commands.spotting import Candidate, GestureSpotter
+from beckon.commands.spotting.spotter import Candidate, GestureSpotter
 from beckon.nodes import topics
 from beckon.nodes.messages import to_chunk, to_detection
 from beckon.nodes.recognizer import RecognizerNode

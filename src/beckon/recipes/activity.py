@@ -15,8 +15,8 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from beckon.activity.kind import KIND
-from beckon.activity.paper_training import train_paper
-from beckon.activity.training import train_default
+from beckon.activity.training.default import train_default
+from beckon.activity.training.paper import train_paper
 from beckon.imu import Samples
 from beckon.models import save_model, starter_path
 from beckon.recognition import Recording, Span, TrainingSet

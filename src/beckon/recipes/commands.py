@@ -9,15 +9,15 @@ from pathlib import Path
 import numpy as np
 
 from beckon.commands.channels import PLACEMENTS, Channels
-from beckon.commands.corpus import read_runs
-from beckon.commands.cutting import Limits
-from beckon.commands.everyday import EVERYDAY_PATH, fit_everyday
-from beckon.commands.examples import cut_run
-from beckon.commands.gates import activity
 from beckon.commands.movements import Movements
 from beckon.commands.settings import CommandSettings
-from beckon.commands.spotting import Cutter
-from beckon.commands.training import train
+from beckon.commands.spotting.cutting import Limits
+from beckon.commands.spotting.gates import activity
+from beckon.commands.spotting.spotter import Cutter
+from beckon.commands.training.corpus import read_runs
+from beckon.commands.training.everyday import EVERYDAY_PATH, fit_everyday
+from beckon.commands.training.examples import cut_run
+from beckon.commands.training.fitting import train
 from beckon.models import Model, save_model, starter_path
 from beckon.recognition import Recording, TrainingSet
 from beckon.recordings import read_person

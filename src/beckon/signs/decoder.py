@@ -12,7 +12,7 @@ import numpy as np
 from beckon.algorithms.hmm import forward_backward, viterbi_step
 from beckon.imu import Array
 from beckon.signs.language import Language
-from beckon.signs.lexicon import Indices, Ranking
+from beckon.signs.methods.lexicon import Indices, Ranking
 from beckon.signs.segments import LONGEST_TRANSITION, RATE_HZ, Segment
 from beckon.signs.wrist import move, rise_and_reach
 

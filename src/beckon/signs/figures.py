@@ -9,8 +9,8 @@ import numpy as np
 
 from beckon.models import Model
 from beckon.recognition import Event, Recording
-from beckon.signs.examples import candidates
 from beckon.signs.settings import SignSettings
+from beckon.signs.training.examples import candidates
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

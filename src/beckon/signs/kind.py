@@ -4,7 +4,7 @@ from beckon.recognition import Kind
 from beckon.signs.figures import figures
 from beckon.signs.recognizer import SignRecognizer
 from beckon.signs.settings import SignSettings
-from beckon.signs.training import enroll, train
+from beckon.signs.training.fitting import enroll, train
 from beckon.signs.vocabulary import METHODS
 
 KIND = Kind(

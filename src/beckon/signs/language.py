@@ -13,7 +13,7 @@ import numpy as np
 from beckon.errors import BeckonError
 from beckon.files import read_text
 from beckon.imu import Array
-from beckon.signs.lexicon import Indices
+from beckon.signs.methods.lexicon import Indices
 
 _UNIFORM_SHARE = 0.05  # of the prior, so that a word missing from the file can still be signed
 _BIGRAM_DOUBT = 5.0  # after this many examples of a word, what followed it counts as much as the frequencies

@@ -12,8 +12,8 @@ from beckon.models import Model
 from beckon.recognition import Event
 from beckon.signs.decoder import Decoder, Reading, clarity
 from beckon.signs.language import Language, read_language
-from beckon.signs.lexicon import Ranker
-from beckon.signs.paper import Fingerprint
+from beckon.signs.methods.lexicon import Ranker
+from beckon.signs.methods.paper import Fingerprint
 from beckon.signs.segments import LONGEST_TRANSITION, LONGEST_WORD, RATE_HZ, REACH, Segmenter, Step, aligner
 from beckon.signs.settings import SignSettings
 from beckon.signs.vocabulary import METHODS, UNKNOWN, lexicons

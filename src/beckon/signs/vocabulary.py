@@ -1,9 +1,9 @@
 """How a vocabulary lies in a model file."""
 
 from beckon.models import Model
-from beckon.signs.discriminant import Discriminant
-from beckon.signs.lexicon import Arrays, Lexicon
-from beckon.signs.paper import Templates
+from beckon.signs.methods.discriminant import Discriminant
+from beckon.signs.methods.lexicon import Arrays, Lexicon
+from beckon.signs.methods.paper import Templates
 from beckon.signs.segments import AXES
 
 UNKNOWN = "unknown"

@@ -5,7 +5,7 @@ from beckon.strings.figures import figures
 from beckon.strings.recognizer import StringRecognizer
 from beckon.strings.settings import METHODS, StringSettings
 from beckon.strings.tracking import PLACEMENTS
-from beckon.strings.training import enroll, train
+from beckon.strings.training.fitting import enroll, train
 
 KIND = Kind(
     name="strings",

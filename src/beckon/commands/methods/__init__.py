@@ -14,7 +14,7 @@ from beckon.errors import BeckonError
 from beckon.imu import Array
 
 if TYPE_CHECKING:
-    from beckon.commands.examples import Examples
+    from beckon.commands.training.examples import Examples
 
 # Scores (n, gestures + 1) on about the scale of log-odds. The last column is "no gesture".
 Classifier = Callable[[Movements], Array]

@@ -29,7 +29,7 @@ from beckon.errors import BeckonError
 from beckon.imu import Array
 
 if TYPE_CHECKING:
-    from beckon.commands.examples import Examples, Rows
+    from beckon.commands.training.examples import Examples, Rows
 
 _PER_GESTURE, _OTHERS = 200, 2000
 _COMPONENTS = [2, 24, 64]  # the paper's choice, and enough to tell gestures from other movement as well

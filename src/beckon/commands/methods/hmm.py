@@ -24,7 +24,7 @@ from beckon.errors import BeckonError
 from beckon.imu import Array
 
 if TYPE_CHECKING:
-    from beckon.commands.examples import Examples, Rows
+    from beckon.commands.training.examples import Examples, Rows
 
 Arrays = Mapping[str, NDArray[Any]]
 

@@ -21,7 +21,7 @@ from beckon.commands.parts import Part
 from beckon.imu import Array
 
 if TYPE_CHECKING:
-    from beckon.commands.examples import Examples, Rows
+    from beckon.commands.training.examples import Examples, Rows
 
 Arrays = Mapping[str, NDArray[Any]]
 

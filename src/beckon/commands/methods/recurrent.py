@@ -13,7 +13,7 @@ from beckon.commands.parts import Part
 from beckon.imu import Array
 
 if TYPE_CHECKING:
-    from beckon.commands.examples import Examples, Rows
+    from beckon.commands.training.examples import Examples, Rows
 
 _UNITS, _LAYERS = 50, 2
 _EPOCHS, _BATCH, _LEARNING_RATE = 15, 32, 0.01

@@ -10,8 +10,8 @@ import numpy as np
 
 from beckon.algorithms.arrays import Array32
 from beckon.imu import Array
-from beckon.signs.features import STATISTICS
-from beckon.signs.lexicon import Arrays
+from beckon.signs.methods.features import STATISTICS
+from beckon.signs.methods.lexicon import Arrays
 
 _RANK = 24  # directions kept of how a word varies
 _SHRINKAGE = 0.2  # of the mean variance

@@ -13,9 +13,9 @@ from scipy.ndimage import gaussian_filter1d
 
 from beckon.algorithms.warping import read_at, sine_warp
 from beckon.commands.channels import RATE_HZ
-from beckon.commands.cutting import LAG
-from beckon.commands.gates import activity
 from beckon.commands.movements import stretch
+from beckon.commands.spotting.cutting import LAG
+from beckon.commands.spotting.gates import activity
 from beckon.imu import Array
 from beckon.imu.vectors import unit
 

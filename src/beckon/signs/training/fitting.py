@@ -9,14 +9,14 @@ from beckon.errors import BeckonError
 from beckon.imu import Array
 from beckon.models import Model
 from beckon.recognition import Enrollment, TrainingSet
-from beckon.signs.augmentation import non_words
-from beckon.signs.examples import Examples, gather
 from beckon.signs.language import read_language
-from beckon.signs.lexicon import Arrays
-from beckon.signs.paper import Fingerprint
-from beckon.signs.places import learn_places
+from beckon.signs.methods.lexicon import Arrays
+from beckon.signs.methods.paper import Fingerprint
 from beckon.signs.segments import AXES, Segment
 from beckon.signs.settings import SignSettings
+from beckon.signs.training.augmentation import non_words
+from beckon.signs.training.examples import Examples, gather
+from beckon.signs.training.places import learn_places
 from beckon.signs.vocabulary import METHODS, VIEWS, lexicons, prefixed, section
 
 _MOST_NON_WORDS = 2500

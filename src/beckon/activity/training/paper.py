@@ -10,9 +10,9 @@ from hmmlearn.hmm import CategoricalHMM
 from numpy.typing import NDArray
 from sklearn.cluster import KMeans
 
-from beckon.activity import paper
-from beckon.activity.examples import Stretch, gather, provenance, sensors_read, usual_uprights
 from beckon.activity.labels import POSTURES, TRANSITIONS
+from beckon.activity.methods import paper
+from beckon.activity.training.examples import Stretch, gather, provenance, sensors_read, usual_uprights
 from beckon.activity.windows import BEFORE, HOP, LENGTH
 from beckon.algorithms.network import fit_network
 from beckon.errors import BeckonError

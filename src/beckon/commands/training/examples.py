@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from beckon.commands.augmentation import vary
 from beckon.commands.channels import RATE_HZ, Channels
-from beckon.commands.corpus import Gesture, Run
-from beckon.commands.everyday import draw_everyday, worn_anyhow
 from beckon.commands.movements import Movements
-from beckon.commands.repetitions import Piece, movement_level
-from beckon.commands.spotting import Cutter
+from beckon.commands.spotting.spotter import Cutter
+from beckon.commands.training.augmentation import vary
+from beckon.commands.training.corpus import Gesture, Run
+from beckon.commands.training.everyday import draw_everyday, worn_anyhow
+from beckon.commands.training.repetitions import Piece, movement_level
 from beckon.imu import Array
 from beckon.imu.resampling import Frames
 

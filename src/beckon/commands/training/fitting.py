@@ -9,14 +9,21 @@ from beckon.algorithms.network import fit_layers
 from beckon.commands.calibration import Calibration, calibrate
 from beckon.commands.channels import AS_TAUGHT, TURNED_ROUND, Channels
 from beckon.commands.context import confusion_matrix, count_transitions
-from beckon.commands.corpus import Run, arm_sensor, count_gestures, read_runs, teaching_recordings, usable_channels
-from beckon.commands.cutting import LAG, Limits
-from beckon.commands.examples import gather
-from beckon.commands.gates import Gate, load_gate, window_features
 from beckon.commands.methods import DEFAULT, METHODS, Fitted, implementation, load_classifier
 from beckon.commands.parts import Part, pack, unpack
 from beckon.commands.settings import CommandSettings
-from beckon.commands.spotting import Cutter
+from beckon.commands.spotting.cutting import LAG, Limits
+from beckon.commands.spotting.gates import Gate, load_gate, window_features
+from beckon.commands.spotting.spotter import Cutter
+from beckon.commands.training.corpus import (
+    Run,
+    arm_sensor,
+    count_gestures,
+    read_runs,
+    teaching_recordings,
+    usable_channels,
+)
+from beckon.commands.training.examples import gather
 from beckon.errors import BeckonError
 from beckon.imu import Array
 from beckon.models import Model

@@ -13,7 +13,7 @@ from beckon.commands.methods import load_classifier
 from beckon.commands.movements import Movements
 from beckon.commands.parts import Part, unpack
 from beckon.commands.settings import CommandSettings
-from beckon.commands.spotting import Candidate, GestureSpotter
+from beckon.commands.spotting.spotter import Candidate, GestureSpotter
 from beckon.errors import BeckonError
 from beckon.imu import Array, Chunk
 from beckon.models import Model

@@ -9,7 +9,7 @@ from beckon.algorithms import dtw
 from beckon.algorithms.arrays import Array32
 from beckon.algorithms.warping import stretch
 from beckon.imu import Array
-from beckon.signs.lexicon import Arrays, Indices
+from beckon.signs.methods.lexicon import Arrays, Indices
 from beckon.signs.segments import AXES, Segment
 from beckon.signs.wrist import upward
 

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from beckon.commands.augmentation import slip
 from beckon.commands.channels import AS_TAUGHT, MIRRORED, TURNED_ROUND, Channels
 from beckon.commands.movements import FRAMES, Movements, blur, stretch, to_sensor
+from beckon.commands.training.augmentation import slip
 from beckon.imu import GRAVITY, Array
 from beckon.imu.vectors import unit
 from beckon.models import Model, load_model, starter_path

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
-from beckon.activity.examples import Stretch, gather, provenance, sensors_read, usual_uprights
-from beckon.activity.features import describe
+from beckon.activity.methods.features import describe
+from beckon.activity.training.examples import Stretch, gather, provenance, sensors_read, usual_uprights
 from beckon.activity.windows import BEFORE, LENGTH, RATE_HZ
 from beckon.algorithms.network import NeuralNetwork, fit_network
 from beckon.imu import GRAVITY, Array

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from beckon.activity.features import describe
-from beckon.activity.grammar import Decoder
 from beckon.activity.labels import GAITS, LEGS, POSTURES
+from beckon.activity.methods.features import describe
+from beckon.activity.methods.grammar import Decoder
+from beckon.activity.methods.upright import Upright
 from beckon.activity.recognizer import Change
 from beckon.activity.settings import ActivitySettings
-from beckon.activity.upright import Upright
 from beckon.activity.windows import Windows
 from beckon.algorithms.network import NeuralNetwork
 from beckon.imu import Array

@@ -7,7 +7,7 @@ import numpy as np
 
 from beckon.algorithms import dtw
 from beckon.imu import Array
-from beckon.signs.paper import channels, scaled, similarity
+from beckon.signs.methods.paper import channels, scaled, similarity
 from beckon.signs.segments import AXES, Segment
 
 _LEAST_SIMILARITY = 0.3  # between repetitions

@@ -8,9 +8,9 @@ import numpy as np
 from beckon.errors import BeckonError
 from beckon.imu import Array
 from beckon.recognition import Recording, Span, TrainingSet
-from beckon.signs.repetitions import find_repetitions
 from beckon.signs.segments import RATE_HZ, Segment, Segmenter, aligner
 from beckon.signs.settings import SignSettings
+from beckon.signs.training.repetitions import find_repetitions
 from beckon.signs.vocabulary import UNKNOWN
 
 _LEAST_OVERLAP = 0.4  # for a candidate to stand for a labelled word

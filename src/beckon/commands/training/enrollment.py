@@ -5,11 +5,11 @@ from itertools import combinations
 
 import numpy as np
 
-from beckon.commands.corpus import Run
 from beckon.commands.parts import unpack
-from beckon.commands.repetitions import likeness
 from beckon.commands.settings import CommandSettings
-from beckon.commands.training import train
+from beckon.commands.training.corpus import Run
+from beckon.commands.training.fitting import train
+from beckon.commands.training.repetitions import likeness
 from beckon.models import Model
 from beckon.recognition import Enrollment, TrainingSet
 

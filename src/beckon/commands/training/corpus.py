@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from beckon.commands.channels import AS_TAUGHT, PLACEMENTS, RATE_HZ, RICHEST_FIRST, Channels, without_gravity
-from beckon.commands.repetitions import Repetitions, find_repetitions
+from beckon.commands.training.repetitions import Repetitions, find_repetitions
 from beckon.errors import BeckonError
 from beckon.imu import Array, Samples
 from beckon.imu.resampling import Resampler

@@ -12,8 +12,8 @@ import numpy as np
 
 from beckon.algorithms import quaternions as quat
 from beckon.imu import Array
-from beckon.signs.examples import Passage
 from beckon.signs.segments import AXES, LONGEST_TRANSITION, RATE_HZ, Segment
+from beckon.signs.training.examples import Passage
 from beckon.signs.wrist import FOREARM_M, move, track
 
 _ARM_MODEL_WEIGHT = 0.05  # of one example's place by the arm model, against one measured move

@@ -8,8 +8,8 @@ from numba import njit
 from numpy.lib.stride_tricks import sliding_window_view
 
 from beckon.commands.channels import RATE_HZ, Channels
-from beckon.commands.cutting import LAG
 from beckon.commands.parts import Part
+from beckon.commands.spotting.cutting import LAG
 from beckon.imu import Array
 
 MEMORY = 50  # frames: no gate looks further back

@@ -13,9 +13,9 @@ from beckon.recognition import Enrollment, Recording, Span, TrainingSet
 from beckon.strings.codebooks import REST
 from beckon.strings.encoder import quantise
 from beckon.strings.paths import HandPath, trace
-from beckon.strings.repetitions import find_repetitions
 from beckon.strings.settings import Encoding, StringSettings
 from beckon.strings.templates import Gesture, from_model, to_model
+from beckon.strings.training.repetitions import find_repetitions
 from beckon.strings.wlcss import Matcher, Template
 
 _FEWEST_STEPS = 5

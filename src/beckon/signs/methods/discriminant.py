@@ -12,11 +12,11 @@ import numpy as np
 
 from beckon.algorithms.arrays import Array32
 from beckon.imu import Array
-from beckon.signs.augmentation import on_another_device, vary
-from beckon.signs.features import describe, random_kernels
-from beckon.signs.lexicon import Arrays
+from beckon.signs.methods.features import describe, random_kernels
+from beckon.signs.methods.lexicon import Arrays
+from beckon.signs.methods.twins import Twins
 from beckon.signs.segments import AXES
-from beckon.signs.twins import Twins
+from beckon.signs.training.augmentation import on_another_device, vary
 
 _ENOUGH_EXAMPLES = 50  # of a word; fewer are made up to this with variations
 _MOST_VARIATIONS = 6000  # over the vocabulary, when learning how words vary

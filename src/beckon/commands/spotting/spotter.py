@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from beckon.commands.channels import PLACEMENTS, RATE_HZ, Channels, richest
-from beckon.commands.cutting import LAG, PAUSE, Limits, find_cuts
-from beckon.commands.gates import MEMORY, Gate, load_gate
 from beckon.commands.parts import unpack
 from beckon.commands.settings import CommandSettings
+from beckon.commands.spotting.cutting import LAG, PAUSE, Limits, find_cuts
+from beckon.commands.spotting.gates import MEMORY, Gate, load_gate
 from beckon.errors import BeckonError
 from beckon.imu import GROUPS, Array, Chunk, Samples
 from beckon.imu.resampling import Frames, Resampler

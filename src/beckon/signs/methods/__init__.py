@@ -1,0 +1,1 @@
+"""The ways to rank the words that a movement may be. Each is a `lexicon.Lexicon`."""

@@ -13,7 +13,7 @@ from scipy.spatial.transform import Rotation
 from beckon.activity.kind import KIND
 from beckon.activity.labels import DERIVED, GAITS, POSTURES, TRANSITIONS
 from beckon.activity.methods.features import describe
-from beckon.activity.methods.grammar import Decoder
+from beckon.activity.methods.grammar import FixedLagDecoder
 from beckon.activity.methods.upright import Upright
 from beckon.errors import BeckonError
 from beckon.evaluation.scoring import Trial, states
@@ -115,7 +115,7 @@ def test_a_posture_whose_transition_was_missed_corrects_itself():
 
 
 def test_a_moment_of_doubt_changes_nothing():
-    decoder = Decoder(["standing", "upstairs", "walking"], lag_s=0.4)
+    decoder = FixedLagDecoder(["standing", "upstairs", "walking"], lag_s=0.4)
     decoder.begin(0.0)
     evidence = [[-4, -4, 0]] * 20 + [[-4, 0, -4]] * 3 + [[-4, -4, 0]] * 20
     changes = [change for i, row in enumerate(evidence) for change in decoder.step(i / 5, np.array(row))]

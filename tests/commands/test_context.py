@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from beckon.algorithms.hmm import viterbi
-from beckon.commands.calibration import Calibration, calibrate
+from beckon.commands.calibration import PlattScaling, calibrate
 from beckon.commands.context import CommandContext, confusion_matrix, count_transitions
 from beckon.commands.kind import KIND
 from beckon.commands.recognizer import CommandDecider
@@ -87,5 +87,5 @@ def test_a_confusion_matrix_has_no_zero_and_rows_of_one():
 def test_calibration_recovers_the_true_slope_and_offset():
     rng = np.random.default_rng(0)
     scores = rng.normal(0, 2, (4000, 3))
-    truth = (Calibration(0.5, -1.0).probabilities(scores).cumsum(axis=1) < rng.random((4000, 1))).sum(axis=1)
+    truth = (PlattScaling(0.5, -1.0).probabilities(scores).cumsum(axis=1) < rng.random((4000, 1))).sum(axis=1)
     assert calibrate(scores, truth, np.ones(4000)) == pytest.approx((0.5, -1.0), abs=0.1)

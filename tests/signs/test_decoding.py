@@ -12,7 +12,7 @@ from beckon.errors import BeckonError
 from beckon.imu import GRAVITY
 from beckon.imu.orientation import glide
 from beckon.recognition import Recording
-from beckon.signs.decoder import Decoder
+from beckon.signs.decoder import SentenceDecoder
 from beckon.signs.language import Language, read_language
 from beckon.signs.methods.lexicon import Ranker, Ranking
 from beckon.signs.methods.paper import count_peaks
@@ -39,7 +39,7 @@ def ranking(*fits):
 
 
 def decode(phases, text="", places=None):
-    decoder = Decoder(Language(WORDS, text), places, 0.1)
+    decoder = SentenceDecoder(Language(WORDS, text), places, 0.1)
     for phase in phases:
         decoder.add(*phase)
     return [WORDS[reading.words[0]] for reading in decoder.sentence()]

@@ -12,7 +12,7 @@ _LOG_SLOPE_SPREAD = 0.3
 _OFFSET_SPREAD = 1.0
 
 
-class Calibration(NamedTuple):
+class PlattScaling(NamedTuple):
     slope: float = 1.0
     offset: float = 0.0
 
@@ -25,13 +25,13 @@ class Calibration(NamedTuple):
         return odds
 
 
-def calibrate(scores: Array, truth: NDArray[Any], weights: Array) -> Calibration:
+def calibrate(scores: Array, truth: NDArray[Any], weights: Array) -> PlattScaling:
     from scipy.optimize import minimize
 
     def cost(point: Array) -> float:
-        right = Calibration(np.exp(point[0]), point[1]).probabilities(scores)[np.arange(len(truth)), truth]
+        right = PlattScaling(np.exp(point[0]), point[1]).probabilities(scores)[np.arange(len(truth)), truth]
         prior = (point[0] / _LOG_SLOPE_SPREAD) ** 2 + (point[1] / _OFFSET_SPREAD) ** 2
         return float(prior / 2 - weights @ np.log(right + 1e-4))  # the floor forgives a wrong label
 
     best = minimize(cost, np.zeros(2), method="L-BFGS-B", bounds=[(-4, 4), (-20, 20)]).x
-    return Calibration(float(np.exp(best[0])), float(best[1]))
+    return PlattScaling(float(np.exp(best[0])), float(best[1]))

@@ -13,7 +13,7 @@ from beckon.imu import Array
 
 HISTORY = 200  # commands kept for the Viterbi path
 _PRIOR_COUNT = 1.0  # every order of commands stays possible
-_FADING = 0.99  # a habit is about the last hundred uses of a command, so that it can change
+_FORGETTING = 0.99  # a habit is about the last hundred uses of a command, so that it can change
 
 
 def count_transitions(sequences: Iterable[Sequence[int]], commands: int) -> Array:
@@ -59,7 +59,7 @@ class CommandContext:
     def accept(self, likelihood: Array) -> None:
         belief = self.filter(likelihood)
         if self._belief is not None:
-            self._counts *= (_FADING**self._belief)[:, None]
+            self._counts *= (_FORGETTING**self._belief)[:, None]
             self._counts += np.outer(self._belief, belief)
         self._belief = belief
         self._likelihoods.append(likelihood)

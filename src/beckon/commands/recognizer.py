@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from beckon.commands.calibration import Calibration
+from beckon.commands.calibration import PlattScaling
 from beckon.commands.channels import richest
 from beckon.commands.context import HISTORY, CommandContext
 from beckon.commands.methods import load_classifier
@@ -27,7 +27,7 @@ class LowerLevel:
 
     def __init__(self, method: str, part: Part) -> None:
         self._classify = load_classifier(method, part)
-        self._calibration = Calibration(*part.meta["calibration"])
+        self._calibration = PlattScaling(*part.meta["calibration"])
         self._mountings = np.array(part.meta["mountings"])
         self.confusion: Array = part.arrays["confusion"]
 

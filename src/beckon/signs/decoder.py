@@ -17,13 +17,13 @@ from beckon.signs.segments import LONGEST_TRANSITION, RATE_HZ, Segment
 from beckon.signs.wrist import move, rise_and_reach
 
 _EVIDENCE = 80.0  # for a second of movement that is exactly a word and nothing like a transition
-_WILD_MOVE = 0.02  # the chance that a measured move is plain wrong, as after a scratch between two words
-_SHORTEST_TRANSITION_S, _NO_TRANSITION = 0.3, 8.0  # the cost of two words that follow closer than this
+_OUTLIER_CHANCE = 0.02  # the chance that a measured move is plain wrong, as after a scratch between two words
+_SHORTEST_TRANSITION_S, _ABRUPT_PENALTY = 0.3, 8.0  # the cost of two words that follow closer than this
 _BEAM = 8  # earlier word phases that a new one may follow
 _UP = np.array([0.0, 0.0, 1.0])
 
 
-class Reading(NamedTuple):
+class DecodedWord(NamedTuple):
     """One word phase of the best sentence."""
 
     segment: Segment
@@ -41,7 +41,7 @@ class _Node:
     origins: list["tuple[_Node, int, Array] | None"]  # for each word: the node and word before, and the transitions
 
 
-class Decoder:
+class SentenceDecoder:
     """Grows one sentence. `places` is (words, 2, 3): where the wrist starts and ends each word, in m; or None."""
 
     def __init__(self, language: Language, places: Array | None, sigma_m: float) -> None:
@@ -68,7 +68,7 @@ class Decoder:
             transitions = self._transitions(node, segment, ranking.words)
             abrupt = segment.start - node.segment.end < _SHORTEST_TRANSITION_S
             arriving, came_from = viterbi_step(node.scores, transitions)
-            arriving -= abrupt * _NO_TRANSITION
+            arriving -= abrupt * _ABRUPT_PENALTY
             for word in np.flatnonzero(arriving > scores).tolist():
                 scores[word], origins[word] = arriving[word], (node, int(came_from[word]), transitions)
         scores += emissions + evidence(segment, ranking)
@@ -78,7 +78,7 @@ class Decoder:
             self._best = node
         return self._best is node
 
-    def sentence(self) -> list[Reading]:
+    def sentence(self) -> list[DecodedWord]:
         """Viterbi's backward pass, with each word's probability from a forward and a backward pass along its cuts."""
         if self._best is None:
             return []
@@ -86,12 +86,12 @@ class Decoder:
         transitions: list[Array] = []
         while origin := nodes[0].origins[choices[0]]:
             nodes, choices, transitions = [origin[0], *nodes], [origin[1], *choices], [origin[2], *transitions]
-        readings = []
+        decoded = []
         posteriors = forward_backward([node.emissions for node in nodes], transitions)
         for node, choice, posterior in zip(nodes, choices, posteriors, strict=True):
             order = np.lexsort((-posterior, np.arange(len(posterior)) != choice))
-            readings.append(Reading(node.segment, node.ranking, node.ranking.words[order], posterior[order]))
-        return readings
+            decoded.append(DecodedWord(node.segment, node.ranking, node.ranking.words[order], posterior[order]))
+        return decoded
 
     def _transitions(self, node: _Node, segment: Segment, words: Indices) -> Array:
         """(words before, words after), with 0 for the likeliest pair."""
@@ -101,7 +101,7 @@ class Decoder:
         if self._places is not None and measurable and (measured := move(segment.lead_in[-frames:])):
             expected = self._places[words, 0] - self._places[node.ranking.words, 1, None]
             error = ((rise_and_reach(expected, _UP) - rise_and_reach(*measured)) ** 2).sum(axis=-1)
-            scores = scores + np.log(np.exp(-error / (2 * self._sigma_m**2)) + _WILD_MOVE)
+            scores = scores + np.log(np.exp(-error / (2 * self._sigma_m**2)) + _OUTLIER_CHANCE)
         return np.asarray(scores - scores.max(), dtype=np.float64)
 
 

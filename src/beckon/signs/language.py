@@ -16,8 +16,8 @@ from beckon.imu import Array
 from beckon.signs.methods.lexicon import Indices
 
 _UNIFORM_SHARE = 0.05  # of the prior, so that a word missing from the file can still be signed
-_BIGRAM_DOUBT = 5.0  # after this many examples of a word, what followed it counts as much as the frequencies
-_LIST_WORTH = 1000.0  # a list of frequencies, on whatever scale, counts as so many words of example sentences
+_BIGRAM_PRIOR = 5.0  # after this many examples of a word, what followed it counts as much as the frequencies
+_LIST_WORDS = 1000.0  # a list of frequencies, on whatever scale, counts as so many words of example sentences
 _NUMBER = re.compile(r"[+-]?(\d+|\d*[.,]\d+)(e[+-]?\d+)?")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 _PUNCTUATION = ".,;:!?\"'"
@@ -39,7 +39,7 @@ class Language:
             else:
                 self._add_sentence(tokens, used)
         self.is_flat = not (listed.any() or used.any())
-        counts = used + listed * (_LIST_WORTH / listed.sum() if listed.any() else 0) + self.is_flat
+        counts = used + listed * (_LIST_WORDS / listed.sum() if listed.any() else 0) + self.is_flat
         self._frequency = _UNIFORM_SHARE / len(vocabulary) + (1 - _UNIFORM_SHARE) * counts / counts.sum()
 
     def prior(self, words: Indices) -> Array:
@@ -51,7 +51,7 @@ class Language:
         if not self._pairs:
             return np.zeros((len(before), len(after)))
         seen = np.array([[self._pairs[a, b] for b in after.tolist()] for a in before.tolist()])
-        lift = (seen / self._frequency[after] + _BIGRAM_DOUBT) / (self._followed[before, None] + _BIGRAM_DOUBT)
+        lift = (seen / self._frequency[after] + _BIGRAM_PRIOR) / (self._followed[before, None] + _BIGRAM_PRIOR)
         return np.asarray(np.log(lift), dtype=np.float64)
 
     def _entry(self, tokens: list[str], place: str) -> tuple[int, float] | None:

@@ -10,7 +10,7 @@ from beckon.imu import Chunk
 from beckon.imu.alignment import AlignedFrames
 from beckon.models import Model
 from beckon.recognition import Event
-from beckon.signs.decoder import Decoder, Reading, clarity
+from beckon.signs.decoder import DecodedWord, SentenceDecoder, clarity
 from beckon.signs.language import Language, read_language
 from beckon.signs.methods.lexicon import Ranker
 from beckon.signs.methods.paper import Fingerprint
@@ -19,12 +19,12 @@ from beckon.signs.settings import SignSettings
 from beckon.signs.vocabulary import METHODS, UNKNOWN, lexicons
 
 _ALTERNATIVES = 3
-_DOUBTFUL_FIT = 0.12  # within so much of a threshold, confidence falls toward a half
+_CONFIDENCE_MARGIN = 0.12  # within so much of a threshold, confidence falls toward a half
 _REMEMBERED_FITS = 30
 _LONGEST_SENTENCE_S = 60.0  # bounds the memory
 _USUAL_FIT = 0.6  # of `sentence_fit`: a further word supports the sentence if it fits better than this
 _CONVERSATION_S, _IN_CONVERSATION = 8.0, 0.7  # so soon after a clear sentence, another needs only this share
-_LOUDEST_EDGES = 0.9  # a word is set off by pauses
+_MAX_EDGE_MOTION = 0.9  # motion just outside a word over that inside it: a word is set off by pauses
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class SignRecognizer:
         self._fingerprint = Fingerprint(model.arrays) if model.method == "paper" else None
         text = read_language(settings.language, model.labels) if settings.language else model.meta["language"]
         places = model.arrays["words.places"] if settings.wrist_transitions and model.meta["places_measured"] else None
-        self._decoder = Decoder(Language(model.labels, text), places, settings.sigma_m)
+        self._decoder = SentenceDecoder(Language(model.labels, text), places, settings.sigma_m)
         self._longest_gap_s = max(LONGEST_TRANSITION / RATE_HZ, settings.closing_pause_s + 1)
         self.reset()
 
@@ -88,7 +88,7 @@ class SignRecognizer:
         for step in steps:
             changed = False
             for segment in step.segments:
-                if segment.edges > _LOUDEST_EDGES:
+                if segment.edges > _MAX_EDGE_MOTION:
                     continue
                 if (ranking := self._rankers[segment.signals.shape[1]].rank(segment.signals)) is None:
                     continue
@@ -125,7 +125,7 @@ class SignRecognizer:
         self.partial = ()
         return words
 
-    def _words(self, readings: list[Reading], at: float) -> tuple[Word, ...]:
+    def _words(self, readings: list[DecodedWord], at: float) -> tuple[Word, ...]:
         """The best sentence, or nothing if it is likelier to be everyday movement."""
         in_conversation = readings and readings[0].segment.start - self._last_signed < _CONVERSATION_S
         needed = self._sentence_fit * (_IN_CONVERSATION if in_conversation else 1)
@@ -136,7 +136,7 @@ class SignRecognizer:
         least_fit = usual_fit - self._settings.unknown_margin
         return tuple(self._word(r, _chance(r.ranking.fit - least_fit), _chance(surplus), at) for r in readings)
 
-    def _word(self, reading: Reading, known: float, signed: float, at: float) -> Word:
+    def _word(self, reading: DecodedWord, known: float, signed: float, at: float) -> Word:
         """`known` is the chance that the sign is in the vocabulary, and `signed` that this is signing at all."""
         ranked = [
             (self._labels[w], float(p * known)) for w, p in zip(reading.words, reading.probabilities, strict=True)
@@ -148,12 +148,12 @@ class SignRecognizer:
         return Word("signs", labels[0], start, end, at, chances[0], self._sentence, labels[1:], chances[1:])
 
 
-def _surplus(readings: list[Reading], needed: float) -> float:
+def _surplus(readings: list[DecodedWord], needed: float) -> float:
     """By how much the words are clearer than a sentence must be. A lone word must reach `needed`."""
     support = sum(clarity(reading.segment, reading.ranking) - _USUAL_FIT * needed for reading in readings)
     return support - (1 - _USUAL_FIT) * needed
 
 
 def _chance(surplus: float) -> float:
-    """That a fit which passes its threshold by so much is right to."""
-    return (1 + tanh(surplus / _DOUBTFUL_FIT)) / 2
+    """Probability that the word is right, from its score's margin over the threshold."""
+    return (1 + tanh(surplus / _CONFIDENCE_MARGIN)) / 2

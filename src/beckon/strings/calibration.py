@@ -30,7 +30,7 @@ _TIPS_TOWARD = np.array([1.0, -1.0, -1.0, -1.0])  # the top of the torso goes fo
 _UP = np.array([0.0, 0.0, 1.0])
 
 
-class Calibration(NamedTuple):
+class MountingCalibration(NamedTuple):
     headings: Array  # (4, 4): turn each sensor's world into a common one
     mountings: Array  # (4, 4): each segment in its sensor's frame
 
@@ -39,7 +39,7 @@ class Calibration(NamedTuple):
         return quat.multiply(quat.multiply(self.headings, orientations), self.mountings)
 
 
-def find_calibration(orientations: Array, side: str) -> Calibration | None:
+def find_calibration(orientations: Array, side: str) -> MountingCalibration | None:
     """If the sensors' (n, 4, 4) orientations end with the whole routine."""
     if len(orientations) < 3 * HELD or not _is_still(orientations[-HELD:]):
         return None
@@ -59,9 +59,9 @@ def _is_still(orientations: Array) -> bool:
     return bool((np.abs((orientations * orientations[0]).sum(axis=-1)) > np.cos(_STILL_RAD / 2)).all())
 
 
-def _calibration(held: Array, forward: Array, side: str) -> Calibration:
+def _calibration(held: Array, forward: Array, side: str) -> MountingCalibration:
     headings = quat.from_rotation_vector(-np.arctan2(forward[:, 1], forward[:, 0])[:, None] * _UP)
     axes = HANGING * np.outer(MIRROR, MIRROR) if side == "left" else HANGING
     hanging = np.roll(Rotation.from_matrix(axes).as_quat(canonical=True), 1)  # SciPy puts w last
     segments = np.array([quat.IDENTITY, hanging, hanging, hanging])
-    return Calibration(headings, quat.multiply(quat.inverse(quat.multiply(headings, held)), segments))
+    return MountingCalibration(headings, quat.multiply(quat.inverse(quat.multiply(headings, held)), segments))

@@ -13,7 +13,7 @@ from beckon.strings.settings import StringSettings
 from beckon.strings.templates import from_model
 from beckon.strings.wlcss import Matcher
 
-_PATIENCE_S = 0.5  # a match is final when nothing has bettered it for this long
+_SETTLE_S = 0.5  # a match is final when nothing has bettered it for this long
 _LONGEST_HOLD_S = 8.0  # a hand that stays for longer has broken off what it was doing
 _REST_S = 0.7  # a little movement before such a rest led to the gesture, and is not part of it
 _SHARED_S = 0.2  # unbroken repetitions may overlap by so much
@@ -84,7 +84,7 @@ class StringRecognizer:
             self._candidate = _Candidate(rewards[best], best, scores[best], starts[best], end)
         # Wait on while this or a longer gesture that began with it is doing at least as well.
         if (held := self._candidate) and self._matcher.best_under_way((held.start + held.end) / 2) >= held.reward:
-            self._due = end + _PATIENCE_S
+            self._due = end + _SETTLE_S
 
     def _decide_if_due(self, steps: Steps, now: float) -> list[Match]:
         if now <= self._due + 1e-6:

@@ -10,7 +10,7 @@ from beckon.errors import BeckonError
 from beckon.imu import Array, Chunk
 from beckon.imu.alignment import AlignedFrames, Aligner
 from beckon.imu.orientation import OrientationFilter
-from beckon.strings.calibration import HELD, LONGEST_ROUTINE, ROUTINE, Calibration, find_calibration
+from beckon.strings.calibration import HELD, LONGEST_ROUTINE, ROUTINE, MountingCalibration, find_calibration
 from beckon.strings.settings import StringSettings
 
 RATE_HZ = 50.0
@@ -18,7 +18,7 @@ PLACEMENTS = ("upper_arm", "torso", "forearm", "hand", "wrist")
 
 _NEEDED = (("torso",), ("upper_arm",), ("forearm", "wrist"))  # without a sensor of its own the hand is the forearm's
 _GROUPS = ("quat", "acc", "gyro", "mag")
-_PATIENCE_S = 10.0  # for a sensor that has never been heard
+_STARTUP_TIMEOUT_S = 10.0  # for a sensor that has never been heard
 _LONGEST_HOLE_S = 0.5  # a longer one breaks the path
 _TAKEN_OFF_S = 60.0  # after such a silence the sensors must be calibrated again
 
@@ -59,7 +59,7 @@ class ArmTracker:
 
     def _begin(self) -> None:
         self._filters: dict[str, OrientationFilter] = {}
-        self._calibration: Calibration | None = None
+        self._calibration: MountingCalibration | None = None
         self._wants_routine = self._settings.calibrate
         self._routine: list[Array] = []
         self._newest, self._rewound = -np.inf, False
@@ -71,7 +71,7 @@ class ArmTracker:
                 if samples.quat is None and (samples.acc is None or samples.gyro is None):
                     raise BeckonError(f"the {name} sensor must give qw to qz, or both ax to az and gx to gz.")
                 waited_s = max(waited_s, samples.t[-1] - self._first_heard.setdefault(name, samples.t[0]))
-        if waited_s > _PATIENCE_S:
+        if waited_s > _STARTUP_TIMEOUT_S:
             self._refuse_missing()
 
     def _refuse_missing(self) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from beckon.activity.labels import GAITS, LEGS, POSTURES
 from beckon.activity.methods.features import describe
-from beckon.activity.methods.grammar import Decoder
+from beckon.activity.methods.grammar import FixedLagDecoder
 from beckon.activity.methods.upright import Upright
 from beckon.activity.recognizer import Change
 from beckon.activity.settings import ActivitySettings
@@ -60,7 +60,7 @@ class DefaultMethod:
         self._pays = np.column_stack([np.isin(model.labels, names) for names in (*POSTURES, GAITS)]).astype(float)
         self._prior = np.array([-_STANDING_COST * (label == "standing") for label in model.labels])
         self._tips = np.array([label.endswith("_to_lie") - label.startswith("lie_to_") for label in model.labels])
-        self._decoder = Decoder(model.labels, settings.lag_s)
+        self._decoder = FixedLagDecoder(model.labels, settings.lag_s)
         self.reset()
 
     def reset(self) -> None:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 Classifier = Callable[[Movements], Array]
 
 
-class Method(NamedTuple):
+class MethodSpec(NamedTuple):
     module: str
     gate: str  # how it spots: see gates.py
     extra: str | None = None  # an optional library, and the extra that installs it
@@ -33,16 +33,16 @@ class Fitted(NamedTuple):
 
 
 METHODS = {
-    "kernels": Method("kernels", "activity"),
-    "paper": Method("hmm", "network"),
-    "gaussian-hmm": Method("hmm", "activity"),
-    "knn": Method("classic", "peaks"),
-    "forest": Method("classic", "peaks"),
-    "svm": Method("classic", "peaks"),
-    "xgboost": Method("classic", "peaks", "xgboost"),
-    "dtw": Method("classic", "peaks"),
-    "lstm": Method("recurrent", "peaks", "torch"),
-    "gru": Method("recurrent", "peaks", "torch"),
+    "kernels": MethodSpec("kernels", "activity"),
+    "paper": MethodSpec("hmm", "network"),
+    "gaussian-hmm": MethodSpec("hmm", "activity"),
+    "knn": MethodSpec("classic", "peaks"),
+    "forest": MethodSpec("classic", "peaks"),
+    "svm": MethodSpec("classic", "peaks"),
+    "xgboost": MethodSpec("classic", "peaks", "xgboost"),
+    "dtw": MethodSpec("classic", "peaks"),
+    "lstm": MethodSpec("recurrent", "peaks", "torch"),
+    "gru": MethodSpec("recurrent", "peaks", "torch"),
 }
 DEFAULT = "kernels"
 

@@ -32,12 +32,13 @@ _POOLS = 2  # the earlier and the later half, overlapping
 _BATCH = 128
 
 _RIDGE = 0.1  # of the features' mean variance
-_GESTURE_WEIGHT = 2.0
+_GESTURE_WEIGHT = 2.0  # sample weight of a gesture, against 1 for other movement
 _HARD_SCORE, _HARD_WEIGHT = 0.25, 4.0  # another movement that scores this high as a gesture is mined
 _LOG_ODDS = 8.0  # per unit of ridge output
-_FAMILIAR = 2.5  # squared distance from a gesture's centre, in units of its spread, that costs nothing
-_USUAL, _LEAST_TOLERANCE = 2.5, 0.25  # likewise for log length and log size, in standard deviations of at least this
-_STRANGENESS = 4.0  # log-odds per unit beyond either
+_OUTLIER_THRESHOLD = 2.5  # squared distance from a gesture's centre, in units of its spread, that costs nothing
+_SIZE_THRESHOLD = 2.5  # standard deviations: likewise for log length and log size
+_MIN_SIZE_SD = 0.25  # natural log units: the floor of those standard deviations
+_OUTLIER_PENALTY = 4.0  # log-odds per unit beyond either threshold
 
 _SKETCH_RANK, _SKETCH_ROWS = 16, 500
 _LOOK_ALIKES_PER_GESTURE = 6  # redrawn rows, in about the proportion of a full training
@@ -103,9 +104,9 @@ def _scores(arrays: Arrays, features: Array32) -> Array:
     scores: Array = _LOG_ODDS * (features @ arrays["weights"] + arrays["intercept"]).astype(np.float64)
     centres = arrays["centres"]
     distances = (features**2).sum(axis=1, keepdims=True) - 2 * features @ centres.T + (centres**2).sum(axis=1)
-    scores[:, :-1] -= _STRANGENESS * np.maximum(distances / arrays["spreads"] - _FAMILIAR, 0)
+    scores[:, :-1] -= _OUTLIER_PENALTY * np.maximum(distances / arrays["spreads"] - _OUTLIER_THRESHOLD, 0)
     unusual = np.abs(features[:, None, -2:] - centres[:, -2:]) / arrays["tolerances"]
-    scores[:, :-1] -= _STRANGENESS * np.maximum(unusual - _USUAL, 0).sum(axis=2)
+    scores[:, :-1] -= _OUTLIER_PENALTY * np.maximum(unusual - _SIZE_THRESHOLD, 0).sum(axis=2)
     return scores
 
 
@@ -140,7 +141,7 @@ def _fit_head(features: Array32, target: Rows, none: int) -> Arrays:
         "intercept": ridge.intercept_,
         "centres": np.array([members.mean(axis=0) for members in classes]),
         "spreads": np.array([members.var(axis=0).sum() + 1e-6 for members in classes]),
-        "tolerances": np.array([np.maximum(members[:, -2:].std(axis=0), _LEAST_TOLERANCE) for members in classes]),
+        "tolerances": np.array([np.maximum(members[:, -2:].std(axis=0), _MIN_SIZE_SD) for members in classes]),
     }
 
 

@@ -22,7 +22,7 @@ _STEP = 2  # the signal is filtered to 1.5 Hz, so every second frame tells all
 _PER_GESTURE, _OTHERS = 250, 2000
 
 
-class _Network(torch.nn.Module):
+class _RecurrentNetwork(torch.nn.Module):
     def __init__(self, method: str, channels: int, classes: int) -> None:
         super().__init__()
         layer = torch.nn.LSTM if method == "lstm" else torch.nn.GRU
@@ -39,7 +39,7 @@ class _Network(torch.nn.Module):
 
 
 def load(method: str, part: Part) -> Classifier:
-    network = _Network(method, len(part.arrays["centre"]), len(part.arrays["dense.bias"]))
+    network = _RecurrentNetwork(method, len(part.arrays["centre"]), len(part.arrays["dense.bias"]))
     network.load_state_dict({name: torch.tensor(part.arrays[name]) for name in network.state_dict()})
 
     def classify(series: Array) -> Array:
@@ -70,7 +70,7 @@ def _train(method: str, prepared: Array, target: Rows, classes: int, rng: np.ran
     series, wanted = _scaled(prepared, centre, extent), torch.tensor(target)
     with torch.random.fork_rng():
         torch.manual_seed(0)
-        network = _Network(method, prepared.shape[2], classes)
+        network = _RecurrentNetwork(method, prepared.shape[2], classes)
     optimiser = torch.optim.Adam(network.parameters(), _LEARNING_RATE)
     for epoch in range(_EPOCHS):
         optimiser.param_groups[0]["lr"] = _LEARNING_RATE * (1 - epoch / _EPOCHS)

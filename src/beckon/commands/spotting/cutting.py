@@ -18,7 +18,7 @@ _LONGEST_HOLD = 35  # quiet for longer is not part of any gesture
 _BREAK = 15  # quiet for this long breaks a repetition
 _DEEP = 0.35  # of a stroke's peak: a valley this low may be its start, even if another is lower
 _PEAK_MEMORY = 50  # quiet is relative to the peak of this much past
-_LIKENESS = 0.6  # correlation between two strokes that makes them a repetition
+_MIN_CORRELATION = 0.6  # correlation between two strokes that makes them a repetition
 _GYRO_WEIGHT = 6.0  # (m/s²)² per (rad/s)²: about their ratio in arm movement
 
 
@@ -121,7 +121,7 @@ def _period(signal: Array, end: int, shortest: int, longest: int) -> int:
             mismatch += weight * differences
             variance += weight * (squares - total * total / (2 * ((period + 1) // 2)))
         likeness = 1 - mismatch / variance if variance > 1e-6 else 0.0
-        margin = 0.1 if best_likeness > _LIKENESS and period > 1.4 * best else 0.0  # a multiple fits as well
+        margin = 0.1 if best_likeness > _MIN_CORRELATION and period > 1.4 * best else 0.0  # a multiple fits as well
         if likeness > best_likeness + margin:
             best, best_likeness = period, likeness
-    return best if best_likeness > _LIKENESS else 0
+    return best if best_likeness > _MIN_CORRELATION else 0

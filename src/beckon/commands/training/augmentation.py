@@ -11,7 +11,7 @@ from beckon.commands.movements import FRAMES, Movements
 _LOG_SLOWING = (-0.2, 0.45)  # from 0.8 to 1.6 times as long: residents are slower than the volunteers were
 _WARP = 0.13  # spread of the local tempo
 _EDGE = 0.025  # spread of either cut, as a share of the length
-_LOG_VIGOUR = 0.15  # spread of the acceleration's size
+_LOG_AMPLITUDE = 0.15  # spread of the acceleration's size
 _WIDER_SHARE = 0.45
 _STRAP_SLIP_RAD = (0.3, 0.12, 0.12)  # a strap slips mostly round the forearm
 _TREMOR_SHARE = 0.25
@@ -23,7 +23,7 @@ _PLACE = np.linspace(0, 1, FRAMES)
 
 def vary(movements: Movements, rng: np.random.Generator) -> Movements:
     """One random variant of each movement."""
-    return _tremble(slip(_retime(movements, rng), _STRAP_SLIP_RAD, rng), rng)
+    return _add_tremor(slip(_retime(movements, rng), _STRAP_SLIP_RAD, rng), rng)
 
 
 def slip(movements: Movements, spread_rad: tuple[float, float, float], rng: np.random.Generator) -> Movements:
@@ -42,16 +42,16 @@ def _retime(movements: Movements, rng: np.random.Generator) -> Movements:
     warp = early + warp * (1 + late - early)
     slowing = np.exp(rng.uniform(*_LOG_SLOWING, count))
     speed = (np.gradient(warp, _PLACE, axis=1) / slowing[:, None])[..., None]
-    vigour = np.exp(rng.normal(0, _LOG_VIGOUR, (count, 1, 1)))
+    amplitude = np.exp(rng.normal(0, _LOG_AMPLITUDE, (count, 1, 1)))
     values, gravity = read_at(movements.values, warp), read_at(movements.gravity(), warp)
     # Some slow movements are wider as well, and feel as strong as a quick one.
     wider = np.where(rng.random(count) < _WIDER_SHARE, slowing, 1.0)[:, None, None]
-    acc = gravity + (values[..., :3] - gravity) * (speed * wider ** (rng.random((count, 1, 1)) < 0.7)) ** 2 * vigour
+    acc = gravity + (values[..., :3] - gravity) * (speed * wider ** (rng.random((count, 1, 1)) < 0.7)) ** 2 * amplitude
     values = np.concatenate([acc, values[..., 3:] * speed * wider], axis=2)
     return Movements(values, movements.seconds * slowing, movements.channels)
 
 
-def _tremble(movements: Movements, rng: np.random.Generator) -> Movements:
+def _add_tremor(movements: Movements, rng: np.random.Generator) -> Movements:
     count, _, width = movements.values.shape
     cycles = (rng.uniform(*_TREMOR_HZ, count) * movements.seconds)[:, None, None]
     size = rng.normal(0, _TREMOR_SIZE[:width], (count, 1, width)) * (rng.random((count, 1, 1)) < _TREMOR_SHARE)

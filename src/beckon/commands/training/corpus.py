@@ -18,7 +18,7 @@ _SHORTEST_RUN = 10  # frames
 _SHORTEST_GESTURE_S, _LONGEST_GESTURE_S = 0.2, 15.0
 
 
-class Gesture(NamedTuple):
+class GestureSpan(NamedTuple):
     start: int  # frames
     end: int
     label: str
@@ -30,7 +30,7 @@ class Run:
 
     name: str
     signal: Array  # (frames, 3 or 6)
-    gestures: Sequence[Gesture] = ()
+    gestures: Sequence[GestureSpan] = ()
     person: int = 0
     background: bool = False
     take_of: str | None = None  # the label, if it is a take that repeats one gesture
@@ -68,7 +68,7 @@ def read_runs(data: TrainingSet, channels: Channels, signs: Sequence[int] = AS_T
         for recording in recordings:
             for _, signal in signals(recording, channels):
                 found = find_repetitions(signal)
-                gestures = [Gesture(*piece, label) for piece in found.pieces]
+                gestures = [GestureSpan(*piece, label) for piece in found.pieces]
                 runs.append(Run(recording.name, signal, gestures, len(data.people), False, label, found))
     for person, recordings in enumerate(data.background):
         for recording in recordings:
@@ -105,7 +105,7 @@ def signals(recording: Recording, channels: Channels) -> Iterator[tuple[Array, A
             yield frames.t, (without_gravity(even) if derived else even).stack(channels.groups)
 
 
-def _labelled(recording: Recording, t: Array) -> Iterator[Gesture]:
+def _labelled(recording: Recording, t: Array) -> Iterator[GestureSpan]:
     """The labelled spans that lie mostly within these times."""
     for span in sorted(recording.labels):
         seconds = span.end - span.start
@@ -116,4 +116,4 @@ def _labelled(recording: Recording, t: Array) -> Iterator[Gesture]:
             )
         start, end = np.searchsorted(t, [span.start, span.end])
         if end - start >= 0.7 * seconds * RATE_HZ:
-            yield Gesture(int(start), int(end), span.label)
+            yield GestureSpan(int(start), int(end), span.label)

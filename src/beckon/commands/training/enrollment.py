@@ -13,9 +13,9 @@ from beckon.commands.training.repetitions import likeness
 from beckon.models import Model
 from beckon.recognition import Enrollment, TrainingSet
 
-_ENOUGH = 3  # examples of a gesture
-_POOR_COVERAGE = 0.55  # share of a take's movement that its repetitions explain
-_POOR_LIKENESS = 0.65  # correlation between them
+_MIN_EXAMPLES = 3  # examples of a gesture
+_MIN_COVERAGE = 0.55  # share of a take's movement that its repetitions explain
+_MIN_CORRELATION = 0.65  # correlation between them
 _FAINT = 0.4  # m/s², about five times a resting hand's
 _CONFUSED = 0.15  # share of held-out examples that are taken for one other gesture
 _SAME_SHAPE = 0.95  # likeness between two gestures, as a share of that within each
@@ -24,9 +24,9 @@ _SAME_SHAPE = 0.95  # likeness between two gestures, as a share of that within e
 def enroll(data: TrainingSet, base: Model | None, method: str, settings: CommandSettings) -> Enrollment:
     trained = train(data, method, settings, base)
     few = [
-        f"'{label}' has only {count} example(s). Record it again, {_ENOUGH} times or more."
+        f"'{label}' has only {count} example(s). Record it again, {_MIN_EXAMPLES} times or more."
         for label, count in trained.counts.items()
-        if count < _ENOUGH
+        if count < _MIN_EXAMPLES
     ]
     poor = [advice for run in trained.runs if (advice := _judge_take(run))]
     return Enrollment(trained.model, trained.counts, [*poor, *few, *_too_alike(trained.model, trained.runs)])
@@ -39,9 +39,9 @@ def _judge_take(run: Run) -> str | None:
     take = f"{run.name} is a poor take of '{run.take_of}':"
     if not found.pieces:
         return f"{take} no repetition was found, so it was left out. Check that the sensor was on the moving hand."
-    if found.coverage < _POOR_COVERAGE:
+    if found.coverage < _MIN_COVERAGE:
         return f"{take} only {found.coverage:.0%} of its movement repeats. Keep the hand still between repetitions."
-    if len(found.pieces) > 1 and found.likeness < _POOR_LIKENESS:
+    if len(found.pieces) > 1 and found.likeness < _MIN_CORRELATION:
         return f"{take} its repetitions differ from each other. Make the gesture the same way each time."
     if np.median([np.linalg.norm(run.signal[a:b, :3].std(axis=0)) for a, b in found.pieces]) < _FAINT:
         return f"{take} the movement is very faint. Make it larger if that is comfortable."

@@ -15,7 +15,7 @@ from beckon.commands.channels import RATE_HZ, Channels
 from beckon.commands.movements import Movements
 from beckon.commands.spotting.spotter import Cutter
 from beckon.commands.training.augmentation import vary
-from beckon.commands.training.corpus import Gesture, Run
+from beckon.commands.training.corpus import GestureSpan, Run
 from beckon.commands.training.everyday import draw_everyday, worn_anyhow
 from beckon.commands.training.repetitions import Piece, movement_level
 from beckon.imu import Array
@@ -151,13 +151,13 @@ def _cuttings(runs: Sequence[Run], labels: Sequence[str], cutter: Cutter) -> Ite
                 yield _Cutting(run.signal[a:b], len(labels), (run.person if by_person else number // 4) % _FOLDS)
 
 
-def _overlap(total: Array, cut: Piece, gesture: Gesture) -> float:
+def _overlap(total: Array, cut: Piece, gesture: GestureSpan) -> float:
     """Intersection over union, weighed by movement, so that a label's quiet margins do not count."""
     (a, b), (c, d) = cut, gesture[:2]
     return float(max(total[min(b, d)] - total[max(a, c)], 0.0) / (total[max(b, d)] - total[min(a, c)]))
 
 
-def _unbroken(gesture: Gesture, following: Gesture) -> bool:
+def _unbroken(gesture: GestureSpan, following: GestureSpan) -> bool:
     return following.label == gesture.label and following.start - gesture.end <= 1
 
 

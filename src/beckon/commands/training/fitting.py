@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from beckon.algorithms.network import fit_layers
-from beckon.commands.calibration import Calibration, calibrate
+from beckon.commands.calibration import PlattScaling, calibrate
 from beckon.commands.channels import AS_TAUGHT, TURNED_ROUND, Channels
 from beckon.commands.context import confusion_matrix, count_transitions
 from beckon.commands.methods import DEFAULT, METHODS, Fitted, implementation, load_classifier
@@ -36,7 +36,7 @@ _PEAK_OVER_FLOOR = 3.0
 _QUICKEST, _SLOWEST = 0.5, 1.8  # lengths spotted, against the shortest and longest taught
 _SHORTEST_FRAMES = 8
 _GATE_HIDDEN, _GATE_ROWS = 12, 6000
-_WARINESS = 3.5  # log-odds
+_TAKES_ONLY_PENALTY = 3.5  # log-odds off every gesture of a model taught from takes alone
 _MISTAKEN_SHARE = 0.02  # of the examples; a way of wearing the watch that confuses more is not tried
 
 
@@ -102,7 +102,7 @@ def _fit_part(
     # Bare takes show no look-alike, so the fit is too trusting. With gravity and a gyroscope, real gestures clear
     # the bar by enough that it can be raised; an accelerometer alone leaves no such room.
     wary = method == DEFAULT and all(channels) and all(run.take_of for run in runs) and (not base or base.meta["wary"])
-    calibration = calibration._replace(offset=calibration.offset - _WARINESS * wary)
+    calibration = calibration._replace(offset=calibration.offset - _TAKES_ONLY_PENALTY * wary)
     own = held.target < len(labels)
     confusion = confusion_matrix(held.target[own], scores[own, :-1].argmax(axis=1), held.weight[own], len(labels))
     mountings = _mountings(method, fitted, calibration)
@@ -173,7 +173,7 @@ def _fit_network(runs: Sequence[Run], rng: np.random.Generator) -> Part:
     return Part(arrays=arrays)
 
 
-def _mountings(method: str, fitted: Fitted, calibration: Calibration) -> list[Sequence[int]]:
+def _mountings(method: str, fitted: Fitted, calibration: PlattScaling) -> list[Sequence[int]]:
     """The ways of wearing the watch to try: turned round too, unless that makes one taught movement into another."""
     if method != DEFAULT or not fitted.examples.movements.channels.gravity:
         return [AS_TAUGHT]

@@ -30,7 +30,7 @@ _HOLDS_S = (0.15, 0.5, 1.0)  # a gesture may hold still midway
 _BETTER_BY = 1.15  # a later way of cutting is a less usual one, and must be clearly better
 _ALONE = 0.4  # a lone movement agrees with nothing; this stands in for its likeness
 # Any two movements that raise and lower the arm correlate, so a piece that is far less alike than the rest is a stray.
-_STRAY_MARGIN, _STRAY_RATIO = 0.12, 2.5
+_OUTLIER_MARGIN, _OUTLIER_RATIO = 0.12, 2.5
 _SHAPE_FRAMES = 20
 _GYRO_WEIGHT = 2.5  # m/s² per rad/s
 
@@ -74,9 +74,12 @@ def stroke_frames(signal: Array) -> int:
     """
     centred = _weighted(signal) - _weighted(signal).mean(axis=0)
     power = (np.abs(np.fft.rfft(centred, 2 * len(signal), axis=0)) ** 2).sum(axis=1)
-    echo = np.fft.irfft(power)[: min(len(signal) // 2, round(_LONGEST_S * RATE_HZ)) + 2]
-    lags = np.array([lag for lag in _peaks(echo) if lag >= _SHORTEST_STROKE_S * RATE_HZ and echo[lag] > 0], int)
-    return int(lags[echo[lags] >= 0.8 * echo[lags].max()][0]) if len(lags) else 0
+    autocorrelation = np.fft.irfft(power)[: min(len(signal) // 2, round(_LONGEST_S * RATE_HZ)) + 2]
+    lags = np.array(
+        [lag for lag in _peaks(autocorrelation) if lag >= _SHORTEST_STROKE_S * RATE_HZ and autocorrelation[lag] > 0],
+        int,
+    )
+    return int(lags[autocorrelation[lags] >= 0.8 * autocorrelation[lags].max()][0]) if len(lags) else 0
 
 
 def likeness(signals: Sequence[Array]) -> Array:
@@ -159,7 +162,7 @@ def _agreeing(signal: Array, movement: Array, pieces: Sequence[Piece]) -> Repeti
     alike[alike < ALIKE] = 0
     typical = int((alike @ shares).argmax())
     usual = np.median(np.sort(alike[typical][alike[typical] > 0])[:-1]) if np.count_nonzero(alike[typical]) > 1 else 0
-    alike[alike < 1 - _STRAY_MARGIN - _STRAY_RATIO * (1 - usual)] = 0
+    alike[alike < 1 - _OUTLIER_MARGIN - _OUTLIER_RATIO * (1 - usual)] = 0
     kept = np.flatnonzero(alike[typical])
     if not len(kept):
         return Repetitions()

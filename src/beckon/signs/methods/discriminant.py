@@ -25,8 +25,8 @@ _NON_WORD_WEIGHT = 0.1  # of their spread in the whitening
 _DEVICE_PAIRS, _DEVICE_WEIGHT = 200, 0.1  # so that a sensor's rate and noise count for little
 _NON_WORDS_IN_CENTRE = 2  # as so many words, so that a vocabulary of one word is not its own centre
 _SHRINKAGE = 0.15  # of the mean variance
-_TWINS = 0.85  # two words that fit each other so well get a second look
-_SECOND_LOOK = 0.5  # its say in the gap between their fits
+_TWIN_SIMILARITY = 0.85  # cosine between two words above which `twins` rescores them
+_TWIN_WEIGHT = 0.5  # that score's share in the gap between their fits
 _RANK = 256  # directions whitened one by one; the rest are too small to matter
 
 
@@ -69,9 +69,9 @@ class Discriminant:
         fits = (self._words @ direction).astype(np.float64)
         if len(fits) > 1:
             second, first = np.argpartition(fits, -2)[-2:].tolist()
-            if self._words[first] @ self._words[second] > _TWINS:
+            if self._words[first] @ self._words[second] > _TWIN_SIMILARITY:
                 gap = self._twins.log_odds(features, first, second) / self.sharpness
-                fits[[first, second]] += np.array([0.5, -0.5]) * _SECOND_LOOK * (gap - fits[first] + fits[second])
+                fits[[first, second]] += np.array([0.5, -0.5]) * _TWIN_WEIGHT * (gap - fits[first] + fits[second])
         return fits, float((self._non_words @ direction).max())
 
     def likeness(self, word: int) -> Array:

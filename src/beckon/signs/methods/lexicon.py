@@ -11,12 +11,13 @@ from beckon.imu import Array
 
 TOP = 10  # words ranked below this get no probability, as in the paper
 
-_BENEFIT_OF_DOUBT = 0.12  # given to a word over a non-word: a sign of one stroke is much like a transition
-_REMEMBERED = 80  # words of the signer's, to judge their accent by
-_ACCENT_DOUBT = 1  # after so many like the present sign, the accent counts half
-_FAR_WORDS_SAY = 0.05  # against 1 for a word like the present sign
-_MOST_SAY = 1.5  # of any one word, as so many examples: a favourite word is no accent
-_OWN_FIT = 0.15  # the part of a word's fit that is put down to the word and not to the accent
+_SCORE_MARGIN = 0.12  # fit added to a word against a non-word: a sign of one stroke is much like a transition
+# Signer adaptation: each word's fit loses its weighted mean over the signer's recent words.
+_HISTORY_WORDS = 80  # recent words in that mean
+_PRIOR_WEIGHT = 1  # words: the mean is shrunk by this much weight at zero
+_MIN_WEIGHT = 0.05  # of a word unlike the present sign, against 1 for one just like it
+_MAX_WEIGHT = 1.5  # examples that any one word may count as, so that a favourite word is not taken for a bias
+_OWN_FIT = 0.15  # the part of a word's fit that is put down to the word and not to the signer
 
 Arrays = Mapping[str, NDArray[Any]]
 Indices = NDArray[np.intp]
@@ -56,35 +57,35 @@ class Ranking(NamedTuple):
 
 
 class Ranker:
-    """Ranks words, allowing for a signer's accent: that all they sign leans toward some words and away from others."""
+    """Ranks words, allowing for a signer's bias: that all they sign leans toward some words and away from others."""
 
     def __init__(self, lexicon: Lexicon) -> None:
         self._lexicon = lexicon
         self.reset()
 
     def reset(self) -> None:
-        self._heard: deque[tuple[int, Array]] = deque(maxlen=_REMEMBERED)
+        self._heard: deque[tuple[int, Array]] = deque(maxlen=_HISTORY_WORDS)
 
     def rank(self, signals: Array) -> Ranking | None:
         """None for a non-word."""
         fits, non_word = self._lexicon.compare(signals)
         fit = float(fits.max())
-        lead = fit + _BENEFIT_OF_DOUBT - non_word
+        lead = fit + _SCORE_MARGIN - non_word
         if min(fit, lead) <= 0:
             return None
-        fair = fits - self._accent(fits / fit)
-        words = np.argsort(-fair, kind="stable")[: min(TOP, np.isfinite(fair).sum())]
-        return Ranking(words, self._lexicon.sharpness * fair[words], fit, lead, fits)
+        adapted = fits - self._signer_bias(fits / fit)
+        words = np.argsort(-adapted, kind="stable")[: min(TOP, np.isfinite(adapted).sum())]
+        return Ranking(words, self._lexicon.sharpness * adapted[words], fit, lead, fits)
 
     def adapt(self, ranking: Ranking, word: int) -> None:
         """Learn from a word of a finished sentence."""
         self._heard.append((word, ranking.fits - _OWN_FIT * self._lexicon.likeness(word)))
 
-    def _accent(self, nearness: Array) -> Array | float:
-        """The mean leaning of the words heard, most of all those that are near the present sign."""
+    def _signer_bias(self, nearness: Array) -> Array | float:
+        """The mean bias of the words heard, most of all those that are near the present sign."""
         if not self._heard:
             return 0.0
-        words, leanings = map(np.array, zip(*self._heard, strict=True))
-        weights = np.minimum(_MOST_SAY / np.bincount(words)[words], 1)
-        weights *= _FAR_WORDS_SAY + np.maximum(nearness[words], 0) ** 4
-        return np.asarray(weights @ leanings / (weights.sum() + _ACCENT_DOUBT), dtype=np.float64)
+        words, biases = map(np.array, zip(*self._heard, strict=True))
+        weights = np.minimum(_MAX_WEIGHT / np.bincount(words)[words], 1)
+        weights *= _MIN_WEIGHT + np.maximum(nearness[words], 0) ** 4
+        return np.asarray(weights @ biases / (weights.sum() + _PRIOR_WEIGHT), dtype=np.float64)

@@ -27,7 +27,7 @@ class Passage:
 
 
 @dataclass(eq=False)
-class Examples:
+class SignExamples:
     passages: list[Passage] = field(default_factory=list)
     non_words: list[Segment] = field(default_factory=list)  # transitions, scraps of words and everyday movement
     advice: list[str] = field(default_factory=list)
@@ -40,8 +40,8 @@ class Examples:
         return dict(sorted(words.items()))
 
 
-def gather(data: TrainingSet, settings: SignSettings) -> Examples:
-    examples = Examples()
+def gather(data: TrainingSet, settings: SignSettings) -> SignExamples:
+    examples = SignExamples()
     labelled = [recording for person in data.people for recording in person]
     for recording in labelled:
         _add(examples, recording, candidates(recording, settings), list(recording.labels))
@@ -85,7 +85,7 @@ def candidates(recording: Recording, settings: SignSettings) -> list[Segment]:
     return [segment for step in [*steps, *segmenter.finish()] for segment in step.segments]
 
 
-def _add(examples: Examples, recording: Recording, segments: list[Segment], spans: list[Span]) -> None:
+def _add(examples: SignExamples, recording: Recording, segments: list[Segment], spans: list[Span]) -> None:
     if not segments:
         return
     overlaps, spans = _overlaps(segments, sorted(spans)), sorted(spans)

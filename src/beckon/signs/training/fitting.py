@@ -15,7 +15,7 @@ from beckon.signs.methods.paper import Fingerprint
 from beckon.signs.segments import AXES, Segment
 from beckon.signs.settings import SignSettings
 from beckon.signs.training.augmentation import non_words
-from beckon.signs.training.examples import Examples, gather
+from beckon.signs.training.examples import SignExamples, gather
 from beckon.signs.training.places import learn_places
 from beckon.signs.vocabulary import METHODS, VIEWS, lexicons, prefixed, section
 
@@ -40,7 +40,7 @@ def enroll(data: TrainingSet, model: Model | None, method: str, settings: SignSe
     return Enrollment(taught, {label: len(segments) for label, segments in words.items()}, advice)
 
 
-def _new_model(examples: Examples, method: str, settings: SignSettings) -> Model:
+def _new_model(examples: SignExamples, method: str, settings: SignSettings) -> Model:
     words, rng = examples.by_word(), np.random.default_rng(0)
     widths = _widths(words)
     arrays = dict(Fingerprint.learn([s for group in words.values() for s in group])) if method == "paper" else {}
@@ -65,7 +65,7 @@ def _new_model(examples: Examples, method: str, settings: SignSettings) -> Model
     )
 
 
-def _extended(model: Model, examples: Examples, settings: SignSettings) -> Model:
+def _extended(model: Model, examples: SignExamples, settings: SignSettings) -> Model:
     words = examples.by_word()
     if not settings.ring:
         arrays = {name: array for name, array in model.arrays.items() if "ring" not in name.split(".")}

@@ -6,18 +6,19 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from beckon.algorithms import dtw
+from beckon.algorithms.hmm import forward_backward
 from beckon.errors import BeckonError
 from beckon.imu import GRAVITY
 from beckon.imu.orientation import glide
 from beckon.recognition import Recording
-from beckon.signs import dtw
-from beckon.signs.decoder import Decoder, forward_backward
-from beckon.signs.examples import Passage
+from beckon.signs.decoder import SentenceDecoder
 from beckon.signs.language import Language, read_language
-from beckon.signs.lexicon import Ranker, Ranking
-from beckon.signs.paper import count_peaks
-from beckon.signs.places import learn_places
+from beckon.signs.methods.lexicon import Ranker, Ranking
+from beckon.signs.methods.paper import count_peaks
 from beckon.signs.segments import Segment
+from beckon.signs.training.examples import Passage
+from beckon.signs.training.places import learn_places
 from beckon.signs.wrist import move, rise_and_reach
 
 UP = np.array([0.0, 0.0, 1.0])
@@ -38,7 +39,7 @@ def ranking(*fits):
 
 
 def decode(phases, text="", places=None):
-    decoder = Decoder(Language(WORDS, text), places, 0.1)
+    decoder = SentenceDecoder(Language(WORDS, text), places, 0.1)
     for phase in phases:
         decoder.add(*phase)
     return [WORDS[reading.words[0]] for reading in decoder.sentence()]

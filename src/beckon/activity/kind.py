@@ -7,16 +7,16 @@ from beckon.recognition import InGraph, Kind, Recognizer, TrainingSet
 
 
 def _build(model: Model, method: str, settings: ActivitySettings) -> Recognizer:
-    from beckon.activity.default import DefaultMethod
-    from beckon.activity.paper import PaperMethod
+    from beckon.activity.methods.default import DefaultMethod
+    from beckon.activity.methods.paper import PaperMethod
     from beckon.activity.recognizer import ActivityRecognizer
 
     return ActivityRecognizer((PaperMethod if method == "paper" else DefaultMethod)(model, settings), settings)
 
 
 def _train(data: TrainingSet, method: str, settings: ActivitySettings) -> Model:
-    from beckon.activity.paper_training import train_paper
-    from beckon.activity.training import train_default
+    from beckon.activity.training.default import train_default
+    from beckon.activity.training.paper import train_paper
 
     return train_paper(data) if method == "paper" else train_default(data)
 

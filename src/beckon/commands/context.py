@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from beckon.algorithms.hmm import forward_step, viterbi
 from beckon.imu import Array
 
 HISTORY = 200  # commands kept for the Viterbi path
 _PRIOR_COUNT = 1.0  # every order of commands stays possible
-_FADING = 0.99  # a habit is about the last hundred uses of a command, so that it can change
+_FORGETTING = 0.99  # a habit is about the last hundred uses of a command, so that it can change
 
 
 def count_transitions(sequences: Iterable[Sequence[int]], commands: int) -> Array:
@@ -30,22 +31,6 @@ def confusion_matrix(meant: NDArray[Any], recognised: NDArray[Any], weights: Arr
     np.add.at(counts, (meant, recognised), weights)
     rows: Array = counts / counts.sum(axis=1, keepdims=True)
     return rows
-
-
-def viterbi(transitions: Array, likelihoods: Sequence[Array]) -> list[int]:
-    """The most likely states, from a uniform start."""
-    if not len(likelihoods):
-        return []
-    steps, evidence = np.log(transitions), np.log(np.maximum(likelihoods, 1e-300))
-    best, pointers = evidence[0], []
-    for row in evidence[1:]:
-        routes = best[:, None] + steps
-        pointers.append(routes.argmax(axis=0))
-        best = routes.max(axis=0) + row
-    path = [int(best.argmax())]
-    for pointer in reversed(pointers):
-        path.append(int(pointer[path[-1]]))
-    return path[::-1]
 
 
 class CommandContext:
@@ -68,14 +53,13 @@ class CommandContext:
 
     def filter(self, likelihood: Array) -> Array:
         """Forward filtering: what is meant now, given this observation and the accepted ones before it."""
-        joint = likelihood if self._belief is None else likelihood * (self._belief @ self.transitions)
-        belief: Array = joint / joint.sum()
-        return belief
+        predicted = np.ones_like(likelihood) if self._belief is None else self._belief @ self.transitions
+        return forward_step(predicted, likelihood)[0]
 
     def accept(self, likelihood: Array) -> None:
         belief = self.filter(likelihood)
         if self._belief is not None:
-            self._counts *= (_FADING**self._belief)[:, None]
+            self._counts *= (_FORGETTING**self._belief)[:, None]
             self._counts += np.outer(self._belief, belief)
         self._belief = belief
         self._likelihoods.append(likelihood)

@@ -22,13 +22,13 @@ def _build(model: Model, method: str, settings: CommandSettings) -> Recognizer:
 
 
 def _train(data: TrainingSet, method: str, settings: CommandSettings) -> Model:
-    from beckon.commands.training import train
+    from beckon.commands.training.fitting import train
 
     return train(data, method, settings).model
 
 
 def _enroll(data: TrainingSet, base: Model | None, method: str, settings: CommandSettings) -> Enrollment:
-    from beckon.commands.enrollment import enroll
+    from beckon.commands.training.enrollment import enroll
 
     return enroll(data, base, method, settings)
 

@@ -20,13 +20,13 @@ def _build(model: Model, method: str, settings: SignSettings) -> Recognizer:
 
 
 def _train(data: TrainingSet, method: str, settings: SignSettings) -> Model:
-    from beckon.signs.training import train
+    from beckon.signs.training.fitting import train
 
     return train(data, method, settings)
 
 
 def _enroll(data: TrainingSet, base: Model | None, method: str, settings: SignSettings) -> Enrollment:
-    from beckon.signs.training import enroll
+    from beckon.signs.training.fitting import enroll
 
     return enroll(data, base, method, settings)
 

@@ -20,13 +20,13 @@ def _build(model: Model, method: str, settings: StringSettings) -> Recognizer:
 
 
 def _train(data: TrainingSet, method: str, settings: StringSettings) -> Model:
-    from beckon.strings.training import train
+    from beckon.strings.training.fitting import train
 
     return train(data, method, settings)
 
 
 def _enroll(data: TrainingSet, base: Model | None, method: str, settings: StringSettings) -> Enrollment:
-    from beckon.strings.training import enroll
+    from beckon.strings.training.fitting import enroll
 
     return enroll(data, base, method, settings)
 

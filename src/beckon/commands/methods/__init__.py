@@ -13,16 +13,16 @@ from beckon.errors import BeckonError
 from beckon.imu import Array
 
 if TYPE_CHECKING:
-    from beckon.commands.examples import Examples
     from beckon.commands.movements import Movements
+    from beckon.commands.training.examples import Examples
 
 # Scores (n, gestures + 1) on about the scale of log-odds. The last column is "no gesture".
 Classifier = Callable[["Movements"], Array]
 
 
-class Method(NamedTuple):
+class MethodSpec(NamedTuple):
     module: str
-    gate: str  # how it spots: see gates.py
+    gate: str  # how it spots: see spotting/gates.py
     extra: str | None = None  # an optional library, and the extra that installs it
 
 
@@ -33,16 +33,16 @@ class Fitted(NamedTuple):
 
 
 METHODS = {
-    "kernels": Method("kernels", "activity"),
-    "paper": Method("hmm", "network"),
-    "gaussian-hmm": Method("hmm", "activity"),
-    "knn": Method("classic", "peaks"),
-    "forest": Method("classic", "peaks"),
-    "svm": Method("classic", "peaks"),
-    "xgboost": Method("classic", "peaks", "xgboost"),
-    "dtw": Method("classic", "peaks"),
-    "lstm": Method("recurrent", "peaks", "torch"),
-    "gru": Method("recurrent", "peaks", "torch"),
+    "kernels": MethodSpec("kernels", "activity"),
+    "paper": MethodSpec("hmm", "network"),
+    "gaussian-hmm": MethodSpec("hmm", "activity"),
+    "knn": MethodSpec("classic", "peaks"),
+    "forest": MethodSpec("classic", "peaks"),
+    "svm": MethodSpec("classic", "peaks"),
+    "xgboost": MethodSpec("classic", "peaks", "xgboost"),
+    "dtw": MethodSpec("classic", "peaks"),
+    "lstm": MethodSpec("recurrent", "peaks", "torch"),
+    "gru": MethodSpec("recurrent", "peaks", "torch"),
 }
 DEFAULT = "kernels"
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def _build(model: Model, method: str, settings: CommandSettings) -> Recognizer:
-    from beckon.commands.deciding import CommandRecognizer
+    from beckon.commands.recognizer import CommandRecognizer
 
     return CommandRecognizer(model, settings)
 

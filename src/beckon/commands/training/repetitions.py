@@ -11,6 +11,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from beckon.algorithms.repetitions import largest_family, peaks, period
 from beckon.algorithms.warping import read_at, sine_warp
 from beckon.commands.channels import RATE_HZ
 from beckon.commands.movements import stretch
@@ -68,18 +69,8 @@ def movement_level(signal: Array) -> Array:
 
 
 def stroke_frames(signal: Array) -> int:
-    """The stroke duration of a repeating movement, by FFT, or 0 if it has none.
-
-    The power spectrum's inverse transform peaks at the fundamental, even when a harmonic is stronger.
-    """
-    centred = _weighted(signal) - _weighted(signal).mean(axis=0)
-    power = (np.abs(np.fft.rfft(centred, 2 * len(signal), axis=0)) ** 2).sum(axis=1)
-    autocorrelation = np.fft.irfft(power)[: min(len(signal) // 2, round(_LONGEST_S * RATE_HZ)) + 2]
-    lags = np.array(
-        [lag for lag in _peaks(autocorrelation) if lag >= _SHORTEST_STROKE_S * RATE_HZ and autocorrelation[lag] > 0],
-        int,
-    )
-    return int(lags[autocorrelation[lags] >= 0.8 * autocorrelation[lags].max()][0]) if len(lags) else 0
+    """The stroke duration of a repeating movement, or 0 if it has none."""
+    return period(_weighted(signal), _SHORTEST_STROKE_S * RATE_HZ, round(_LONGEST_S * RATE_HZ))
 
 
 def likeness(signals: Sequence[Array]) -> Array:
@@ -100,10 +91,6 @@ def _weighted(signal: Array) -> Array:
     return smooth
 
 
-def _peaks(values: Array) -> list[int]:
-    return [int(i) + 1 for i in np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:]))]
-
-
 def _bursts(level: Array, quiet: float, typical: float, hold_s: float) -> list[Piece]:
     """The movements between pauses longer than `hold_s`."""
     moving = np.flatnonzero(level > quiet)
@@ -118,24 +105,24 @@ def _bursts(level: Array, quiet: float, typical: float, hold_s: float) -> list[P
 def _strokes(signal: Array, level: Array, typical: float) -> list[Piece]:
     """Cut wherever the signal matches one of its own strokes, begun at its slowest moment."""
     moving = np.flatnonzero(level > 0.5 * typical)
-    period = stroke_frames(signal[moving[0] : moving[-1] + 1])
-    if not period or len(signal) < 3 * period:
+    stroke = stroke_frames(signal[moving[0] : moving[-1] + 1])
+    if not stroke or len(signal) < 3 * stroke:
         return []
-    windows = np.lib.stride_tricks.sliding_window_view(_weighted(signal), period, axis=0)
+    windows = np.lib.stride_tricks.sliding_window_view(_weighted(signal), stroke, axis=0)
     shapes = unit((windows - windows.mean(axis=2, keepdims=True)).reshape(len(windows), -1))
-    lively = np.convolve(level, np.ones(period) / period, "valid") > 0.3 * typical
+    active = np.convolve(level, np.ones(stroke) / stroke, "valid") > 0.3 * typical
     best: list[int] = []
-    for middle in np.quantile(moving, [0.3, 0.4, 0.5, 0.6]).astype(int).clip(0, len(shapes) - period):
-        match = lively * (shapes @ shapes[middle + level[middle : middle + period].argmin()])
+    for middle in np.quantile(moving, [0.3, 0.4, 0.5, 0.6]).astype(int).clip(0, len(shapes) - stroke):
+        match = active * (shapes @ shapes[middle + level[middle : middle + stroke].argmin()])
         starts: list[int] = []
-        for peak in sorted(_peaks(match), key=lambda frame: -match[frame]):
-            if match[peak] > ALIKE and all(abs(peak - other) > 0.7 * period for other in starts):
+        for peak in sorted(peaks(match).tolist(), key=lambda frame: -match[frame]):
+            if match[peak] > ALIKE and all(abs(peak - other) > 0.7 * stroke for other in starts):
                 starts.append(peak)
         best = max(best, sorted(starts), key=len)
     if len(best) < 3:
         return []
-    ends = [*best[1:], len(signal) + period]
-    return [(a, b if b - a < 1.35 * period else a + period) for a, b in zip(best, ends, strict=True)]
+    ends = [*best[1:], len(signal) + stroke]
+    return [(a, b if b - a < 1.35 * stroke else a + stroke) for a, b in zip(best, ends, strict=True)]
 
 
 def _in_bouts(found: Repetitions, bursts: Sequence[Piece]) -> Repetitions:
@@ -160,12 +147,12 @@ def _agreeing(signal: Array, movement: Array, pieces: Sequence[Piece]) -> Repeti
     lengths = np.log([b - a for a, b in pieces])
     alike = likeness([signal[a:b] for a, b in pieces]) * (np.abs(lengths[:, None] - lengths) < np.log(1.8))
     alike[alike < ALIKE] = 0
-    typical = int((alike @ shares).argmax())
-    usual = np.median(np.sort(alike[typical][alike[typical] > 0])[:-1]) if np.count_nonzero(alike[typical]) > 1 else 0
-    alike[alike < 1 - _OUTLIER_MARGIN - _OUTLIER_RATIO * (1 - usual)] = 0
-    kept = np.flatnonzero(alike[typical])
+    medoid, family = largest_family(alike, shares)
+    to_medoid = alike[medoid]
+    usual = np.median(np.sort(to_medoid[family])[:-1]) if len(family) > 1 else 0  # without the medoid itself
+    kept = family[to_medoid[family] >= 1 - _OUTLIER_MARGIN - _OUTLIER_RATIO * (1 - usual)]
     if not len(kept):
         return Repetitions()
-    others = alike[typical, kept[kept != typical]]
+    others = to_medoid[kept[kept != medoid]]
     mean = float(others.mean()) if len(others) else _ALONE
     return Repetitions([pieces[i] for i in kept.tolist()], float(shares[kept].sum()), mean)

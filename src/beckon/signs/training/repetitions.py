@@ -1,11 +1,11 @@
 """Finding the repetitions in takes of one sign, among the moves that lead to it and back."""
 
-from bisect import bisect_right
 from collections.abc import Sequence
 
 import numpy as np
 
 from beckon.algorithms import dtw
+from beckon.algorithms.repetitions import best_without_overlap
 from beckon.imu import Array
 from beckon.signs.methods.paper import channels, scaled, similarity
 from beckon.signs.segments import AXES, Segment
@@ -43,10 +43,5 @@ def _weight(segment: Segment) -> float:
 
 def _best_apart(segments: Sequence[Segment], gains: Array) -> tuple[float, list[Segment]]:
     """The segments of the greatest total gain that do not overlap."""
-    order = sorted(np.flatnonzero(gains > 0).tolist(), key=lambda i: segments[i].end)
-    ends = [segments[i].end for i in order]
-    best: list[tuple[float, list[Segment]]] = [(0.0, [])]
-    for i in order:
-        gain, chosen = best[bisect_right(ends, segments[i].start)]
-        best.append(max(best[-1], (gain + gains[i], [*chosen, segments[i]]), key=lambda pick: pick[0]))
-    return best[-1]
+    gain, chosen = best_without_overlap([(segment.start, segment.end) for segment in segments], gains)
+    return gain, [segments[i] for i in chosen]

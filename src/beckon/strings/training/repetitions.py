@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from beckon.algorithms.repetitions import largest_family
 from beckon.imu import Array
 from beckon.strings.paths import HandPath
 
@@ -51,7 +52,8 @@ def _alike(points: Array, spans: list[tuple[int, int]]) -> list[tuple[int, int]]
     shapes = np.array([_evenly(points[first : last + 1]) for first, last in spans])
     reach = np.linalg.norm(shapes - shapes[:, :1], axis=-1).max(axis=1)
     near = np.linalg.norm(shapes[:, None] - shapes, axis=-1).mean(axis=-1) < _ALIKE * reach[:, None]
-    return [spans[i] for i in np.flatnonzero(near[near.sum(axis=1).argmax()])]
+    _, family = largest_family(near.astype(float))
+    return [spans[i] for i in family]
 
 
 def _evenly(points: Array) -> Array:

@@ -1,6 +1,6 @@
 """Word accuracy of signs on people and days that the model has not seen.
 
-usage: BECKON_DATA=... python -m benchmarks.signs [pauses] [signers] [robustness] [vocabulary] [stages]
+usage: BECKON_DATA=... python -m benchmarks.signs [pauses] [signers] [robustness] [vocabulary] [stages] [ablations]
 """
 
 import os
@@ -10,16 +10,18 @@ from collections import Counter
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
 from beckon.evaluation.protocol import run_trials
 from beckon.evaluation.scoring import Trial, words
 from beckon.imu import GRAVITY, Samples
-from beckon.imu.orientation import glide
+from beckon.imu.orientation import minimum_jerk_move
 from beckon.recognition import Recording, Span, TrainingSet
 from beckon.recordings import read_person
 from beckon.signs.kind import KIND
+from beckon.signs.methods import discriminant, features
 from beckon.signs.settings import SignSettings
 
 RATE_HZ = 50.0
@@ -175,7 +177,7 @@ def moved(before, after, shift):
     for first in (0, 6):
         up = unit(before[first : first + 3])
         travel = shift[2] * up + np.hypot(*shift[:2]) * unit(np.cross(up, [0.3, 0.9, 0.1]))
-        parts += glide(up, after[first : first + 3], travel, 0.0, 30, RATE_HZ)
+        parts += minimum_jerk_move(up, after[first : first + 3], travel, 0.0, 30, RATE_HZ)
     return np.hstack(parts)
 
 
@@ -213,10 +215,24 @@ def stages():
                 )
 
 
+def ablations():
+    """The default method without a part that might seem not to earn its place."""
+    below_10_hz = features._BANDS * (np.arange(len(features._BANDS)) < 3)[:, None]
+    for name, without in {
+        "the twin-word stage": patch.object(discriminant, "_TWIN_SIMILARITY", np.inf),
+        "the spectral bands above 10 Hz": patch.object(features, "_BANDS", below_10_hz),
+    }.items():
+        taught.cache_clear()
+        with without:
+            trials = [t for fold in FOLDS for t in run(taught("signs/asl", fold), others("signs/asl", fold))]
+        print(f"without {name}: {words(trials).figures['word_accuracy']:.3f}")
+    taught.cache_clear()
+
+
 if __name__ == "__main__":
     if not os.environ.get("BECKON_DATA"):
         sys.exit("Skipped: BECKON_DATA does not name the folder with data/.")
     sys.stdout.reconfigure(line_buffering=True)
-    for part in (pauses, signers, robustness, vocabulary, stages):
+    for part in (pauses, signers, robustness, vocabulary, stages, ablations):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

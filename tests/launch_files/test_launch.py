@@ -2,6 +2,7 @@
 
 import os
 import signal
+import socket
 from pathlib import Path
 
 import pytest
@@ -84,13 +85,25 @@ def test_two_hosts_make_one_graph_in_which_a_killed_or_frozen_node_respawns(site
         wait_until(lambda: len(processes.pids("care")) == 2, "the frozen node's respawn")
 
 
+@pytest.fixture
+def systemd(tmp_path, monkeypatch):
+    """The socket on which systemd would listen."""
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as listener:
+        listener.bind(str(tmp_path / "notify"))
+        listener.settimeout(30)
+        monkeypatch.setenv("NOTIFY_SOCKET", listener.getsockname())
+        monkeypatch.setenv("WATCHDOG_PID", str(os.getpid()))
+        yield listener
+
+
 @launch_pytest.fixture
-def example_site(processes, domain):
+def example_site(processes, domain, systemd):
     return processes.describe(include("home.launch.py", use_respawn="false", log_level="warn"))
 
 
 @pytest.mark.launch(fixture=example_site)
-def test_the_example_site_runs_and_shuts_down_cleanly(site, processes):
+def test_the_example_site_runs_and_shuts_down_cleanly(site, processes, systemd):
+    assert [systemd.recv(64) for _ in range(3)] == [b"READY=1", b"WATCHDOG=1", b"WATCHDOG=1"]
     with graph(site) as probe:  # in the same namespace, since both sites are rehearsals
         probe.wait_for_nodes(["player", "spotter", "commands", "activity", "falls", "behavior", "care", "page"])
         assert wait_until(lambda heard=probe.listen(topics.COMMANDS): heard)[0].detection.resident == "example_a"  # noqa: B008

@@ -10,7 +10,7 @@ from beckon.algorithms import dtw
 from beckon.algorithms.hmm import forward_backward
 from beckon.errors import BeckonError
 from beckon.imu import GRAVITY
-from beckon.imu.orientation import glide
+from beckon.imu.orientation import minimum_jerk_move
 from beckon.recognition import Recording
 from beckon.signs.decoder import SentenceDecoder
 from beckon.signs.language import Language, read_language
@@ -27,7 +27,7 @@ EVERY_WORD = np.arange(3)
 
 
 def moving(shift, frames=31):
-    return np.hstack(glide(UP, UP, np.array(shift, float), 0.0, frames, 50.0))
+    return np.hstack(minimum_jerk_move(UP, UP, np.array(shift, float), 0.0, frames, 50.0))
 
 
 def segment(start, end, shift=(0, 0, 0), within=(0, 0, 0)):
@@ -65,7 +65,7 @@ def test_peaks_are_counted():
 
 def test_the_watch_measures_the_wrists_move_while_it_turns():
     before, after = np.array([0.6, 0.0, 0.8]), np.array([0.0, 0.6, 0.8])
-    signals = np.hstack(glide(before, after, 0.2 * before + [0, 0.1, 0], 0.5, 35, 50.0))
+    signals = np.hstack(minimum_jerk_move(before, after, 0.2 * before + [0, 0.1, 0], 0.5, 35, 50.0))
     assert rise_and_reach(*move(signals)) == pytest.approx([0.2, 0.1], abs=0.02)
 
 
@@ -104,7 +104,7 @@ class Leaning:
     def compare(self, signals):
         return signals, 0.0
 
-    def likeness(self, word):
+    def similarities(self, word):
         return np.eye(3)[word]
 
 

@@ -31,7 +31,7 @@ class Change(NamedTuple):
     confidence: float
 
 
-class Method(Protocol):
+class ActivityMethod(Protocol):
     @property
     def legs(self) -> Collection[str]:
         """The leg placements it can use."""
@@ -49,7 +49,7 @@ class Method(Protocol):
 class ActivityRecognizer:
     """Adds what no method learns: the stair transitions, `unknown` without sound data, and news of the leg sensor."""
 
-    def __init__(self, method: Method, settings: ActivitySettings) -> None:
+    def __init__(self, method: ActivityMethod, settings: ActivitySettings) -> None:
         self._method, self._windower = method, Windower(method.legs, settings)
         self._screen = Screen((*TRUNKS, *method.legs))
         self.reset()

@@ -129,7 +129,7 @@ class FallDetector:
         if (features := impacts.describe(window)) is None:
             return []
         confidence = float(np.exp(self._network.log_probabilities(features[None])[0, 1]))
-        if confidence < self._settings.threshold * impacts.benefit_of_doubt(window):
+        if confidence < self._settings.threshold * impacts.threshold_share(window):
             return []
         before, after = map(as_vector, impacts.postures(window))
         # Live, a doubtful impact that ends upright can be left to the comparison of postures across its gap.

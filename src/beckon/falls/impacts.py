@@ -31,16 +31,16 @@ _WEIGHTLESS, _FREE_FALL_S = 0.15 * GRAVITY, 0.25  # a body stays in touch with t
 
 @njit(cache=True)
 def find_impact(acc: Array, first: int) -> int:
-    """The row of the block at `first` that is the hardest knock from 1 s before it to 2 s after; else -1."""
-    knocks = np.zeros(RATE_HZ + BLOCK + AFTER)
-    for i in range(len(knocks)):
+    """The row of the block at `first` that is the highest peak from 1 s before it to 2 s after; else -1."""
+    magnitudes = np.zeros(RATE_HZ + BLOCK + AFTER)
+    for i in range(len(magnitudes)):
         row = first - RATE_HZ + i
         if not np.isnan(acc[row, 0]):
-            knocks[i] = np.sqrt(acc[row, 0] ** 2 + acc[row, 1] ** 2 + acc[row, 2] ** 2)
+            magnitudes[i] = np.sqrt(acc[row, 0] ** 2 + acc[row, 1] ** 2 + acc[row, 2] ** 2)
             if np.isnan(acc[row - 1, 0]) and not np.isnan(acc[first - BEFORE : row, 0]).all():
-                knocks[i] = max(knocks[i], _HOLE_AS_IMPACT)
-    best = int(knocks[RATE_HZ:-AFTER].argmax())
-    if knocks[best + RATE_HZ] < _SOFTEST_IMPACT or knocks[best : best + RATE_HZ + AFTER].argmax() != RATE_HZ:
+                magnitudes[i] = max(magnitudes[i], _HOLE_AS_IMPACT)
+    best = int(magnitudes[RATE_HZ:-AFTER].argmax())
+    if magnitudes[best + RATE_HZ] < _SOFTEST_IMPACT or magnitudes[best : best + RATE_HZ + AFTER].argmax() != RATE_HZ:
         return -1
     return first + best
 
@@ -73,12 +73,13 @@ def describe(window: Array) -> Array | None:
         return None
     acc = _fill(window, missing, before, after)
     speed = np.cumsum(np.linalg.norm(_smooth(acc, 0.1)[_rows(-0.8, 0.6)], axis=1) - GRAVITY) / RATE_HZ
-    knock, gravity = _smooth(acc, 0.06)[_rows(-1, 0.5)], unit(_smooth(acc, 0.4)[_rows(-1.5, 1.5)])
+    impact = _smooth(acc, 0.06)[_rows(-1, 0.5)]
+    gravity = unit(_smooth(acc, 0.4)[_rows(-1.5, 1.5)])
     return np.array(
         [
             np.log(peak / GRAVITY),  # the impact: at its sharpest, over 0.1 s, and as a change of direction
             np.log(_smooth(size, 0.1)[_rows(-1, 0.5)].max() / GRAVITY + 0.01),
-            np.log(np.linalg.norm(knock[5:] - knock[:-5], axis=1).max() / GRAVITY + 0.1),
+            np.log(np.linalg.norm(impact[5:] - impact[:-5], axis=1).max() / GRAVITY + 0.1),
             np.log((speed - np.minimum.accumulate(speed)).max() + 0.2),  # m/s of descent that it stopped
             min(turn, _FLAT),  # the change of posture, and the most of it within 0.6 s
             np.arccos(np.clip((gravity[30:] * gravity[:-30]).sum(axis=1).min(), -1, 1)),
@@ -89,7 +90,7 @@ def describe(window: Array) -> Array | None:
     )
 
 
-def benefit_of_doubt(window: Array) -> float:
+def threshold_share(window: Array) -> float:
     """The share of the threshold to ask for: with data missing, a lost fall costs more than a needless question."""
     missing = np.isnan(window[:, 0])
     if missing[_rows(-1, 0)].mean() > 0.4 and not missing[: _rows(-1, 0).start].all():

@@ -18,11 +18,11 @@ from beckon.imu.vectors import unit
 from beckon.models import Model
 from beckon.recognition import Recording, Span, TrainingSet
 
-_COPIES = 18
+_COPIES = 18  # augmented copies of each recording
 _SOFTER = (0.65, 1.1)  # the force of a copied fall: older people fall more softly than volunteers
 _HARDER = (0.8, 1.2)  # the force of any other copied movement
-_SLOWER = (0.85, 1.3)
-_NEAR_S = 3.0  # other knocks this close to a fall are part of it, and teach nothing
+_SLOWER = (0.85, 1.3)  # a copy's duration, against the original's
+_NEAR_S = 3.0  # other peaks this close to a fall are part of it, and teach nothing
 
 
 def train_falls(data: TrainingSet) -> Model:
@@ -53,8 +53,8 @@ def _runs(recording: Recording) -> list[tuple[Array, Array]]:
 
 
 def _as_one_fall(take: Recording) -> Recording:
-    knocks = [(size, t) for times, acc in _runs(take) for size, t in zip(np.hypot.reduce(acc, 1), times, strict=True)]
-    hardest = [max(knocks)[1]] if knocks else []
+    peaks = [(size, t) for times, acc in _runs(take) for size, t in zip(np.hypot.reduce(acc, 1), times, strict=True)]
+    hardest = [max(peaks)[1]] if peaks else []
     return Recording(take.name, take.sensors, [Span(t - 1, t + 0.5, "fall") for t in hardest])
 
 
@@ -95,7 +95,7 @@ def _vary(t: Array, acc: Array, random: np.random.Generator, force: tuple[float,
 
 
 def _break_up(acc: Array, random: np.random.Generator) -> None:
-    """Cut a hole near the hardest knock of every ten seconds."""
+    """Cut a hole near the hardest peak of every ten seconds."""
     sizes = np.nan_to_num(np.linalg.norm(acc, axis=1))
     for first in range(BEFORE, len(acc) - AFTER - 2 * BLOCK, 10 * RATE_HZ):
         length = int(random.uniform(impacts.BRIDGED_S, impacts.LONGEST_HOLE_S) * RATE_HZ)

@@ -34,7 +34,7 @@ class OrientationFilter:
         return quat
 
 
-def glide(
+def minimum_jerk_move(
     up_before: Array, up_after: Array, shift: Array, swing: float, frames: int, rate_hz: float
 ) -> tuple[Array, Array]:
     """The acc and gyro of a minimum-jerk move between two postures, each given as up in the sensor's frame.

@@ -105,11 +105,11 @@ class SentenceDecoder:
         return np.asarray(scores - scores.max(), dtype=np.float64)
 
 
-def clarity(segment: Segment, ranking: Ranking) -> float:
-    """The fit, less so far as the hand moves on either side: a sign is set off by pauses."""
+def isolated_fit(segment: Segment, ranking: Ranking) -> float:
+    """The fit, reduced by any movement on either side, because a sign is set off by pauses."""
     return ranking.fit * (1 - segment.edges)
 
 
 def evidence(segment: Segment, ranking: Ranking) -> float:
     """For this being a word phase. It grows with length, so that a whole word beats its own parts."""
-    return _EVIDENCE * ranking.lead * clarity(segment, ranking) * (segment.end - segment.start)
+    return _EVIDENCE * ranking.lead * isolated_fit(segment, ranking) * (segment.end - segment.start)

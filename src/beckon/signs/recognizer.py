@@ -10,7 +10,7 @@ from beckon.imu import Chunk
 from beckon.imu.alignment import AlignedFrames
 from beckon.models import Model
 from beckon.recognition import Event
-from beckon.signs.decoder import DecodedWord, SentenceDecoder, clarity
+from beckon.signs.decoder import DecodedWord, SentenceDecoder, isolated_fit
 from beckon.signs.language import Language, read_language
 from beckon.signs.methods.lexicon import Ranker
 from beckon.signs.methods.paper import Fingerprint
@@ -18,9 +18,9 @@ from beckon.signs.segments import LONGEST_TRANSITION, LONGEST_WORD, RATE_HZ, REA
 from beckon.signs.settings import SignSettings
 from beckon.signs.vocabulary import METHODS, UNKNOWN, lexicons
 
-_ALTERNATIVES = 3
+_ALTERNATIVES = 3  # words
 _CONFIDENCE_MARGIN = 0.12  # within so much of a threshold, confidence falls toward a half
-_REMEMBERED_FITS = 30
+_REMEMBERED_FITS = 30  # words, whose median is the signer's usual fit
 _LONGEST_SENTENCE_S = 60.0  # bounds the memory
 _USUAL_FIT = 0.6  # of `sentence_fit`: a further word supports the sentence if it fits better than this
 _CONVERSATION_S, _IN_CONVERSATION = 8.0, 0.7  # so soon after a clear sentence, another needs only this share
@@ -112,48 +112,47 @@ class SignRecognizer:
         )
 
     def _close(self, at: float) -> tuple[Word, ...]:
-        readings = self._decoder.sentence()
-        words = self._words(readings, at)
-        for reading, word in zip(readings, words, strict=False):
-            self._fits.append(reading.ranking.fit)
+        decoded = self._decoder.sentence()
+        words = self._words(decoded, at)
+        for sign, word in zip(decoded, words, strict=False):
+            self._fits.append(sign.ranking.fit)
             if self._adapts and word.label != UNKNOWN:
-                self._rankers[reading.segment.signals.shape[1]].adapt(reading.ranking, int(reading.words[0]))
-        if _surplus(readings, self._sentence_fit) > 0:
-            self._last_signed = readings[-1].segment.end
+                self._rankers[sign.segment.signals.shape[1]].adapt(sign.ranking, int(sign.words[0]))
+        if _sentence_margin(decoded, self._sentence_fit) > 0:
+            self._last_signed = decoded[-1].segment.end
         self._decoder.clear()
         self._sentence += bool(words)
         self.partial = ()
         return words
 
-    def _words(self, readings: list[DecodedWord], at: float) -> tuple[Word, ...]:
+    def _words(self, decoded: list[DecodedWord], at: float) -> tuple[Word, ...]:
         """The best sentence, or nothing if it is likelier to be everyday movement."""
-        in_conversation = readings and readings[0].segment.start - self._last_signed < _CONVERSATION_S
+        in_conversation = decoded and decoded[0].segment.start - self._last_signed < _CONVERSATION_S
         needed = self._sentence_fit * (_IN_CONVERSATION if in_conversation else 1)
-        if (surplus := _surplus(readings, needed)) <= 0:
+        if (margin := _sentence_margin(decoded, needed)) <= 0:
             return ()
         # A signer who differs from the teachers lowers every fit, so a word is judged beside their other words.
-        usual_fit = median([*self._fits, *(reading.ranking.fit for reading in readings)])
-        least_fit = usual_fit - self._settings.unknown_margin
-        return tuple(self._word(r, _chance(r.ranking.fit - least_fit), _chance(surplus), at) for r in readings)
+        usual_fit = median([*self._fits, *(sign.ranking.fit for sign in decoded)])
+        threshold = usual_fit - self._settings.unknown_margin
+        signed = _probability(margin)
+        return tuple(self._word(sign, _probability(sign.ranking.fit - threshold), signed, at) for sign in decoded)
 
-    def _word(self, reading: DecodedWord, known: float, signed: float, at: float) -> Word:
+    def _word(self, sign: DecodedWord, known: float, signed: float, at: float) -> Word:
         """`known` is the chance that the sign is in the vocabulary, and `signed` that this is signing at all."""
-        ranked = [
-            (self._labels[w], float(p * known)) for w, p in zip(reading.words, reading.probabilities, strict=True)
-        ]
+        ranked = [(self._labels[w], float(p * known)) for w, p in zip(sign.words, sign.probabilities, strict=True)]
         if known < 0.5:
             ranked.insert(0, (UNKNOWN, 1 - known))
         labels, chances = zip(*((label, p * signed) for label, p in ranked[: 1 + _ALTERNATIVES]), strict=True)
-        start, end = reading.segment.start, reading.segment.end
+        start, end = sign.segment.start, sign.segment.end
         return Word("signs", labels[0], start, end, at, chances[0], self._sentence, labels[1:], chances[1:])
 
 
-def _surplus(readings: list[DecodedWord], needed: float) -> float:
+def _sentence_margin(decoded: list[DecodedWord], needed: float) -> float:
     """By how much the words are clearer than a sentence must be. A lone word must reach `needed`."""
-    support = sum(clarity(reading.segment, reading.ranking) - _USUAL_FIT * needed for reading in readings)
+    support = sum(isolated_fit(sign.segment, sign.ranking) - _USUAL_FIT * needed for sign in decoded)
     return support - (1 - _USUAL_FIT) * needed
 
 
-def _chance(surplus: float) -> float:
-    """Probability that the word is right, from its score's margin over the threshold."""
-    return (1 + tanh(surplus / _CONFIDENCE_MARGIN)) / 2
+def _probability(margin: float) -> float:
+    """A logistic curve, which is one half at the threshold."""
+    return (1 + tanh(margin / _CONFIDENCE_MARGIN)) / 2

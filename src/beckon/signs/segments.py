@@ -43,7 +43,7 @@ _LAG = len(_SMOOTHING) // 2
 _MIRROR = np.tile([1.0, -1.0, 1.0, -1.0, 1.0, -1.0], 2)
 
 _T, _RAW_MOTION, _MOTION, _SIGNALS = range(4)  # the columns of the history
-_FRAMES, _AT_REST, _SINCE_LULL = range(3)  # the counters, in frames
+_FRAMES, _AT_REST, _SINCE_VALLEY = range(3)  # the counters, in frames
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,7 @@ class Step(NamedTuple):
     segments: list[Segment]
 
 
-PauseTest = Callable[[Array], bool]  # given the motion around a lull
+PauseTest = Callable[[Array], bool]  # given the motion around a valley
 
 
 def aligner(ring: bool) -> Aligner:
@@ -76,7 +76,7 @@ def aligner(ring: bool) -> Aligner:
 
 
 class Segmenter:
-    """Cuts one unbroken run of frames. `is_pause` may veto a lull."""
+    """Cuts one unbroken run of frames. `is_pause` may veto a valley."""
 
     def __init__(self, settings: SignSettings, is_pause: PauseTest | None = None) -> None:
         self._still, self._mirrored, self._is_pause = settings.still, settings.side == "left", is_pause
@@ -108,8 +108,8 @@ class Segmenter:
         new = self._history[len(kept) :]
         self._history[: len(kept)], new[:, _T], new[:, _SIGNALS:] = kept, t, values
         count = _scan(self._history, self._filter, self._counters, self._still, marks)
-        for frame, at_rest, lull in marks[:count].tolist():
-            segments = self._ending_at(len(kept) + frame - REACH - _LAG, origin) if lull else []
+        for frame, at_rest, valley in marks[:count].tolist():
+            segments = self._ending_at(len(kept) + frame - REACH - _LAG, origin) if valley else []
             yield Step(float(t[frame]), float(seen[frame]), at_rest / RATE_HZ, segments)
 
     def _ending_at(self, row: int, origin: int) -> list[Segment]:
@@ -188,7 +188,7 @@ def _extremes(history: Array, first: int, last: int) -> tuple[float, float]:
 
 
 @njit(cache=True)
-def _is_lull(history: Array, row: int, still: float) -> bool:
+def _is_valley(history: Array, row: int, still: float) -> bool:
     lowest = _extremes(history, row - _PAUSE_SPACING, row + _PAUSE_SPACING)[0]
     highest = _extremes(history, row - REACH, row + REACH)[1]
     motion = history[row, _MOTION]
@@ -200,7 +200,7 @@ def _is_lull(history: Array, row: int, still: float) -> bool:
 def _scan(history: Array, filters: Array, counters: NDArray[np.int64], still: float, marks: NDArray[np.int64]) -> int:
     """Filter the newest rows of the history, one for each row of `marks`, and work out their motion.
 
-    Returns how many frames it marked for attention, as rows of frame, frames at rest, and whether a lull is known.
+    Returns how many frames it marked for attention, as rows of frame, frames at rest, and whether a valley is known.
     """
     count = 0
     for frame in range(len(marks)):
@@ -217,11 +217,11 @@ def _scan(history: Array, filters: Array, counters: NDArray[np.int64], still: fl
         if history[row - _LAG, _MOTION] >= still:
             counters[_AT_REST] = 0
         judged = row - _LAG - REACH
-        lull = judged > 0 and counters[_SINCE_LULL] > _PAUSE_SPACING and _is_lull(history, judged, still)
-        if lull:
-            counters[_SINCE_LULL] = 0
-        if lull or counters[_FRAMES] % _TICK == 0:
-            marks[count, 0], marks[count, 1], marks[count, 2] = frame, counters[_AT_REST], lull
+        valley = judged > 0 and counters[_SINCE_VALLEY] > _PAUSE_SPACING and _is_valley(history, judged, still)
+        if valley:
+            counters[_SINCE_VALLEY] = 0
+        if valley or counters[_FRAMES] % _TICK == 0:
+            marks[count, 0], marks[count, 1], marks[count, 2] = frame, counters[_AT_REST], valley
             count += 1
     return count
 

@@ -17,7 +17,7 @@ class SignSettings:
     language: Path | None = None  # word frequencies and example sentences
     still: Positive = 0.4  # motion (about rad/s) below which the hand rests; a sign must reach twice this
     closing_pause_s: Annotated[float, Field(ge=0.6, le=4)] = 2.0  # pauses inside a sentence reach 1.8 s
-    adapt: bool = True  # learn the signer's accent from their finished sentences (default method only)
+    adapt: bool = True  # adapt to the signer, from their finished sentences (default method only)
     wrist_transitions: bool = True  # weigh the wrist's move between words
     sigma_m: Positive = 0.10  # the error of that move, as in the paper
     unknown_margin: Share = 0.35  # a sign that fits this much worse than the signer's usual word is `unknown`

@@ -19,18 +19,20 @@ _DRIFT_M_PER_S2 = 0.03  # the error of integration grows with the square of the 
 _LARGEST_TILT_ERROR = 0.3  # rad; beyond it the hand was not still at the pauses, or the gyroscope clipped
 
 
-class Track(NamedTuple):
+class DeadReckoning(NamedTuple):
     turns: Array  # (n, 3, 3) from the sensor's frame at each instant to its frame at the start
     up: Array  # (3,) in the starting frame
     velocity: Array  # (n, 3) m/s in the starting frame
 
 
-def track(signals: Array) -> Track:
+def track(signals: Array) -> DeadReckoning:
     """Integrate one sensor's (n, 6) acc and gyro from rest to rest."""
     turns = integrate_gyro(signals[None, :, 3:] / RATE_HZ)[0]
     acc = np.einsum("nij,nj->ni", turns, signals[:, :3])
     gravity = acc.sum(axis=0) / len(acc)
-    return Track(turns, gravity / max(np.sqrt(gravity @ gravity), 1e-9), (acc - gravity).cumsum(axis=0) / RATE_HZ)
+    return DeadReckoning(
+        turns, gravity / max(np.sqrt(gravity @ gravity), 1e-9), (acc - gravity).cumsum(axis=0) / RATE_HZ
+    )
 
 
 def upward(signals: Array) -> Array:

@@ -13,7 +13,7 @@ from scipy.interpolate import CubicSpline
 
 from beckon.errors import BeckonError
 from beckon.imu import GRAVITY, Array, Samples
-from beckon.imu.orientation import glide
+from beckon.imu.orientation import minimum_jerk_move
 from beckon.models import load_model, starter_path
 
 RATE_HZ = 50.0
@@ -76,4 +76,4 @@ def _held(up: Array, frames: int) -> Array:
 
 
 def _move(before: Array, after: Array, frames: int, rng: np.random.Generator) -> Array:
-    return np.hstack(glide(before, after, rng.normal(0, _MOVE_M, 3), 0.0, frames, RATE_HZ))
+    return np.hstack(minimum_jerk_move(before, after, rng.normal(0, _MOVE_M, 3), 0.0, frames, RATE_HZ))

@@ -22,13 +22,13 @@ HANGING = np.array([[0.0, 1.0, 0.0], [0.0, 0.0, -1.0], [-1.0, 0.0, 0.0]])  # a r
 _FORWARD_AND_OUT = np.array([1.0, -1.0, 0.0]) / np.sqrt(2)
 
 
-class Pose(NamedTuple):
+class ArmPose(NamedTuple):
     joints: Array  # (n, 4, 3) m from the top of the spine: shoulder, elbow, wrist, hand
     hand: Array  # (n, 3) m: the last of them, mirrored if it is a left hand
     rotation: Array  # (n,) rad about the hand's length: 0 palm down, π/2 thumb up, ±π palm up
 
 
-def pose(orientations: Array, settings: StringSettings) -> Pose:
+def pose(orientations: Array, settings: StringSettings) -> ArmPose:
     """From (n, 4, 4): a quaternion for each of SEGMENTS, all in one world."""
     matrices = to_matrix(orientations.reshape(-1, len(SEGMENTS), 4))
     arm = matrices[:, :1].swapaxes(-1, -2) @ matrices[:, 1:]
@@ -37,7 +37,7 @@ def pose(orientations: Array, settings: StringSettings) -> Pose:
     bones[:, 0] = mirror * [0, -settings.shoulder_m, 0]
     bones[:, 1:] = arm[..., 0] * [[settings.upper_arm_m], [settings.forearm_m], [settings.hand_m]]
     joints = bones.cumsum(axis=1)
-    return Pose(joints, joints[:, -1] * mirror, _rotation(arm[:, -1] * mirror[:, None] * mirror))
+    return ArmPose(joints, joints[:, -1] * mirror, _rotation(arm[:, -1] * mirror[:, None] * mirror))
 
 
 def _rotation(hand: Array) -> Array:

@@ -30,7 +30,7 @@ class WindowFeatures(Protocol):
     def against(self, reference: int) -> Comparison: ...
 
 
-class Method(Protocol):
+class SyncMethod(Protocol):
     lag_s: float  # further behind or ahead than this is out of step
     tempo_tolerance: float  # the share by which a tempo may differ from the reference's
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from beckon.imu import Array
-from beckon.sync.comparison import SAME_GESTURE, Mask, Method, WindowFeatures, wrapped
+from beckon.sync.comparison import SAME_GESTURE, Mask, SyncMethod, WindowFeatures, wrapped
 
 # Members tried as the example of the majority's gesture. Not tuned: each try rules out one whole gesture.
 _MAX_PROBES = 7
@@ -14,7 +14,7 @@ _MAX_PROBES = 7
 _REFERENCE_HYSTERESIS = 0.6
 
 
-def elect(features: WindowFeatures, moving: Mask, method: Method, incumbent: int | None) -> int | None:
+def elect(features: WindowFeatures, moving: Mask, method: SyncMethod, incumbent: int | None) -> int | None:
     """The row of the reference; None unless half the class or more is doing one gesture.
 
     `incumbent` is the row of the present reference, if there is one.

@@ -12,7 +12,7 @@ from beckon.sync.settings import SyncSettings
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from beckon.sync.comparison import Method
+    from beckon.sync.comparison import SyncMethod
 
 
 def _build(model: Model | None, method: str, settings: SyncSettings) -> Recognizer:
@@ -20,7 +20,7 @@ def _build(model: Model | None, method: str, settings: SyncSettings) -> Recogniz
     from beckon.sync.paper import FrequencyDomain, TimeDomain
     from beckon.sync.recognizer import SyncRecognizer
 
-    methods: dict[str, Callable[[SyncSettings], Method]] = {
+    methods: dict[str, Callable[[SyncSettings], SyncMethod]] = {
         "harmonic": HarmonicMethod,
         "paper": FrequencyDomain,
         "paper-time": TimeDomain,

@@ -11,10 +11,10 @@ import numpy as np
 
 from beckon.imu import Array, Chunk
 from beckon.recognition import Event
-from beckon.sync.comparison import RATE_HZ, SAME_GESTURE, Mask, Method
+from beckon.sync.comparison import RATE_HZ, SAME_GESTURE, Mask, SyncMethod
 from beckon.sync.election import elect
 from beckon.sync.settings import SyncSettings
-from beckon.sync.status import NO_DATA, STILL, UNKNOWN, DebouncedStatus, Status, classify
+from beckon.sync.status import NO_DATA, STILL, UNKNOWN, DebouncedStatus, MemberStatus, classify
 from beckon.sync.tracks import MAX_LATENCY_TICKS, WAIT_TICKS, Tracks
 
 # Round figures. Someone is still if, for longer than the pause at the top of a slow lift, the standard deviations of
@@ -45,7 +45,7 @@ class _Member:
 
 
 class SyncRecognizer:
-    def __init__(self, method: Method, settings: SyncSettings) -> None:
+    def __init__(self, method: SyncMethod, settings: SyncSettings) -> None:
         self._method, self._settings = method, settings
         self._length = round(settings.window_s * RATE_HZ)
         self.reset()
@@ -75,7 +75,7 @@ class SyncRecognizer:
         statuses, period_s = self._compare(self._update_membership(tick))
         hold_updates = round(self._settings.hold_s / self._settings.update_s)
         for name, member in self._members.items():
-            member.shown.update(statuses.get(name, Status(UNKNOWN, reason=NO_DATA)), at, hold_updates)
+            member.shown.update(statuses.get(name, MemberStatus(UNKNOWN, reason=NO_DATA)), at, hold_updates)
         reference = self._reference if period_s and self._reference else ""
         coherence = _coherence(list(statuses.values()), period_s)
         events = []
@@ -95,7 +95,7 @@ class SyncRecognizer:
         for name, track in self._tracks.members.items():
             newest, member = track.newest(tick + WAIT_TICKS), self._members.get(name)
             if member is None and newest is not None and tick - newest <= MAX_LATENCY_TICKS:
-                member = self._members[name] = _Member(DebouncedStatus(Status(UNKNOWN), self._at), newest, tick)
+                member = self._members[name] = _Member(DebouncedStatus(MemberStatus(UNKNOWN), self._at), newest, tick)
             if member is None:
                 continue
             if newest is not None and newest != member.newest:
@@ -107,7 +107,7 @@ class SyncRecognizer:
                 present[name] = min(member.newest, tick)
         return present
 
-    def _compare(self, present: Mapping[str, int]) -> tuple[dict[str, Status], float]:
+    def _compare(self, present: Mapping[str, int]) -> tuple[dict[str, MemberStatus], float]:
         """The statuses, and the reference's period or 0. A late member is compared at their own last tick."""
         if not present:
             return {}, 0.0
@@ -123,7 +123,7 @@ class SyncRecognizer:
             statuses = late_statuses | statuses
         return statuses, period_s
 
-    def _compare_at(self, names: Sequence[str], tick: int, electing: bool) -> tuple[dict[str, Status], float]:
+    def _compare_at(self, names: Sequence[str], tick: int, electing: bool) -> tuple[dict[str, MemberStatus], float]:
         found = {name: self._tracks.members[name].window(tick, self._length) for name in names}
         names = [name for name in names if found[name] is not None]
         if not names:
@@ -134,10 +134,10 @@ class SyncRecognizer:
         if electing:
             row = elect(features, moving, self._method, row)
             self._reference = None if row is None else names[row]
-        statuses = {name: Status(STILL) for name, moves in zip(names, moving, strict=True) if not moves}
+        statuses = {name: MemberStatus(STILL) for name, moves in zip(names, moving, strict=True) if not moves}
         comparison = features.against(row) if row is not None and moving[row] else None
         if comparison is None or comparison.similarity[row] < SAME_GESTURE:  # unlike itself, so it has no rhythm
-            return dict.fromkeys(names, Status(UNKNOWN, reason=self._why_no_reference(names))) | statuses, 0.0
+            return dict.fromkeys(names, MemberStatus(UNKNOWN, reason=self._why_no_reference(names))) | statuses, 0.0
         columns = comparison.similarity.tolist(), comparison.tempo_ratio.tolist(), comparison.lag_s.tolist()
         for name, similarity, ratio, lag_s in zip(names, *columns, strict=True):
             if name not in statuses:
@@ -160,7 +160,7 @@ def _moving(windows: Array) -> Mask:
     return np.asarray(accelerates | turns)
 
 
-def _coherence(statuses: Sequence[Status], period_s: float) -> float:
+def _coherence(statuses: Sequence[MemberStatus], period_s: float) -> float:
     """The mean resultant length of the members' phases. Anyone at another tempo or gesture, or at rest, adds zero."""
     if not period_s:
         return 0.0

@@ -18,6 +18,7 @@ from beckon.activity.windows import STEP_S
 from beckon.algorithms.hmm import viterbi_step
 from beckon.imu import Array
 
+# Costs, margins and bonuses are in units of log probability.
 _TRANSITION_COST = 4.0  # a change that the body makes: into a transition, or out of it
 _GAIT_CHANGE_COST = 20.0  # a landing or one odd step does not end a flight of stairs
 _SKIP_COST = 18.0  # a change with its transition missed; finite, so that a wrong posture corrects itself

@@ -16,10 +16,10 @@ from beckon.imu import GRAVITY, Array
 from beckon.models import Model
 from beckon.recognition import TrainingSet
 
-_COPIES = 20
+_COPIES = 20  # augmented copies of each recording
 _WINDOWS = 150_000  # at most, over all copies: bounds the time and memory of training
 _SLOWER = (0.8, 1.5)  # the range of a copy's duration: residents are slower than volunteers
-_VIGOUR = (0.7, 1.3)
+_AMPLITUDE = (0.7, 1.3)  # the range of a copy's acceleration, against the original's
 _UNITS = {"trunk": 160, "thigh": 48, "ankle": 48}
 
 
@@ -53,13 +53,13 @@ def _fit(stretches: Sequence[Stretch], n_labels: int, units: int) -> NeuralNetwo
 
 def _vary(stretch: Stretch, random: np.random.Generator, with_gyro: bool) -> tuple[Array, NDArray[np.int64]]:
     """The same movement by another person, on another device."""
-    slower, vigour = (np.exp(random.uniform(*np.log(limits))) for limits in (_SLOWER, _VIGOUR))
+    slower, amplitude = (np.exp(random.uniform(*np.log(limits))) for limits in (_SLOWER, _AMPLITUDE))
     rows = np.arange(0, len(stretch.motion) - 1, 1 / slower)
     motion = np.column_stack([np.interp(rows, np.arange(len(channel)), channel) for channel in stretch.motion.T])
     acc, gyro = motion[:, :3], motion[:, 3:]
     gravity = uniform_filter1d(acc, int(RATE_HZ), axis=0)
     gravity *= GRAVITY / (np.linalg.norm(gravity, axis=1, keepdims=True) + 1e-9)
-    acc[:] = gravity + (acc - gravity) * vigour / np.sqrt(slower)
+    acc[:] = gravity + (acc - gravity) * amplitude / np.sqrt(slower)
     acc[:] = acc * random.normal(1, 0.01, 3) + random.normal(0, 0.08, 3)  # calibration errors
     acc += random.normal(0, random.uniform(0, 0.03), acc.shape)
     gyro[:] = gyro / slower + random.normal(0, 0.01, 3) if with_gyro else np.nan

@@ -20,7 +20,7 @@ from beckon.imu import Array
 from beckon.models import Model
 from beckon.recognition import TrainingSet
 
-_SYMBOLS, _STATES = 96, 10
+_SYMBOLS, _STATES = 96, 10  # of the codebook, and of each HMM
 _SECONDS_A_GAIT = 1200  # windows that Baum-Welch sees
 
 

@@ -31,7 +31,7 @@ from beckon.imu import Array
 if TYPE_CHECKING:
     from beckon.commands.training.examples import Examples, Rows
 
-_PER_GESTURE, _OTHERS = 200, 2000
+_PER_GESTURE, _OTHERS = 200, 2000  # training rows at most
 _COMPONENTS = [2, 24, 64]  # the paper's choice, and enough to tell gestures from other movement as well
 _WARPING_RADIUS = 6  # frames of 36
 _BARYCENTRE_EXAMPLES = 30

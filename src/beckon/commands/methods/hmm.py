@@ -32,8 +32,8 @@ _STATES, _SYMBOLS, _ITERATIONS = 10, 48, 8
 _WINDOWS_PER_STROKE = 8
 _STEP = 2  # frames from one window to the next
 _PSEUDO_COUNT = 0.3  # no symbol or step is impossible merely because training never showed it
-_VARIANCE_PRIOR = 0.02
-_PER_GESTURE, _OTHERS = 100, 1200
+_VARIANCE_PRIOR = 0.02  # added to each feature's variance, so that no state collapses
+_PER_GESTURE, _OTHERS = 100, 1200  # training rows at most
 _LOG_ODDS = {"paper": 4.0, "gaussian-hmm": 1.0}  # per unit of mean log-likelihood
 _PARAMETERS = {"paper": ("window", "scale", "codebook", "emissions"), "gaussian-hmm": ("means", "variances")}
 

@@ -29,7 +29,7 @@ _DILATIONS, _TAPS, _KERNELS = (1, 2, 3), 7, 192  # kernels a dilation
 _CHANNELS_PER_KERNEL = 3  # on average, beside one that each is sure to have
 _ZERO_MEAN_SHARE = 0.7  # the other kernels can see posture
 _POOLS = 2  # the earlier and the later half, overlapping
-_BATCH = 128
+_BATCH = 128  # movements transformed at once, which bounds the memory
 
 _RIDGE = 0.1  # of the features' mean variance
 _GESTURE_WEIGHT = 2.0  # sample weight of a gesture, against 1 for other movement
@@ -40,7 +40,7 @@ _SIZE_THRESHOLD = 2.5  # standard deviations: likewise for log length and log si
 _MIN_SIZE_SD = 0.25  # natural log units: the floor of those standard deviations
 _OUTLIER_PENALTY = 4.0  # log-odds per unit beyond either threshold
 
-_SKETCH_RANK, _SKETCH_ROWS = 16, 500
+_SKETCH_RANK, _SKETCH_ROWS = 16, 500  # principal components kept, and rows drawn from them
 _LOOK_ALIKES_PER_GESTURE = 6  # redrawn rows, in about the proportion of a full training
 
 _TAP_FRAMES = tap_frames(VIEW_FRAMES, _DILATIONS, _TAPS)

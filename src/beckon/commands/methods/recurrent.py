@@ -17,9 +17,9 @@ if TYPE_CHECKING:
 
 _UNITS, _LAYERS = 50, 2
 _EPOCHS, _BATCH, _LEARNING_RATE = 15, 32, 0.01
-_WIDTH = 16
+_WIDTH = 16  # the range that the inputs are scaled to
 _STEP = 2  # the signal is filtered to 1.5 Hz, so every second frame tells all
-_PER_GESTURE, _OTHERS = 250, 2000
+_PER_GESTURE, _OTHERS = 250, 2000  # training rows at most
 
 
 class _RecurrentNetwork(torch.nn.Module):

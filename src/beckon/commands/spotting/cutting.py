@@ -109,7 +109,7 @@ def _frames_since_break(level: Array, frame: int, quiet_below: float, limit: int
 @njit(cache=True)
 def _period(signal: Array, end: int, shortest: int, longest: int) -> int:
     """The length at which the last stretch before `end` best repeats the one before it, or 0 if none does."""
-    best, best_likeness = 0, 0.0
+    best, best_correlation = 0, 0.0
     for period in range(shortest, longest):
         mismatch = variance = 0.0
         for c in range(signal.shape[1]):
@@ -120,8 +120,8 @@ def _period(signal: Array, end: int, shortest: int, longest: int) -> int:
             weight = 1.0 if c < 3 else _GYRO_WEIGHT
             mismatch += weight * differences
             variance += weight * (squares - total * total / (2 * ((period + 1) // 2)))
-        likeness = 1 - mismatch / variance if variance > 1e-6 else 0.0
-        margin = 0.1 if best_likeness > _MIN_CORRELATION and period > 1.4 * best else 0.0  # a multiple fits as well
-        if likeness > best_likeness + margin:
-            best, best_likeness = period, likeness
-    return best if best_likeness > _MIN_CORRELATION else 0
+        correlation = 1 - mismatch / variance if variance > 1e-6 else 0.0
+        margin = 0.1 if best_correlation > _MIN_CORRELATION and period > 1.4 * best else 0.0  # a multiple fits as well
+        if correlation > best_correlation + margin:
+            best, best_correlation = period, correlation
+    return best if best_correlation > _MIN_CORRELATION else 0

@@ -12,10 +12,10 @@ _LOG_SLOWING = (-0.2, 0.45)  # from 0.8 to 1.6 times as long: residents are slow
 _WARP = 0.13  # spread of the local tempo
 _EDGE = 0.025  # spread of either cut, as a share of the length
 _LOG_AMPLITUDE = 0.15  # spread of the acceleration's size
-_WIDER_SHARE = 0.45
+_WIDER_SHARE = 0.45  # of the variants
 _STRAP_SLIP_RAD = (0.3, 0.12, 0.12)  # a strap slips mostly round the forearm
-_TREMOR_SHARE = 0.25
-_TREMOR_HZ = (4.0, 6.0)
+_TREMOR_SHARE = 0.25  # of the variants
+_TREMOR_HZ = (4.0, 6.0)  # the band of a parkinsonian tremor
 _TREMOR_SIZE = (0.8, 0.8, 0.8, 0.5, 0.25, 0.25)  # m/s² and rad/s
 
 _PLACE = np.linspace(0, 1, FRAMES)

@@ -9,7 +9,7 @@ from beckon.commands.parts import unpack
 from beckon.commands.settings import CommandSettings
 from beckon.commands.training.corpus import Run
 from beckon.commands.training.fitting import train
-from beckon.commands.training.repetitions import likeness
+from beckon.commands.training.repetitions import correlations
 from beckon.models import Model
 from beckon.recognition import Enrollment, TrainingSet
 
@@ -18,7 +18,7 @@ _MIN_COVERAGE = 0.55  # share of a take's movement that its repetitions explain
 _MIN_CORRELATION = 0.65  # correlation between them
 _FAINT = 0.4  # m/s², about five times a resting hand's
 _CONFUSED = 0.15  # share of held-out examples that are taken for one other gesture
-_SAME_SHAPE = 0.95  # likeness between two gestures, as a share of that within each
+_SAME_SHAPE = 0.95  # correlation between two gestures, as a share of that within each
 
 
 def enroll(data: TrainingSet, base: Model | None, method: str, settings: CommandSettings) -> Enrollment:
@@ -41,7 +41,7 @@ def _judge_take(run: Run) -> str | None:
         return f"{take} no repetition was found, so it was left out. Check that the sensor was on the moving hand."
     if found.coverage < _MIN_COVERAGE:
         return f"{take} only {found.coverage:.0%} of its movement repeats. Keep the hand still between repetitions."
-    if len(found.pieces) > 1 and found.likeness < _MIN_CORRELATION:
+    if len(found.pieces) > 1 and found.correlation < _MIN_CORRELATION:
         return f"{take} its repetitions differ from each other. Make the gesture the same way each time."
     if np.median([np.linalg.norm(run.signal[a:b, :3].std(axis=0)) for a, b in found.pieces]) < _FAINT:
         return f"{take} the movement is very faint. Make it larger if that is comfortable."
@@ -51,7 +51,7 @@ def _judge_take(run: Run) -> str | None:
 def _too_alike(model: Model, runs: Sequence[Run]) -> Iterator[str]:
     confusion = next(iter(unpack(model).values())).arrays["confusion"]
     taught = [(run.signal[start:end], label) for run in runs for start, end, label in run.gestures]
-    alike, names = likeness([signal for signal, _ in taught]), np.array([label for _, label in taught])
+    alike, names = correlations([signal for signal, _ in taught]), np.array([label for _, label in taught])
     np.fill_diagonal(alike, np.nan)
 
     def between(one: str, other: str) -> float:

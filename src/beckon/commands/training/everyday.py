@@ -17,15 +17,15 @@ from beckon.models import Model, load_model, starter_path
 
 EVERYDAY_PATH = starter_path("commands", "everyday")
 
-_RANK, _FRAMES = 20, 32
+_RANK, _FRAMES = 20, 32  # principal components of a cluster, and frames of a movement
 _CLUSTERS_PER_ROOT = 0.5  # of the number of movements
 # These weigh the quantities alike in the fit.
 _LOG_LENGTH_SCALE, _TILT_SCALE = 6.0, 0.5
 _CHANNEL_SCALES = np.array([1 / 3] * 3 + [1.0] * 3)
 
-_LOG_VIGOUR = (0.2, 0.3)  # mean and spread: a low-rank draw is tamer than life
-_GRAIN = 1.0  # and smoother: noise of up to this share of its size is smoothed a little and added
-_ANY_STRAP_RAD = (0.6, 0.2, 0.2)
+_LOG_AMPLITUDE = (0.2, 0.3)  # mean and spread: a low-rank draw is tamer than life
+_NOISE_SHARE = 1.0  # and smoother: noise of up to this share of its size is smoothed a little and added
+_ANY_STRAP_RAD = (0.6, 0.2, 0.2)  # standard deviation of the strap's turn about each axis
 
 
 def fit_everyday(sets: Sequence[Movements], trained_on: str) -> Model:
@@ -50,9 +50,9 @@ def draw_everyday(count: int, channels: Channels, rng: np.random.Generator) -> M
     drawn = zip(arrays["means"], arrays["factors"], rng.multinomial(count, shares / shares.sum()), strict=True)
     rows = np.concatenate([mean + rng.normal(size=(n, len(factors))) @ factors for mean, factors, n in drawn])
     values = stretch(np.eye(_FRAMES), FRAMES) @ rows[:, 4:].reshape(count, _FRAMES, 6) / _CHANNEL_SCALES
-    grain = rng.normal(size=values.shape) * rng.uniform(0, _GRAIN, (count, 1, 1))
-    values += (blur(FRAMES, 0.012) @ grain) * values.std(axis=1, keepdims=True)
-    values *= np.exp(rng.normal(*_LOG_VIGOUR, (count, 1, 1)))
+    noise = rng.normal(size=values.shape) * rng.uniform(0, _NOISE_SHARE, (count, 1, 1))
+    values += (blur(FRAMES, 0.012) @ noise) * values.std(axis=1, keepdims=True)
+    values *= np.exp(rng.normal(*_LOG_AMPLITUDE, (count, 1, 1)))
     seconds = np.clip(np.exp(rows[:, 0] / _LOG_LENGTH_SCALE), 0.4, 10.0)
     if channels.gravity:
         turns = Movements(values, seconds, channels).orientations()

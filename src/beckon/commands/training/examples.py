@@ -28,8 +28,8 @@ GESTURE, LOOK_ALIKE, EVERYDAY = range(3)  # where an example came from
 _FOLDS = 4
 _SAME, _DIFFERENT = 0.8, 0.6  # shares of movement that a cut has in common with a gesture; between them it is left out
 _ROWS_PER_GESTURE = 500  # with variants
-_OTHER_ROWS, _MOST_VARIANTS = 4000, 12
-_DRAWN_ROWS, _BACKGROUND_ROWS = 6000, 12000
+_OTHER_ROWS, _MOST_VARIANTS = 4000, 12  # rows of other movement, and variants of each one
+_DRAWN_ROWS, _BACKGROUND_ROWS = 6000, 12000  # rows at most, which bounds the time of training
 _DRAWN_WEIGHT = 0.25  # a made-up movement is weaker evidence than a recorded one
 
 

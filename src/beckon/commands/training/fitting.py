@@ -32,10 +32,10 @@ from beckon.recognition import TrainingSet
 _QUIET_SHARE = 0.13  # of a faint gesture's mean level
 _QUIET_RATIO = 0.15  # of the recent peak
 _LOWEST_FLOOR = 0.08  # sensor noise
-_PEAK_OVER_FLOOR = 3.0
+_PEAK_OVER_FLOOR = 3.0  # a ratio: a cut must reach this many times the quiet level
 _QUICKEST, _SLOWEST = 0.5, 1.8  # lengths spotted, against the shortest and longest taught
 _SHORTEST_FRAMES = 8
-_GATE_HIDDEN, _GATE_ROWS = 12, 6000
+_GATE_HIDDEN, _GATE_ROWS = 12, 6000  # hidden units, and rows to train them on
 _TAKES_ONLY_PENALTY = 3.5  # log-odds off every gesture of a model taught from takes alone
 _MISTAKEN_SHARE = 0.02  # of the examples; a way of wearing the watch that confuses more is not tried
 
@@ -101,8 +101,9 @@ def _fit_part(
     calibration = calibrate(scores, held.target, held.weight)
     # Bare takes show no look-alike, so the fit is too trusting. With gravity and a gyroscope, real gestures clear
     # the bar by enough that it can be raised; an accelerometer alone leaves no such room.
-    wary = method == DEFAULT and all(channels) and all(run.take_of for run in runs) and (not base or base.meta["wary"])
-    calibration = calibration._replace(offset=calibration.offset - _TAKES_ONLY_PENALTY * wary)
+    takes_only = all(run.take_of for run in runs) and (not base or base.meta["wary"])
+    penalised = method == DEFAULT and channels.gravity and channels.gyro and takes_only
+    calibration = calibration._replace(offset=calibration.offset - _TAKES_ONLY_PENALTY * penalised)
     own = held.target < len(labels)
     confusion = confusion_matrix(held.target[own], scores[own, :-1].argmax(axis=1), held.weight[own], len(labels))
     mountings = _mountings(method, fitted, calibration)
@@ -111,7 +112,7 @@ def _fit_part(
         "limits": list(limits),
         "calibration": list(calibration),
         "mountings": mountings,
-        "wary": wary,
+        "wary": penalised,  # the key is part of the stored format
     }
     return spotting | fitted.part | Part(meta, {"confusion": confusion})
 

@@ -23,16 +23,16 @@ from beckon.imu.vectors import unit
 Piece = tuple[int, int]  # first frame, and the one after the last
 
 STILL = 0.15  # rad/s of activity: a hand held still
-ALIKE = 0.55  # correlation between two performances of one gesture
+MIN_CORRELATION = 0.55  # correlation between two performances of one gesture
 _SHORTEST_S, _LONGEST_S = 0.4, 8.0
 _SHORTEST_STROKE_S = 0.55  # anything quicker is a shake within a gesture
 _QUIET_SHARES = (0.15, 0.25, 0.4)  # of the take's typical level
 _HOLDS_S = (0.15, 0.5, 1.0)  # a gesture may hold still midway
 _BETTER_BY = 1.15  # a later way of cutting is a less usual one, and must be clearly better
-_ALONE = 0.4  # a lone movement agrees with nothing; this stands in for its likeness
-# Any two movements that raise and lower the arm correlate, so a piece that is far less alike than the rest is a stray.
-_OUTLIER_MARGIN, _OUTLIER_RATIO = 0.12, 2.5
-_SHAPE_FRAMES = 20
+_ALONE = 0.4  # a lone movement agrees with nothing; this stands in for its correlation
+# Any two movements that raise and lower the arm correlate, so one far less alike than the rest is an outlier.
+_OUTLIER_MARGIN, _OUTLIER_RATIO = 0.12, 2.5  # of correlation; and times the usual shortfall from 1
+_SHAPE_FRAMES = 20  # a piece is stretched to this length for comparing
 _GYRO_WEIGHT = 2.5  # m/s² per rad/s
 
 
@@ -40,11 +40,11 @@ _GYRO_WEIGHT = 2.5  # m/s² per rad/s
 class Repetitions:
     pieces: Sequence[Piece] = ()
     coverage: float = 0.0  # their share of the take's movement
-    likeness: float = 0.0  # their mean correlation with the most typical one
+    correlation: float = 0.0  # their mean correlation with the most typical one
 
     @property
-    def merit(self) -> float:
-        return self.coverage * self.likeness
+    def score(self) -> float:
+        return self.coverage * self.correlation
 
 
 def find_repetitions(signal: Array) -> Repetitions:
@@ -58,7 +58,7 @@ def find_repetitions(signal: Array) -> Repetitions:
     best = Repetitions()
     for pieces in (*ways, _strokes(signal, level, typical)):
         found = _agreeing(signal, movement, pieces)
-        if found.merit > _BETTER_BY * best.merit:
+        if found.score > _BETTER_BY * best.score:
             best = found
     return _in_bouts(best, _bursts(level, _QUIET_SHARES[0] * typical, typical, _HOLDS_S[0]))
 
@@ -73,7 +73,7 @@ def stroke_frames(signal: Array) -> int:
     return period(_weighted(signal), _SHORTEST_STROKE_S * RATE_HZ, round(_LONGEST_S * RATE_HZ))
 
 
-def likeness(signals: Sequence[Array]) -> Array:
+def correlations(signals: Sequence[Array]) -> Array:
     """(n, n): the correlation of each pair of shapes, allowing either to run a little early or late."""
     shapes = np.array([stretch(_weighted(signal), _SHAPE_FRAMES) for signal in signals])
 
@@ -116,7 +116,7 @@ def _strokes(signal: Array, level: Array, typical: float) -> list[Piece]:
         match = active * (shapes @ shapes[middle + level[middle : middle + stroke].argmin()])
         starts: list[int] = []
         for peak in sorted(peaks(match).tolist(), key=lambda frame: -match[frame]):
-            if match[peak] > ALIKE and all(abs(peak - other) > 0.7 * stroke for other in starts):
+            if match[peak] > MIN_CORRELATION and all(abs(peak - other) > 0.7 * stroke for other in starts):
                 starts.append(peak)
         best = max(best, sorted(starts), key=len)
     if len(best) < 3:
@@ -145,8 +145,8 @@ def _agreeing(signal: Array, movement: Array, pieces: Sequence[Piece]) -> Repeti
         return Repetitions()
     shares = np.array([movement[a:b].sum() for a, b in pieces]) / movement.sum()
     lengths = np.log([b - a for a, b in pieces])
-    alike = likeness([signal[a:b] for a, b in pieces]) * (np.abs(lengths[:, None] - lengths) < np.log(1.8))
-    alike[alike < ALIKE] = 0
+    alike = correlations([signal[a:b] for a, b in pieces]) * (np.abs(lengths[:, None] - lengths) < np.log(1.8))
+    alike[alike < MIN_CORRELATION] = 0
     medoid, family = largest_family(alike, shares)
     to_medoid = alike[medoid]
     usual = np.median(np.sort(to_medoid[family])[:-1]) if len(family) > 1 else 0  # without the medoid itself

@@ -74,7 +74,7 @@ class Discriminant:
                 fits[[first, second]] += np.array([0.5, -0.5]) * _TWIN_WEIGHT * (gap - fits[first] + fits[second])
         return fits, float((self._non_words @ direction).max())
 
-    def likeness(self, word: int) -> Array:
+    def similarities(self, word: int) -> Array:
         return np.asarray(self._words @ self._words[word], dtype=np.float64)
 
 

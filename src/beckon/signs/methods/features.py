@@ -27,10 +27,10 @@ _HZ = np.tile(np.arange(1.5, 25, 1.5), 2)
 _PHASES = 2 * np.pi * np.outer(_HZ, np.arange(_WINDOW)) / RATE_HZ + np.repeat([0, np.pi / 2], len(_HZ) // 2)[:, None]
 _FOURIER = np.cos(_PHASES) * np.hanning(_WINDOW + 2)[1:-1] / _WINDOW
 # Band edges in Hz. The 10 Hz low-pass is only of second order, so the bands above it are weakened and not emptied.
-# On 17 ASL signers, in three folds by person, word accuracy is 0.963 with those three bands and 0.953 without.
+# `benchmarks.signs ablations` measures what those three bands gain.
 _BANDS = np.eye(6)[np.digitize(_HZ, [4, 7, 10, 15, 20])].T
 _POWER_FLOOR = 1e-7  # (m/s²)² or (rad/s)²: keeps the logarithm finite
-_SPECTRUM_WEIGHT = 0.5
+_SPECTRUM_WEIGHT = 0.5  # of the log power, against 1 for the other statistics
 
 
 def random_kernels(sensors: int, rng: np.random.Generator) -> Array32:
@@ -67,7 +67,7 @@ def _spectrum(signals: Array) -> Array32:
 
 
 def _compress(vectors: Array, scale: float) -> Array:
-    """Keep each row's direction and take about the logarithm of its length: signers differ most in vigour."""
+    """Keep each row's direction and take about the logarithm of its length: signers differ most in amplitude."""
     length = np.sqrt((vectors**2).sum(axis=1)).reshape(-1, 1) + 1e-9
     compressed: Array = vectors * (np.arcsinh(length / scale) / length)
     return compressed

@@ -44,7 +44,7 @@ class Lexicon(Protocol):
     def compare(self, signals: Array) -> tuple[Array, float]:
         """The fit to each word, -inf where it is pruned, and to the likeliest non-word."""
 
-    def likeness(self, word: int) -> Array:
+    def similarities(self, word: int) -> Array:
         """The fit of that word to each word."""
 
 
@@ -79,7 +79,7 @@ class Ranker:
 
     def adapt(self, ranking: Ranking, word: int) -> None:
         """Learn from a word of a finished sentence."""
-        self._heard.append((word, ranking.fits - _OWN_FIT * self._lexicon.likeness(word)))
+        self._heard.append((word, ranking.fits - _OWN_FIT * self._lexicon.similarities(word)))
 
     def _signer_bias(self, nearness: Array) -> Array | float:
         """The mean bias of the words heard, most of all those that are near the present sign."""

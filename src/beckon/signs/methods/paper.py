@@ -22,7 +22,7 @@ _NON_WORD_CLUSTERS = 16
 _PEAK_SLACK = 3  # peaks more or fewer than any example had
 _LENGTH_SLACK = 1.7  # times longer or shorter
 _CHANCE = 0.45  # the similarity that warping finds between unrelated movements
-_FINGERPRINT_BAND = 5
+_FINGERPRINT_BAND = 5  # frames of warping
 _FINGERPRINT_PERCENTILE = 99
 
 
@@ -84,7 +84,7 @@ class Templates:
         fits[likely] = similarity(series, self._words[..., likely])
         return fits, float(similarity(series, self._non_words).max())
 
-    def likeness(self, word: int) -> Array:
+    def similarities(self, word: int) -> Array:
         return similarity(self._words[..., word].astype(np.float64), self._words)
 
     def _prune(self, signals: Array) -> Indices:

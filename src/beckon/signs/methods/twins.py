@@ -1,8 +1,7 @@
 """Pairwise rescoring of two words that are nearly the same movement, such as `please` and `sorry`.
 
 Among a thousand features their small difference drowns. Among the plain statistics alone, whitened by how just those
-two words vary, more of it shows. On 17 ASL signers, in three folds by person, word accuracy is 0.963 with this stage
-and 0.952 without.
+two words vary, more of it shows. `benchmarks.signs ablations` measures the gain.
 """
 
 from functools import lru_cache

@@ -8,16 +8,16 @@ from scipy.ndimage import gaussian_filter1d
 from beckon.algorithms import quaternions as quat
 from beckon.algorithms.warping import read_at, sine_warp, stretch
 from beckon.imu import GRAVITY, Array
-from beckon.imu.orientation import glide
+from beckon.imu.orientation import minimum_jerk_move
 from beckon.signs.segments import AXES, RATE_HZ
 from beckon.signs.wrist import upward
 
 # Standard deviations.
-_MOUNTING_RAD = np.radians(10)
-_TEMPO, _VIGOUR = 0.15, 0.1  # of the logarithm
+_MOUNTING_RAD = np.radians(10)  # how far the watch is turned on the wrist
+_TEMPO, _AMPLITUDE = 0.15, 0.1  # of the logarithm
 _TIMING = 0.05  # of the word's length
 _NOISE = np.array([0.03, 0.01])  # m/s², rad/s
-_MOVE_M, _SWING_RAD = 0.12, 0.4
+_MOVE_M, _SWING_RAD = 0.12, 0.4  # of a simulated transition between words
 
 _CROP_CHANCE, _LARGEST_CROP = (0.4, 0.25), (0.45, 0.25)  # at the start and at the end
 
@@ -32,8 +32,8 @@ def vary(signals: Array, rng: np.random.Generator) -> Array:
     warped = read_at(signals, early + kept * sine_warp(frames, rng.normal(0, [_TIMING, _TIMING / 2])))
     mounting, parts = rng.normal(0, _MOUNTING_RAD, 3), []
     for sensor in np.hsplit(warped, warped.shape[1] // AXES):
-        linear = (sensor[:, :3] - GRAVITY * upward(sensor)) * np.exp(rng.normal(0, _VIGOUR, 3))
-        gyro = sensor[:, 3:] * np.exp(rng.normal(0, _VIGOUR, 3)) / slower
+        linear = (sensor[:, :3] - GRAVITY * upward(sensor)) * np.exp(rng.normal(0, _AMPLITUDE, 3))
+        gyro = sensor[:, 3:] * np.exp(rng.normal(0, _AMPLITUDE, 3)) / slower
         acc = linear + GRAVITY * upward(np.hstack([sensor[:, :3], gyro]))
         turn = quat.rotate(quat.from_rotation_vector(mounting + rng.normal(0, _MOUNTING_RAD / 3, 3)), np.eye(3))
         parts += [acc @ turn, gyro @ turn]
@@ -72,6 +72,8 @@ def _transition(before: Array, after: Array, rng: np.random.Generator) -> Array:
     frames = int(rng.integers(20, 45))
     shift, swing, parts = rng.normal(0, _MOVE_M, 3), rng.normal(0, _SWING_RAD), []
     for first in range(0, before.shape[1], AXES):
-        acc, gyro = glide(before[-1, first : first + 3], after[0, first : first + 3], shift, swing, frames, RATE_HZ)
+        acc, gyro = minimum_jerk_move(
+            before[-1, first : first + 3], after[0, first : first + 3], shift, swing, frames, RATE_HZ
+        )
         parts += [acc + rng.normal(0, 0.03, acc.shape), gyro + rng.normal(0, 0.01, gyro.shape)]
     return np.hstack(parts)

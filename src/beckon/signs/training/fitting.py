@@ -19,7 +19,7 @@ from beckon.signs.training.examples import SignExamples, gather
 from beckon.signs.training.places import learn_places
 from beckon.signs.vocabulary import METHODS, VIEWS, lexicons, prefixed, section
 
-_MOST_NON_WORDS = 2500
+_MOST_NON_WORDS = 2500  # segments, which bounds the time of training
 _MADE_UP_NON_WORDS = 500
 _ADVISED_EXAMPLES = 3
 _TOO_ALIKE = 0.6  # the fit of one word to another
@@ -123,7 +123,7 @@ def _advice(model: Model, words: Words) -> list[str]:
                 f"Only {len(segments)} of '{label}' found. Sign it at least three times, with a pause between."
             )
         number = model.labels.index(label)
-        for other in np.flatnonzero(lexicon.likeness(number) > _TOO_ALIKE).tolist():
+        for other in np.flatnonzero(lexicon.similarities(number) > _TOO_ALIKE).tolist():
             if other < number or (other > number and model.labels[other] not in words):
                 advice.append(
                     f"'{label}' is much like '{model.labels[other]}' to the sensors, and may be taken for it."

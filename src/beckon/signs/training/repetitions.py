@@ -11,7 +11,7 @@ from beckon.signs.methods.paper import channels, scaled, similarity
 from beckon.signs.segments import AXES, Segment
 
 _LEAST_SIMILARITY = 0.3  # between repetitions
-_MOST_SEEDS = 60
+_MOST_SEEDS = 60  # segments tried as the medoid, strongest first
 
 
 def find_repetitions(takes: Sequence[Sequence[Segment]]) -> list[list[Segment]]:

@@ -13,7 +13,7 @@ _LEAST_REACH_M = 0.1
 _REST_S = 0.25  # a step this slow began at a place where the hand stayed
 _MOST_LOOPS = 3  # through home in one repetition; a figure of eight has two
 _ALIKE = 0.3  # the mean distance between two repetitions, over their reach
-_POINTS = 24
+_POINTS = 24  # a path is resampled to this many for comparing
 
 
 def find_repetitions(path: HandPath) -> list[HandPath]:
@@ -27,10 +27,10 @@ def find_repetitions(path: HandPath) -> list[HandPath]:
         returns = _returns(points, home)
         for loops in range(1, _MOST_LOOPS + 1):
             options.append(_alike(points, list(pairwise(returns[::loops]))))
-    return [path[first:last] for first, last in max(options, key=_merit)]
+    return [path[first:last] for first, last in max(options, key=_score)]
 
 
-def _merit(spans: list[tuple[int, int]]) -> float:
+def _score(spans: list[tuple[int, int]]) -> float:
     """The steps covered, with a bonus for more repetitions. A lone span may be the whole take, and counts least."""
     return sum(last - first for first, last in spans) * (1 + 0.1 * min(len(spans), 8) if len(spans) > 1 else 0.3)
 

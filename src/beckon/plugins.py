@@ -20,6 +20,8 @@ def discover(package: str, module: str, wanted: type[Described], entry_point_gro
     found: dict[str, Described] = {}
     for path in sorted(Path(import_module(package).__path__[0]).glob(f"*/{module}.py")):
         if own := getattr(import_module(f"{package}.{path.parent.name}.{module}"), module.upper(), None):
+            if own.name != path.parent.name:  # else a copied folder could take the place of fall detection
+                raise ImportError(f"{path} gives the name '{own.name}'. Give it its folder's, '{path.parent.name}'.")
             found[own.name] = own
     for entry in entry_points(group=entry_point_group):
         try:

@@ -11,8 +11,8 @@ from functools import cache
 import numpy as np
 
 from beckon.commands.context import HISTORY, count_transitions
+from beckon.commands.deciding import CommandDecider
 from beckon.commands.kind import KIND
-from beckon.commands.recognizer import CommandDecider
 from beckon.commands.settings import CommandSettings
 from beckon.commands.spotting.spotter import Candidate
 from beckon.evaluation.protocol import run_trials, split_by_person

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from beckon.algorithms.hmm import viterbi
 from beckon.commands.calibration import PlattScaling, calibrate
 from beckon.commands.context import CommandContext, confusion_matrix, count_transitions
+from beckon.commands.deciding import CommandDecider
 from beckon.commands.kind import KIND
-from beckon.commands.recognizer import CommandDecider
 
 STARTER = KIND.load()
 CONFUSION = 0.8 * np.eye(5) + 0.04

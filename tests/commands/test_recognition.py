@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from beckon.commands.deciding import CommandDecider
 from beckon.commands.kind import KIND
-from beckon.commands.recognizer import CommandDecider
 from beckon.commands.spotting.spotter import GestureSpotter
 from beckon.errors import BeckonError
 from beckon.imu import Samples

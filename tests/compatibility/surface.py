@@ -1,4 +1,4 @@
-"""What programs may rely on, a line each: `python -m tests.compatibility.surface > tests/compatibility/public.txt`."""
+"""What programs may rely on, a line each. Add what `python -m tests.compatibility.surface` prints to public.txt."""
 
 import dataclasses
 import inspect
@@ -19,6 +19,7 @@ PACKAGES = ("imu", "models", "recognition", "recordings", "site")
 OTHER_NAMES = (
     *("recognize", "LiveRecognizer", "train", "teach", "open_recording", "read_takes", "load_model", "save_model"),
     *("BeckonError", "Event", "Model", "ReadOptions", "Samples"),
+    *("commands.spotting.GestureSpotter", "commands.deciding.CommandDecider"),
     *("errors.BeckonError", "kinds.KINDS", "kinds.load_kind", "imu.resampling.Resampler", "imu.alignment.Aligner"),
     *("devices.device.Device", "devices.device.Link", "devices.settings.WearableSettings", "devices.feed.Feed"),
     *(

@@ -6,8 +6,9 @@ from typing import Any
 from beckon_ros.msg import Command, Drained
 from rclpy.duration import Duration
 
+from beckon.commands.deciding import CommandDecider
 from beckon.commands.kind import KIND
-from beckon.commands.recognizer import CommandDecider, CommandRecognizer
+from beckon.commands.recognizer import CommandRecognizer
 from beckon.commands.spotting.spotter import Candidate
 from beckon.errors import BeckonError
 from beckon.nodes import topics

@@ -10,6 +10,7 @@ from beckon.algorithms.network import NeuralNetwork
 from beckon.falls import impacts
 from beckon.falls.gaps import UPRIGHT_WITHIN, PostureTracker
 from beckon.falls.impacts import AFTER, BEFORE, BLOCK, RATE_HZ
+from beckon.falls.lost_samples import LostSamples
 from beckon.falls.outcome import UP_FOR, Fallen, as_vector
 from beckon.falls.settings import FallSettings
 from beckon.imu import Array, Samples
@@ -21,7 +22,6 @@ from beckon.recognition import Event
 SAME_FALL_S = 4.0  # knees, hips and shoulders land one after another
 
 _KEPT = BEFORE + BLOCK + AFTER  # the rows that one block's impacts need
-_HIDES_IMPACT_S = 0.07  # a row this far from the next sample is interpolated, perhaps across the peak
 _DESCENT_S, _SETTLING_S = 0.7, 0.5  # the span of a fall around its impact
 _UNDECIDED_S = (AFTER + 2 * BLOCK) / RATE_HZ  # an impact older than this has been judged
 
@@ -54,13 +54,14 @@ class FallDetector:
         self._resampler.reset()
         self.state = DetectorState()
         self._judged_until: float | None = None  # set while a lead-in is read again
+        self._lost = LostSamples()
         self._clear()
 
     def _clear(self) -> None:
         self._acc: Array = np.full((_KEPT - BLOCK, 3), np.nan)  # the rows that the next block needs, so far
         self._tick: int | None = None  # of the row after the last
         self._seen = -np.inf
-        self._holes: list[float] = []  # s: where samples were lost, and the posture has not been looked at since
+        self._lost.clear()
 
     def resume(self, state: DetectorState, lead_in: Samples) -> list[FallEvent]:
         """Go on from a saved state. `lead_in` is the last seconds before it was saved, which may end in a fall."""
@@ -72,6 +73,8 @@ class FallDetector:
 
     def feed(self, samples: Samples) -> list[FallEvent]:
         events = []
+        if self._live and self._judged_until is None:
+            self._lost.note_skips(samples.t)
         for run in self._resampler.feed(samples):
             hole = 0 if self._tick is None else max(round(run.t[0] * RATE_HZ) - self._tick, 0)
             if self._tick is not None and (run.rewound or hole > impacts.LONGEST_HOLE_S * RATE_HZ):
@@ -103,7 +106,7 @@ class FallDetector:
 
     def _extend(self, run: Frames, hole: int) -> list[FallEvent]:
         if self._live and self._judged_until is None:
-            self._holes += [float(run.t[0])] * bool(hole) + run.t[run.seen - run.t > _HIDES_IMPACT_S].tolist()
+            self._lost.note_holes(run, follows_hole=hole > 0)
         first_new = len(self._acc) + hole
         acc = np.concatenate([self._acc, np.full((hole, 3), np.nan), impacts.without_dropouts(run.values)])
         self._tick, self._seen = round(run.t[-1] * RATE_HZ) + 1, float(run.seen[-1])
@@ -145,7 +148,7 @@ class FallDetector:
         return [FallEvent("falls", "fall", start, end, at, confidence, fell_at, impact, reason)]
 
     def _look_across_gap(self, second: Array, t: float, at: float) -> list[FallEvent]:
-        is_holed, self._holes = any(hole <= t for hole in self._holes), [hole for hole in self._holes if hole > t]
+        is_holed = self._lost.take(second, t)
         if not (found := self.state.posture.look(second, t, self.state.fallen, is_holed)):
             return []
         start, fallen = found

@@ -41,7 +41,7 @@ class Fallen:
         return t - self.t - self.clock_step_s
 
     def is_rising(self, t: float, after: Vector) -> bool:
-        """Whether a knock at `t`, which ends in this posture, is the scramble back up. A later one never is."""
+        """Whether an impact at `t`, which ends in this posture, is the scramble back up. A later one never is."""
         return self.age(t) < _SCRAMBLE_S and bool(angle(after, self.before) < angle(after, self.after))
 
     def upright_for(self, before: Vector) -> Vector:

@@ -30,7 +30,7 @@ def main():
     recognizer = FallRecognizer(KIND.load(), KIND.settings(), live=True)
     falls = [(trial, found[0] / RATE_HZ) for own, _ in people for trial in own if (found := trial.falls_found())]
     upright = [trial for _, own in people for trial in own if trial.is_quiet()] * 3
-    for seconds in (0.1, 0.25, 0.4, 1, 3, 20):
+    for seconds in (0.04, 0.25, 1, 3, 20):
         found = [alerts(recognizer, trial, at - random.uniform(0, seconds), seconds, random) for trial, at in falls]
         false = [
             alerts(recognizer, trial, random.uniform(-1, len(trial.acc) / RATE_HZ - 1), seconds, random)

@@ -83,6 +83,18 @@ def test_a_few_samples_lost_over_a_soft_impact_hide_no_fall(seconds):
         assert labels(without(softer(FALL, 0.6), start, start + seconds))[0] in ("fall", "possible_fall")
 
 
+@pytest.mark.parametrize(("take", "lost"), [("young01/F14_R01", 1), ("young02/F12_R02", 2), ("young04/F09_R01", 3)])
+def test_losing_just_the_peak_of_a_real_impact_hides_no_fall(shared, take, lost):
+    fall = read_takes(shared / "data/falls/sisfall" / take)[0].sensors["waist"]
+    peak = np.linalg.norm(fall.acc, axis=1).argmax() - lost // 2
+    assert labels(fall[np.r_[:peak, peak + lost : len(fall)]])[0] in ("fall", "possible_fall")
+
+
+def test_a_radio_that_often_skips_a_sample_makes_no_fall_of_going_to_bed():
+    evening = waist(("walking", 10), ("standing", 5), ("sitting", 8), ("lying", 15))
+    assert labels(evening[np.arange(len(evening)) % 20 > 0]) == []
+
+
 @pytest.mark.parametrize("lost", [0, "stuck"])
 def test_zeros_and_repeats_are_gaps_too(lost):
     acc = FALL.acc.copy()

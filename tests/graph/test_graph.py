@@ -5,7 +5,7 @@ import subprocess
 import sys
 import time
 import urllib.request
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import pytest
@@ -16,6 +16,7 @@ from tests.ros import graph, node_process, process, wait_until, worn, write_site
 from nav_msgs.msg import Odometry
 from sensor_msgs.msg import Imu
 
+from beckon.errors import BeckonError
 from beckon.imu import GRAVITY, Samples
 from beckon.imu.messages import imu_row
 from beckon.models import load_model, save_model, starter_path
@@ -205,7 +206,8 @@ def test_a_killed_recorder_keeps_what_it_was_sent(name, tmp_path):
         probe.play({"a": {"wrist": take}}, seconds=0.5)
 
         def saved():
-            return out.exists() and len(read_takes(out, warn=lambda _: None)[0].sensors["wrist"]) >= len(take) - 1
+            with suppress(BeckonError):  # until its first samples are written, there is no recording to read
+                return len(read_takes(out, warn=lambda _: None)[0].sensors["wrist"]) >= len(take) - 1
 
         time.sleep(1)
         wait_until(saved, "the samples to reach the disk while it runs")

@@ -3,6 +3,7 @@
 import asyncio
 import os
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -56,6 +57,7 @@ def node_processes(site_file: Path, host: str, given: dict[str, str]) -> list[An
 async def _feed_systemd() -> None:
     """A hung node ends itself and launch restarts it, so systemd need only watch launch."""
     tell_systemd("READY=1")
-    while True:
-        tell_systemd("WATCHDOG=1")
-        await asyncio.sleep(1)
+    with suppress(asyncio.CancelledError):  # at shutdown; launch takes a cancelled task for a failure
+        while True:
+            tell_systemd("WATCHDOG=1")
+            await asyncio.sleep(1)

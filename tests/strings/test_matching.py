@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from beckon.errors import BeckonError
 from beckon.recognition import Recording, Span, TrainingSet, recognize
-from beckon.recognition.meanings import Meanings
 from beckon.recordings import read_person
 from beckon.recordings.writers import FolderWriter
 from beckon.sim import arm
+from beckon.site.schema import Actions
 from beckon.strings import codebooks, wlcss
 from beckon.strings.kind import KIND
 from beckon.strings.settings import Encoding
@@ -130,7 +130,7 @@ def test_a_hold_at_the_top_is_one_repetition_and_half_a_movement_is_none(rng):
 
 def test_a_match_can_be_a_robots_action(rng):
     (match,) = matches(arm.exercise("abduction", 1, rng))
-    assert [u.action for u in Meanings(strings={"abduction": "come"}).interpret("one", "strings", [match])] == ["come"]
+    assert [u.action for u in Actions(strings={"abduction": "come"}).interpret("one", "strings", [match])] == ["come"]
 
 
 @pytest.mark.parametrize("rest_s", [0.8, 0.0])

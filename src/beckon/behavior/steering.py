@@ -7,9 +7,9 @@ from beckon.behavior.robot import Pose
 from beckon.behavior.settings import RobotSettings
 
 ARRIVED_M = 0.08  # twice what it travels in a tick at the default speed
-_FACING_RAD = 0.2  # near enough to seem to face someone; set by hand
+_FACING_RAD = 0.2  # near enough to seem to face someone; not tuned
 _MIN_CLEARANCE = 0.8  # of the safe distance: the closest that it passes anyone
-_GAIN = 2.5  # 1/s: of both proportional controllers; set by hand, well under the tick rate
+_GAIN = 2.5  # 1/s: of both proportional controllers; not tuned, well under the tick rate
 
 
 def _wrap_angle(angle: float) -> float:

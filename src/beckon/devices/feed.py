@@ -20,7 +20,7 @@ _HEALTH_WINDOW_S = 5.0  # health speaks of this much of the latest data
 _SILENT_S = 3.0  # longer than the pauses between a radio's bursts
 _SLOWEST_HZ = 18.0  # the models are trained down to 20 Hz
 _MAX_LATENCY_S = 2.0  # with the graph's own delay, the robot's default limit on a command's age
-_MAX_LOSS = 0.1  # share of samples, from which a link is called poor; set by hand
+_MAX_LOSS = 0.1  # share of samples, from which a link is called poor; not tuned
 _ADVICE = {
     Fault.IMPOSSIBLE: "the acceleration is beyond any body's. Restart the sensor, or replace it.",
     Fault.ZERO: "it does not even measure gravity. Restart the sensor, or replace it.",

@@ -27,7 +27,7 @@ def phone_scale(platform: str, standardised: bool) -> float:
 
 
 def watch_scale(gravity_norm: float) -> float:
-    """The same for an Apple LinkMonitor, whose gravity shows whether it is in g and reversed, or standardised."""
+    """The same for an Apple Watch, whose gravity shows whether it is in g and reversed, or standardised."""
     return -GRAVITY if gravity_norm < 3 else 1.0
 
 

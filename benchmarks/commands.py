@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from beckon.commands.context import HISTORY, count_transitions
 from beckon.commands.deciding import CommandDecider
@@ -232,6 +233,7 @@ def _name_each(model, recordings, labels, slip, rng):
     return [np.mean([e.label == label for e, label in zip(events, labels, strict=True)]) for events in versions]
 
 
+@threadpool_limits.wrap(1)
 def speed():
     """CPU time on one core, with the recordings in memory and the compiled code warm."""
     recognizer, own = KIND.recognizer(), people("commands/utd")[0]

@@ -10,7 +10,8 @@ _KINDS: dict[str, Kind[Any]] = discover("beckon", "kind", Kind, entry_point_grou
 
 KINDS = tuple(_KINDS)
 PERSONAL_KINDS = [kind for kind in _KINDS.values() if not kind.is_for_groups]
-INTENT_KINDS = [kind for kind in PERSONAL_KINDS if kind.graph.actions is not None]  # what residents say on purpose
+# What residents say on purpose.
+INTENT_KINDS = {kind.name: kind for kind in PERSONAL_KINDS if kind.graph.actions is not None}
 GROUP_KIND = next(kind for kind in _KINDS.values() if kind.is_for_groups)  # the one that serves a site's groups
 
 

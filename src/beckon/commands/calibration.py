@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from beckon.imu import Array
 
-# Scores are roughly log-odds already. With three examples a gesture, these keep the fit near that.
-_LOG_SLOPE_SPREAD = 0.3
-_OFFSET_SPREAD = 1.0
+# Scores are roughly log-odds already. With three examples a gesture, Gaussian priors keep the fit near that.
+_LOG_SLOPE_SPREAD = 0.3  # standard deviation of the slope's logarithm
+_OFFSET_SPREAD = 1.0  # standard deviation, in log-odds
 
 
 class PlattScaling(NamedTuple):

@@ -12,8 +12,8 @@ from beckon.algorithms.hmm import forward_step, viterbi
 from beckon.imu import Array
 
 HISTORY = 200  # commands kept for the Viterbi path
-_PRIOR_COUNT = 1.0  # every order of commands stays possible
-_FORGETTING = 0.99  # a habit is about the last hundred uses of a command, so that it can change
+_PRIOR_COUNT = 1.0  # added to each transition's count, so that every order of commands stays possible
+_FORGETTING = 0.99  # factor on a command's counts at each use: a habit is about its last hundred uses
 
 
 def count_transitions(sequences: Iterable[Sequence[int]], commands: int) -> Array:

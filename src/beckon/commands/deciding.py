@@ -18,7 +18,7 @@ from beckon.imu import Array
 from beckon.models import Model
 from beckon.recognition import Event
 
-_SAME_MOVEMENT = 0.3  # a candidate that shares more of its time, or the last command's, is that command again
+_MAX_OVERLAP = 0.3  # share of the shorter span: a candidate that overlaps the last command more repeats it
 
 
 class LowerLevel:
@@ -32,10 +32,10 @@ class LowerLevel:
 
     def probabilities(self, movements: Movements) -> Array:
         """(n, gestures + 1), each under the way of wearing the sensor that makes it most like a gesture."""
-        count, ways = len(movements), len(self._mountings)
-        worn = movements[np.arange(count).repeat(ways)].signed(np.tile(self._mountings, (count, 1)))
-        chances = self._calibration.probabilities(self._classify(worn)).reshape(count, ways, -1)
-        best: Array = chances[np.arange(count), chances[:, :, -1].argmin(axis=1)]
+        count, mountings = len(movements), len(self._mountings)
+        worn = movements[np.arange(count).repeat(mountings)].signed(np.tile(self._mountings, (count, 1)))
+        probabilities = self._calibration.probabilities(self._classify(worn)).reshape(count, mountings, -1)
+        best: Array = probabilities[np.arange(count), probabilities[:, :, -1].argmin(axis=1)]
         return best
 
 
@@ -46,16 +46,18 @@ class CommandDecider:
         self._labels, self._settings = model.labels, settings
         self._levels = {channels: LowerLevel(model.method, part) for channels, part in unpack(model).items()}
         self._context = CommandContext(model.arrays["habits"])
-        self._rehearse()
+        self._warm_up()
         self.reset()
 
-    def _rehearse(self) -> None:
+    def _warm_up(self) -> None:
         """Classify once now, so that a misshapen model is refused at loading and the first command is not late."""
         try:
             for channels, level in self._levels.items():
                 still = Movements.of([np.ones((25, 3 * len(channels.groups)))], channels)
-                chances = level.probabilities(still)[0, :-1]
-                np.linalg.multi_dot([chances, level.confusion, self._context.transitions, np.ones(len(self._labels))])
+                probabilities = level.probabilities(still)[0, :-1]
+                np.linalg.multi_dot(
+                    [probabilities, level.confusion, self._context.transitions, np.ones(len(self._labels))]
+                )
         except (ValueError, IndexError) as error:
             raise BeckonError(f"The model's arrays do not fit together ({error}). Train it again.") from error
 
@@ -78,31 +80,31 @@ class CommandDecider:
         if not len(signal) or not np.isfinite(signal).all():
             return []
         level = self._levels[channels]
-        chances = level.probabilities(Movements.of([signal], channels))[0, :-1]
-        decision = self.weigh(chances, level.confusion)
+        probabilities = level.probabilities(Movements.of([signal], channels))[0, :-1]
+        decision = self.weigh(probabilities, level.confusion)
         if decision is None:
             return []
         label, confidence = decision
         self._events.append(Event("commands", label, candidate.start, candidate.end, candidate.at, confidence))
         return [self._events[-1]]
 
-    def weigh(self, chances: Array, confusion: Array) -> tuple[str, float] | None:
+    def weigh(self, probabilities: Array, confusion: Array) -> tuple[str, float] | None:
         """The upper level: a label and its confidence, from the lower level's probability of each gesture.
 
         Habit only chooses between gestures. It never makes a movement more likely to be one.
         """
-        settings, gesture = self._settings, float(chances.sum())
-        if gesture < settings.min_confidence:
+        settings, any_gesture = self._settings, float(probabilities.sum())
+        if any_gesture < settings.min_confidence:
             return None
-        if chances.max() >= settings.clear_confidence * gesture or not settings.context:
-            likelihood = np.eye(len(chances))[chances.argmax()]
+        if probabilities.max() >= settings.clear_confidence * any_gesture or not settings.context:
+            likelihood = np.eye(len(probabilities))[probabilities.argmax()]
         else:
-            likelihood = confusion @ chances  # the paper's emission, averaged over what may have been recognised
-            chances = gesture * self._context.filter(likelihood)
-        if chances.max() < settings.min_confidence:
+            likelihood = confusion @ probabilities  # the paper's emission, averaged over what may have been recognised
+            probabilities = any_gesture * self._context.filter(likelihood)
+        if probabilities.max() < settings.min_confidence:
             return None
         self._context.accept(likelihood)
-        return self._labels[int(chances.argmax())], min(float(chances.max()), 1.0)
+        return self._labels[int(probabilities.argmax())], min(float(probabilities.max()), 1.0)
 
     def history(self) -> list[Event]:
         """The recent commands, oldest first, with the labels that Viterbi gives them in hindsight."""
@@ -114,4 +116,4 @@ class CommandDecider:
             return False
         last = self._events[-1]
         shorter = min(last.end - last.start, candidate.end - candidate.start)
-        return last.end - candidate.start > _SAME_MOVEMENT * shorter
+        return last.end - candidate.start > _MAX_OVERLAP * shorter

@@ -7,15 +7,17 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from beckon.algorithms.quaternions import integrate_gyro
+from beckon.algorithms.warping import gaussian_smoother, stretch_by_mean
 from beckon.commands.channels import RATE_HZ, Channels
 from beckon.imu import GRAVITY, Array
 from beckon.imu.vectors import unit
 
 FRAMES = 64  # about one a sample for a usual gesture
+
+_LOW_PASS = gaussian_smoother(FRAMES, 0.04)  # without a gyroscope, what passes this is taken for gravity
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +29,7 @@ class Movements:
     @staticmethod
     def of(signals: Sequence[Array], channels: Channels) -> Movements:
         """From signals of any length at RATE_HZ."""
-        values = np.array([stretch(signal, FRAMES) for signal in signals])
+        values = np.array([stretch_by_mean(signal, FRAMES) for signal in signals])
         seconds = np.array([len(signal) / RATE_HZ for signal in signals])
         return Movements(values.reshape(len(signals), FRAMES, 3 * len(channels.groups)), seconds, channels)
 
@@ -53,7 +55,7 @@ class Movements:
     def signals(self) -> Iterator[Array]:
         """Each movement in its own time again, at RATE_HZ."""
         for values, seconds in zip(self.values, self.seconds, strict=True):
-            yield stretch(values, max(2, round(seconds * RATE_HZ)))
+            yield stretch_by_mean(values, max(2, round(seconds * RATE_HZ)))
 
     def signed(self, signs: Sequence[int] | NDArray[Any]) -> Movements:
         """With six signs for all, or (n, 6) for each, applied to the channels."""
@@ -68,7 +70,7 @@ class Movements:
         if not self.channels.gravity:
             return np.zeros_like(self.acc)
         if not self.channels.gyro:
-            return GRAVITY * unit(_BLUR @ self.acc)
+            return GRAVITY * unit(_LOW_PASS @ self.acc)
         turns = self.orientations()
         return to_sensor(turns, to_start(turns, self.acc).mean(axis=1))
 
@@ -82,34 +84,3 @@ def to_start(turns: Array, vectors: Array) -> Array:
 def to_sensor(turns: Array, fixed: Array) -> Array:
     """One fixed vector a movement, (n, 3), as the moving sensor sees it: (n, frames, 3)."""
     return (fixed[:, None, None, :] @ turns)[:, :, 0]
-
-
-def stretch(signal: Array, frames: int) -> Array:
-    """(any, channels) to (frames, channels). Each frame is the mean over its share of time, against aliasing."""
-    return _stretch(np.ascontiguousarray(signal, dtype=np.float64), frames)
-
-
-def blur(frames: int, width: float) -> Array:
-    """A Gaussian smoothing matrix; `width` is a share of the whole length."""
-    place = np.linspace(0, 1, frames)
-    weights: Array = np.exp(-0.5 * ((place[:, None] - place) / width) ** 2)
-    weights /= weights.sum(axis=1, keepdims=True)
-    return weights
-
-
-_BLUR = blur(FRAMES, 0.04)
-
-
-@njit(cache=True)
-def _stretch(signal: Array, frames: int) -> Array:
-    length, channels = signal.shape
-    out = np.zeros((frames, channels))
-    step = length / frames
-    reach = max(step, 1.0) / 2  # a box one sample wide interpolates linearly
-    for frame in range(frames):
-        low, high = max((frame + 0.5) * step - reach, 0.0), min((frame + 0.5) * step + reach, length)
-        for i in range(int(low), min(int(high) + 1, length)):
-            share = (min(high, i + 1.0) - max(low, float(i))) / (high - low)
-            for c in range(channels):
-                out[frame, c] += share * signal[i, c]
-    return out

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
+from beckon.algorithms.augmentation import miscalibrate, scale_movement
 from beckon.algorithms.network import fit_network
 from beckon.errors import BeckonError
 from beckon.falls import impacts
@@ -85,12 +86,12 @@ def _vary(t: Array, acc: Array, random: np.random.Generator, force: tuple[float,
     """The same movement by another person, on a device with another rate and range."""
     slow = uniform_filter1d(np.nan_to_num(acc), BLOCK, axis=0)
     gravity = GRAVITY * unit(slow)
-    acc = gravity + (acc - gravity) * random.uniform(*force)
+    acc = scale_movement(acc, gravity, random.uniform(*force))
     kept = np.arange(random.integers(3), len(t), random.choice([1, 1, 2, 2.5, 3])).astype(int)
     rows = np.arange(0, len(t) - 1, 1 / random.uniform(*_SLOWER))
     acc = np.column_stack([np.interp(rows, kept, axis[kept]) for axis in acc.T])
     limit = GRAVITY * random.choice([2, 4, 8, 16])
-    acc = acc * random.normal(1, 0.02, 3) + random.normal(0, 0.15, 3)
+    acc = miscalibrate(acc, 0.02, 0.15, random)
     return np.interp(rows, np.arange(len(t)), t), np.clip(acc, -limit, limit)
 
 

@@ -16,9 +16,9 @@ from beckon.signs.methods.lexicon import Indices, Ranking
 from beckon.signs.segments import LONGEST_TRANSITION, RATE_HZ, Segment
 from beckon.signs.wrist import move, rise_and_reach
 
-_EVIDENCE = 80.0  # for a second of movement that is exactly a word and nothing like a transition
+_EVIDENCE = 80.0  # log-odds for a second of movement that is exactly a word and nothing like a transition
 _OUTLIER_CHANCE = 0.02  # the chance that a measured move is plain wrong, as after a scratch between two words
-_SHORTEST_TRANSITION_S, _ABRUPT_PENALTY = 0.3, 8.0  # the cost of two words that follow closer than this
+_SHORTEST_TRANSITION_S, _ABRUPT_PENALTY = 0.3, 8.0  # the cost, in log-odds, of two words that are closer
 _BEAM = 8  # earlier word phases that a new one may follow
 _UP = np.array([0.0, 0.0, 1.0])
 
@@ -38,7 +38,13 @@ class _Node:
     ranking: Ranking
     emissions: Array
     scores: Array  # of the best path that ends in each word
-    origins: list["tuple[_Node, int, Array] | None"]  # for each word: the node and word before, and the transitions
+    origins: list["_BackPointer | None"]  # for each word
+
+
+class _BackPointer(NamedTuple):
+    node: _Node
+    word: int  # its place in that node's ranking
+    transitions: Array  # from that node's words to this one's
 
 
 class SentenceDecoder:
@@ -62,7 +68,7 @@ class SentenceDecoder:
         emissions = ranking.emissions + self._language.prior(ranking.words)
         emissions -= emissions.max()  # a rare word is less likely than its rivals, but no less a word
         scores = np.zeros(len(emissions))
-        origins: list[tuple[_Node, int, Array] | None] = [None] * len(emissions)
+        origins: list[_BackPointer | None] = [None] * len(emissions)
         earlier = [node for node in self._nodes if node.segment.end <= segment.start]
         for node in sorted(earlier, key=lambda node: -node.scores.max())[:_BEAM]:
             transitions = self._transitions(node, segment, ranking.words)
@@ -70,7 +76,7 @@ class SentenceDecoder:
             arriving, came_from = viterbi_step(node.scores, transitions)
             arriving -= abrupt * _ABRUPT_PENALTY
             for word in np.flatnonzero(arriving > scores).tolist():
-                scores[word], origins[word] = arriving[word], (node, int(came_from[word]), transitions)
+                scores[word], origins[word] = arriving[word], _BackPointer(node, int(came_from[word]), transitions)
         scores += emissions + evidence(segment, ranking)
         node = _Node(segment, ranking, emissions, scores, origins)
         self._nodes.append(node)
@@ -85,7 +91,9 @@ class SentenceDecoder:
         nodes, choices = [self._best], [int(self._best.scores.argmax())]
         transitions: list[Array] = []
         while origin := nodes[0].origins[choices[0]]:
-            nodes, choices, transitions = [origin[0], *nodes], [origin[1], *choices], [origin[2], *transitions]
+            nodes.insert(0, origin.node)
+            choices.insert(0, origin.word)
+            transitions.insert(0, origin.transitions)
         decoded = []
         posteriors = forward_backward([node.emissions for node in nodes], transitions)
         for node, choice, posterior in zip(nodes, choices, posteriors, strict=True):
@@ -99,7 +107,8 @@ class SentenceDecoder:
         frames = round((segment.start - node.segment.end) * RATE_HZ) + 1
         measurable = self._places is not None and 1 < frames <= min(LONGEST_TRANSITION, len(segment.lead_in))
         if self._places is not None and measurable and (measured := move(segment.lead_in[-frames:])):
-            expected = self._places[words, 0] - self._places[node.ranking.words, 1, None]
+            starts, ends_before = self._places[words, 0], self._places[node.ranking.words, 1]
+            expected = starts - ends_before[:, None]
             error = ((rise_and_reach(expected, _UP) - rise_and_reach(*measured)) ** 2).sum(axis=-1)
             scores = scores + np.log(np.exp(-error / (2 * self._sigma_m**2)) + _OUTLIER_CHANCE)
         return np.asarray(scores - scores.max(), dtype=np.float64)

@@ -19,10 +19,10 @@ from beckon.signs.settings import SignSettings
 from beckon.signs.vocabulary import METHODS, UNKNOWN, lexicons
 
 _ALTERNATIVES = 3  # words
-_CONFIDENCE_MARGIN = 0.12  # within so much of a threshold, confidence falls toward a half
+_CONFIDENCE_MARGIN = 0.12  # units of fit: within so much of a threshold, confidence falls toward a half
 _REMEMBERED_FITS = 30  # words, whose median is the signer's usual fit
 _LONGEST_SENTENCE_S = 60.0  # bounds the memory
-_USUAL_FIT = 0.6  # of `sentence_fit`: a further word supports the sentence if it fits better than this
+_USUAL_FIT = 0.6  # share of `sentence_fit`: a further word supports the sentence if it fits better than this
 _CONVERSATION_S, _IN_CONVERSATION = 8.0, 0.7  # so soon after a clear sentence, another needs only this share
 _MAX_EDGE_MOTION = 0.9  # motion just outside a word over that inside it: a word is set off by pauses
 

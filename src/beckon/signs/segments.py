@@ -27,20 +27,21 @@ LONGEST_WORD = 160
 LONGEST_TRANSITION = 150  # words further apart belong to different sentences
 REACH = 20  # how far to either side a pause is judged from, and so how late it is known
 _SHORTEST_WORD = 12
-_PAUSE_SPACING = 7
+_PAUSE_SPACING = 7  # the least between two pauses
 _LONGEST_HOLD = 20  # inside one word
 _MARGIN = 3  # kept around a word's movement
 _EDGE = 8  # beside a word, where it should be quiet
 _TICK = 10  # between looks at whether the sentence has ended
 _HISTORY = LONGEST_WORD + LONGEST_TRANSITION + 2 * REACH
 
-_PAUSE_DEPTH = 0.25  # of the strongest motion nearby
-_TRIM = 0.12  # of a word's strongest motion: weaker ends are not part of it
+_PAUSE_DEPTH = 0.25  # share of the strongest motion nearby, below which a valley is a pause
+_TRIM = 0.12  # share of a word's strongest motion: weaker ends are not part of it
+_HOLD_LEVEL = 0.7 * _TRIM  # likewise: below this the hand is holding still
 _JERK_WEIGHT = 0.04 * RATE_HZ  # turns a frame's change in m/s² into as many rad/s as a sign usually has with it
 _SMOOTHING = np.hanning(9)[1:-1] / np.hanning(9).sum()
 _LAG = len(_SMOOTHING) // 2
-(_B0, _B1, _B2), (_, _A1, _A2) = np.array(butter(2, CUTOFF_HZ, fs=RATE_HZ)).tolist()
-_MIRROR = np.tile([1.0, -1.0, 1.0, -1.0, 1.0, -1.0], 2)
+(_B0, _B1, _B2), (_, _A1, _A2) = np.array(butter(2, CUTOFF_HZ, fs=RATE_HZ)).tolist()  # the biquad's coefficients
+_MIRROR = np.tile([1.0, -1.0, 1.0, -1.0, 1.0, -1.0], 2)  # signs of both sensors' channels, for a left hand
 
 _T, _RAW_MOTION, _MOTION, _SIGNALS = range(4)  # the columns of the history
 _FRAMES, _AT_REST, _SINCE_VALLEY = range(3)  # the counters, in frames
@@ -98,15 +99,17 @@ class Segmenter:
         if not len(self._history):
             return iter(())
         count, last = 2 * REACH, self._history[-1]
-        held = np.tile(last[_SIGNALS:] * np.tile([1, 1, 1, 0, 0, 0], 2), (count, 1))
+        without_turning = last[_SIGNALS:] * np.tile([1, 1, 1, 0, 0, 0], 2)
+        held = np.tile(without_turning, (count, 1))
         return self._advance(np.full(count, last[_T]), np.full(count, self._seen), held)
 
     def _advance(self, t: Array, seen: Array, values: Array) -> Iterator[Step]:
         kept = self._history[-_HISTORY:]
         origin = int(self._counters[_FRAMES]) - len(kept)
-        self._history, marks = np.zeros((len(kept) + len(t), kept.shape[1])), np.empty((len(t), 3), np.int64)
-        new = self._history[len(kept) :]
-        self._history[: len(kept)], new[:, _T], new[:, _SIGNALS:] = kept, t, values
+        new = np.zeros((len(t), kept.shape[1]))
+        new[:, _T], new[:, _SIGNALS:] = t, values
+        self._history = np.concatenate([kept, new])
+        marks = np.empty((len(t), 3), np.int64)
         count = _scan(self._history, self._filter, self._counters, self._still, marks)
         for frame, at_rest, valley in marks[:count].tolist():
             segments = self._ending_at(len(kept) + frame - REACH - _LAG, origin) if valley else []
@@ -122,8 +125,9 @@ class Segmenter:
         segments = []
         for opening in openings:
             first, last = _word_phase(self._history, opening, row, self._still)
-            if last and (first + origin, last + origin) not in self._offered:
-                self._offered.append((first + origin, last + origin))
+            frames = (first + origin, last + origin)
+            if last and frames not in self._offered:  # two pauses in one rest enclose the same movement
+                self._offered.append(frames)
                 segments.append(self._segment(first, last, np.array([_around(motion, opening), _around(motion, row)])))
         return segments
 
@@ -131,14 +135,15 @@ class Segmenter:
         rows, motion = self._history[first : last + 1], self._history[:, _MOTION]
         width = AXES if np.isnan(rows[:, -1]).any() else 2 * AXES
         inside = rows[:, _MOTION].copy()
-        outside = max(motion[max(first - _EDGE, 0) : first + 1].sum(), motion[last : last + _EDGE + 1].sum())
+        before, after = motion[max(first - _EDGE, 0) : first + 1], motion[last : last + _EDGE + 1]
+        mean_outside = max(before.sum(), after.sum()) / (_EDGE + 1)
         return Segment(
             start=float(rows[0, _T]),
             end=float(rows[-1, _T]),
             signals=rows[:, _SIGNALS : _SIGNALS + width].copy(),
             motion=inside,
             lead_in=self._history[max(first - LONGEST_TRANSITION, 0) : first + 1, _SIGNALS : _SIGNALS + AXES].copy(),
-            edges=float(outside / (_EDGE + 1) / inside.sum() * len(inside)),
+            edges=float(mean_outside / inside.mean()),
             pauses=pauses,
         )
 
@@ -237,9 +242,10 @@ def _word_phase(history: Array, opening: int, closing: int, still: float) -> tup
         first += 1
     while history[last, _MOTION] < _TRIM * peak:
         last -= 1
-    first, last, hold = max(first - _MARGIN, opening), min(last + _MARGIN, closing), 0
+    first, last = max(first - _MARGIN, opening), min(last + _MARGIN, closing)
+    hold = 0
     for row in range(first, last):
-        hold = hold + 1 if history[row, _MOTION] < 0.7 * _TRIM * peak else 0
+        hold = hold + 1 if history[row, _MOTION] < _HOLD_LEVEL * peak else 0
         if hold >= _LONGEST_HOLD:
             return 0, 0
     return (first, last) if last - first >= _SHORTEST_WORD else (0, 0)

@@ -22,7 +22,7 @@ def idle_actions(site: Site, host: str) -> Iterator[str]:
     """Entries of the site's own action maps that nothing can trigger. They may be waiting to be taught."""
     if any(resident.host != host for resident in site.residents.values()):  # whose models lie elsewhere
         return
-    for name in sorted(site.actions.model_fields_set & {kind.name for kind in INTENT_KINDS}):
+    for name in sorted(site.actions.model_fields_set & set(INTENT_KINDS)):
         known = {"unknown"}
         for subject in subjects(site, host, name):
             model = load_kind(name).load(_model_file(subject), subject.choice.method)

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 else:
     PersonalKind = Literal[tuple(kind.name for kind in PERSONAL_KINDS)]
     AnyWearable = Annotated[reduce(or_, SOURCES), Field(discriminator="source")]
-    _maps = {kind.name: (dict[str, Action], dict(kind.graph.actions)) for kind in INTENT_KINDS}
+    _maps = {name: (dict[str, Action], dict(kind.graph.actions)) for name, kind in INTENT_KINDS.items()}
     Actions = create_model("Actions", __base__=Meanings, __module__=__name__, **_maps)
     _sections = {name: (own.site_section, own.site_section()) for name, own in DEVICES.items() if own.site_section}
     _DeviceSections = create_model("DeviceSections", __base__=Section, **_sections)

@@ -20,11 +20,12 @@ ROUTINE = (
 )
 
 # In frames at 50 Hz.
-HELD = 40
+HELD = 40  # the pose
 LONGEST_ROUTINE = 1500
 
-_STILL_RAD = np.radians(4)
-_SAME_POSE_RAD = np.radians(20)
+_STILL_RAD = np.radians(4)  # a held pose wavers by less
+_SAME_POSE_RAD = np.radians(20)  # the closing pose may differ this much from the opening one
+_FAR_SHARE = 0.7  # of a sensor's furthest tip: the frames beyond it give the direction
 _LEAST_TIP_RAD = np.radians([12, 50, 50, 50])  # torso, upper arm, forearm, hand
 _TIPS_TOWARD = np.array([1.0, -1.0, -1.0, -1.0])  # the top of the torso goes forward, and that of a raised arm back
 _UP = np.array([0.0, 0.0, 1.0])
@@ -50,7 +51,7 @@ def find_calibration(orientations: Array, side: str) -> MountingCalibration | No
         tops = quat.rotate(orientations[first:], quat.rotate(quat.inverse(held), _UP))  # what was up in the pose
         tips = np.arccos(np.clip(tops[..., 2], -1, 1))
         if (tips[-1] < _SAME_POSE_RAD).all() and (tips.max(axis=0) > _LEAST_TIP_RAD).all():
-            far = tips > 0.7 * tips.max(axis=0)
+            far = tips > _FAR_SHARE * tips.max(axis=0)
             return _calibration(held, (tops * far[..., None]).sum(axis=0) * _TIPS_TOWARD[:, None], side)
     return None
 

@@ -17,7 +17,7 @@ _SMOOTHING_S = 0.06  # jitter would otherwise count as distance covered
 _RESTING_M_PER_S = 0.12  # sampled by time, a slower hand is at rest
 _LONGEST_STEP_S = 0.3  # a step that took longer began with a rest, which is not part of it
 
-# The cells of the sampler's state, and the columns of its steps.
+# The cells of the sampler's state (the smoothed hand, and the anchor where the last step ended), and a step's columns.
 _X, _Y, _Z, _COS, _SIN, _ANCHOR_X, _ANCHOR_Y, _ANCHOR_Z, _ANCHOR_T = range(9)
 _FRAME, _START, _ROTATION, _VECTOR, _PLACE = 0, 1, 2, 3, 6
 
@@ -96,8 +96,8 @@ def _sample(t: Array, values: Array, state: Array, step_m: float, step_s: float)
     if np.isnan(state[_ANCHOR_T]):
         state[:] = *values[0], *values[0, :_COS], t[0]
     path = np.vstack([state[_ANCHOR_X:_ANCHOR_T], state[:_COS], values[:, :_COS]])
-    most = len(t) + int(np.abs(path[1:] - path[:-1]).sum() / step_m)
-    rows = np.empty((most, _PLACE + 3))
+    most_steps = len(t) + int(np.abs(path[1:] - path[:-1]).sum() / step_m)
+    rows = np.empty((most_steps, _PLACE + 3))
     return rows[: _find_steps(np.ascontiguousarray(t), values, state, step_m, step_s, rows)]
 
 
@@ -114,7 +114,9 @@ def _find_steps(t: Array, values: Array, state: Array, step_m: float, step_s: fl
             due = elapsed >= step_s - 0.5 / RATE_HZ if step_s else sqrt(squared) >= step_m
             if not due:
                 break
-            share, took = (1.0, elapsed) if step_s else (step_m / sqrt(squared), min(elapsed, _LONGEST_STEP_S))
+            # Sampled by distance, a step covers exactly `step_m` of the way from its anchor to the hand.
+            share = 1.0 if step_s else step_m / sqrt(squared)
+            took = elapsed if step_s else min(elapsed, _LONGEST_STEP_S)
             row = rows[count]
             row[_FRAME], row[_START], row[_ROTATION] = i, t[i] - took, atan2(state[_SIN], state[_COS])
             for axis in range(3):

@@ -97,9 +97,8 @@ class StringRecognizer:
         self._candidate, self._due = None, np.inf
         self._matcher.forget(found.end - _SHARED_S)
         label, gesture, before = self._labels[found.template], self._gestures[found.template], self._previous
-        count = (
-            before.repetition if before and before.label == label and found.start - before.end < self._set_gap_s else 0
-        )
+        continues_set = before and before.label == label and found.start - before.end < self._set_gap_s
+        count = before.repetition if before and continues_set else 0
         confidence = min(0.5 + 0.5 * (found.score - gesture.threshold) / (gesture.usual - gesture.threshold), 1.0)
         self._previous = Match("strings", label, float(found.start), found.end, float(at), float(confidence), count + 1)
         return [self._previous]

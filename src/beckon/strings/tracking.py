@@ -17,6 +17,7 @@ RATE_HZ = 50.0
 
 _NEEDED = (("torso",), ("upper_arm",), ("forearm", "wrist"))  # without a sensor of its own the hand is the forearm's
 _GROUPS = ("quat", "acc", "gyro", "mag")
+_QUAT, _ACC_AND_GYRO = slice(0, 4), slice(4, 10)  # their columns
 _STARTUP_TIMEOUT_S = 10.0  # for a sensor that has never been heard
 _LONGEST_HOLE_S = 0.5  # a longer one breaks the path
 _TAKEN_OFF_S = 60.0  # after such a silence the sensors must be calibrated again
@@ -88,10 +89,8 @@ class ArmTracker:
         quats = self._segments({name: self._orientation(name, values[name]) for name in self._first_heard})
         rows = np.flatnonzero(~np.isnan(quats[..., 0]).any(axis=1))
         if len(rows) and self._wants_routine is None:
-            given = [
-                np.linalg.norm(values[name][rows[0], :4]) > 0.5 for name in self._first_heard if name in self._filters
-            ]
-            self._wants_routine = not all(given)
+            filtered = [values[name][rows[0]] for name in self._first_heard if name in self._filters]
+            self._wants_routine = not all(map(_has_orientation, filtered))
         if self._wants_routine:
             rows = self._await_routine(quats, rows)
         if self._calibration:
@@ -103,12 +102,12 @@ class ArmTracker:
                 self._newest, self._rewound = frames.t[run[-1]], False
 
     def _orientation(self, name: str, values: Array) -> Array:
-        """The sensor's own quaternion, else VQF's; NaN where it has neither. Some drivers send zeros for none."""
-        given = (values[:, :4] ** 2).sum(axis=1) > 0.25
+        """The sensor's own quaternion, else VQF's; NaN where it has neither."""
+        given = _has_orientation(values)
         if given.all():
-            return values[:, :4]
-        quats = np.where(given[:, None], values[:, :4], np.nan)
-        raw = ~given & ~np.isnan(values[:, 4:10]).any(axis=1)
+            return values[:, _QUAT]
+        quats = np.where(given[:, None], values[:, _QUAT], np.nan)
+        raw = ~given & ~np.isnan(values[:, _ACC_AND_GYRO]).any(axis=1)
         if raw.any():
             if name not in self._filters:
                 self._filters[name] = OrientationFilter(RATE_HZ)
@@ -134,3 +133,8 @@ class ArmTracker:
                 self._routine = self._routine[-LONGEST_ROUTINE:]
                 self._calibration = find_calibration(np.array(self._routine), self._settings.side)
         return rows[:0]
+
+
+def _has_orientation(values: Array) -> NDArray[np.bool_]:
+    """Whether each row holds a quaternion. Some drivers send zeros for none."""
+    return np.asarray(np.linalg.norm(values[..., _QUAT], axis=-1) > 0.5)

@@ -17,10 +17,10 @@ from beckon.strings.settings import Encoding
 
 # A symbol's distance from another is the angle between their codebook vectors, in rad.
 TOLERANCE = 1.0  # the reward for a pair falls from 1 at no distance to 0 here, and then is a penalty
-WARP_PENALTY = 0.12  # for using a symbol twice
+WARP_PENALTY = 0.12  # reward lost for using a symbol twice
 PENALTY = 0.35  # on top of that, for each rad
 
-_BEGINNING = 0.25  # of a template
+_BEGINNING = 0.25  # share of a template within which a path has hardly begun
 
 
 class Template(NamedTuple):

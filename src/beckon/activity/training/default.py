@@ -11,6 +11,7 @@ from scipy.ndimage import uniform_filter1d
 from beckon.activity.methods.features import describe
 from beckon.activity.training.examples import Stretch, gather, provenance, sensors_read, usual_uprights
 from beckon.activity.windows import BEFORE, LENGTH, RATE_HZ
+from beckon.algorithms.augmentation import log_uniform, miscalibrate, scale_movement
 from beckon.algorithms.network import NeuralNetwork, fit_network
 from beckon.imu import GRAVITY, Array
 from beckon.models import Model
@@ -53,14 +54,13 @@ def _fit(stretches: Sequence[Stretch], n_labels: int, units: int) -> NeuralNetwo
 
 def _vary(stretch: Stretch, random: np.random.Generator, with_gyro: bool) -> tuple[Array, NDArray[np.int64]]:
     """The same movement by another person, on another device."""
-    slower, amplitude = (np.exp(random.uniform(*np.log(limits))) for limits in (_SLOWER, _AMPLITUDE))
+    slower, amplitude = log_uniform(_SLOWER, random), log_uniform(_AMPLITUDE, random)
     rows = np.arange(0, len(stretch.motion) - 1, 1 / slower)
     motion = np.column_stack([np.interp(rows, np.arange(len(channel)), channel) for channel in stretch.motion.T])
     acc, gyro = motion[:, :3], motion[:, 3:]
     gravity = uniform_filter1d(acc, int(RATE_HZ), axis=0)
     gravity *= GRAVITY / (np.linalg.norm(gravity, axis=1, keepdims=True) + 1e-9)
-    acc[:] = gravity + (acc - gravity) * amplitude / np.sqrt(slower)
-    acc[:] = acc * random.normal(1, 0.01, 3) + random.normal(0, 0.08, 3)  # calibration errors
+    acc[:] = miscalibrate(scale_movement(acc, gravity, amplitude / np.sqrt(slower)), 0.01, 0.08, random)
     acc += random.normal(0, random.uniform(0, 0.03), acc.shape)
     gyro[:] = gyro / slower + random.normal(0, 0.01, 3) if with_gyro else np.nan
     for hole in random.integers(0, len(motion), len(motion) // 500):  # lost packets, every 20 s

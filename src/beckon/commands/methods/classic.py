@@ -32,9 +32,9 @@ if TYPE_CHECKING:
     from beckon.commands.training.examples import Examples, Rows
 
 _PER_GESTURE, _OTHERS = 200, 2000  # training rows at most
-_COMPONENTS = [2, 24, 64]  # the paper's choice, and enough to tell gestures from other movement as well
+_COMPONENTS = [2, 24, 64]  # of the PCA: the paper's choice, and enough to tell gestures from other movement as well
 _WARPING_RADIUS = 6  # frames of 36
-_BARYCENTRE_EXAMPLES = 30
+_BARYCENTRE_EXAMPLES = 30  # at most, which bounds the time of training
 _LEAST_PROBABILITY = 0.01  # a vote of zero is not infinitely sure
 _TRUSTED = ["sklearn.tree._tree.Tree"]  # beside the types that skops trusts by itself
 

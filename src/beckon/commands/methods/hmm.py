@@ -28,8 +28,9 @@ if TYPE_CHECKING:
 
 Arrays = Mapping[str, NDArray[Any]]
 
-_STATES, _SYMBOLS, _ITERATIONS = 10, 48, 8
-_WINDOWS_PER_STROKE = 8
+_STATES, _SYMBOLS = 10, 48  # of each HMM, and of the codebook
+_ITERATIONS = 8  # of Baum-Welch
+_WINDOWS_PER_STROKE = 8  # sets a window's length
 _STEP = 2  # frames from one window to the next
 _PSEUDO_COUNT = 0.3  # no symbol or step is impossible merely because training never showed it
 _VARIANCE_PRIOR = 0.02  # added to each feature's variance, so that no state collapses

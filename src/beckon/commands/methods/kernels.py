@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from beckon.algorithms.arrays import Array32
-from beckon.algorithms.convolution import convolve, tap_frames
+from beckon.algorithms.convolution import as_kernels, convolve, pool_positive, random_weights, tap_frames
 from beckon.commands.methods import Classifier, Fitted
 from beckon.commands.methods.views import VIEW_FRAMES, views
 from beckon.commands.movements import Movements
@@ -25,21 +25,25 @@ if TYPE_CHECKING:
 
 Arrays = Mapping[str, NDArray[Any]]
 
-_DILATIONS, _TAPS, _KERNELS = (1, 2, 3), 7, 192  # kernels a dilation
+_DILATIONS = (1, 2, 3)  # frames between a kernel's taps
+_TAPS = 7  # weights of a kernel along time
+_KERNELS = 192  # for each dilation
 _CHANNELS_PER_KERNEL = 3  # on average, beside one that each is sure to have
-_ZERO_MEAN_SHARE = 0.7  # the other kernels can see posture
+_ZERO_MEAN_SHARE = 0.7  # of the kernels; the others can see posture
 _POOLS = 2  # the earlier and the later half, overlapping
 _BATCH = 128  # movements transformed at once, which bounds the memory
 
-_RIDGE = 0.1  # of the features' mean variance
+_RIDGE = 0.1  # the penalty for each row, as a share of the features' mean variance
 _GESTURE_WEIGHT = 2.0  # sample weight of a gesture, against 1 for other movement
-_HARD_SCORE, _HARD_WEIGHT = 0.25, 4.0  # another movement that scores this high as a gesture is mined
+_HARD_SCORE = 0.25  # ridge output from which another movement is a hard negative
+_HARD_WEIGHT = 4.0  # sample weight of a hard negative
 _LOG_ODDS = 8.0  # per unit of ridge output
 _OUTLIER_THRESHOLD = 2.5  # squared distance from a gesture's centre, in units of its spread, that costs nothing
 _SIZE_THRESHOLD = 2.5  # standard deviations: likewise for log length and log size
 _MIN_SIZE_SD = 0.25  # natural log units: the floor of those standard deviations
 _OUTLIER_PENALTY = 4.0  # log-odds per unit beyond either threshold
 
+# A sketch is a class as a low-rank Gaussian, which stands in for its examples when a model is added to.
 _SKETCH_RANK, _SKETCH_ROWS = 16, 500  # principal components kept, and rows drawn from them
 _LOOK_ALIKES_PER_GESTURE = 6  # redrawn rows, in about the proportion of a full training
 
@@ -67,7 +71,8 @@ def fit(
     kernels = {name: stored[name] for name in ("kernels", "biases")}
     features = _features({name: array.astype(np.float32) for name, array in kernels.items()}, examples.movements)
     target, taught = examples.target, examples.taught
-    for new, old in {**(kept or {}), none: -1}.items() if base else ():
+    places_in_base = {**(kept or {}), none: -1} if base else {}  # "no gesture" is last in both
+    for new, old in places_in_base.items():
         count = _SKETCH_ROWS * (_LOOK_ALIKES_PER_GESTURE if new == none else 1)
         features = np.concatenate([features, _redraw(stored["sketches"][old], count, rng)])
         target, taught = np.append(target, [new] * count), np.append(taught, [True] * count)
@@ -94,7 +99,7 @@ def _features(arrays: Arrays, movements: Movements) -> Array32:
     for first in range(0, len(movements), _BATCH):
         excess = _convolve(arrays["kernels"], movements[first : first + _BATCH])
         excess -= arrays["biases"][:, None, None]
-        pooled = np.sqrt(_POOLING @ np.maximum(excess, 0, out=excess))
+        pooled = np.sqrt(pool_positive(excess, _POOLING))
         batches.append(pooled.swapaxes(0, 1).reshape(pooled.shape[1], -1))
     size = np.sqrt(movements.acc.var(axis=1).sum(axis=1)) + 1e-3
     return np.column_stack([np.concatenate(batches), np.log([movements.seconds, size], dtype=np.float32).T])
@@ -103,23 +108,23 @@ def _features(arrays: Arrays, movements: Movements) -> Array32:
 def _scores(arrays: Arrays, features: Array32) -> Array:
     scores: Array = _LOG_ODDS * (features @ arrays["weights"] + arrays["intercept"]).astype(np.float64)
     centres = arrays["centres"]
+    # Squared Euclidean distances, (n, gestures), expanded so that they take one matrix product.
     distances = (features**2).sum(axis=1, keepdims=True) - 2 * features @ centres.T + (centres**2).sum(axis=1)
     scores[:, :-1] -= _OUTLIER_PENALTY * np.maximum(distances / arrays["spreads"] - _OUTLIER_THRESHOLD, 0)
-    unusual = np.abs(features[:, None, -2:] - centres[:, -2:]) / arrays["tolerances"]
-    scores[:, :-1] -= _OUTLIER_PENALTY * np.maximum(unusual - _SIZE_THRESHOLD, 0).sum(axis=2)
+    z_scores = np.abs(features[:, None, -2:] - centres[:, -2:]) / arrays["tolerances"]  # of log length and log size
+    scores[:, :-1] -= _OUTLIER_PENALTY * np.maximum(z_scores - _SIZE_THRESHOLD, 0).sum(axis=2)
     return scores
 
 
 def _draw_kernels(gestures: Movements, rng: np.random.Generator) -> Arrays:
     """Sparse kernels, scaled to unit response on the gestures, each with one of its own responses for a bias."""
     gestures = gestures[rng.permutation(len(gestures))[:256]]
-    shape = (len(_DILATIONS), _TAPS, views(gestures[:1]).shape[2], _KERNELS)
-    lots = rng.random((shape[0], 1, *shape[2:]))
-    used = (lots < _CHANNELS_PER_KERNEL / shape[2]) | (lots == lots.max(axis=2, keepdims=True))
-    weights = rng.normal(size=shape) * used
-    weights -= weights.mean(axis=1, keepdims=True) * (rng.random(_KERNELS) < _ZERO_MEAN_SHARE)
-    kernels = weights.reshape(shape[0], -1, _KERNELS).astype(np.float32)
-    responses = _convolve(kernels, gestures).reshape(shape[0], -1, _KERNELS)
+    channels = views(gestures[:1]).shape[2]
+    lots = rng.random((len(_DILATIONS), channels, _KERNELS))
+    reads = (lots < _CHANNELS_PER_KERNEL / channels) | (lots == lots.max(axis=1, keepdims=True))
+    weights = random_weights(reads, _TAPS, rng)
+    kernels = as_kernels(weights, zero_mean=rng.random(_KERNELS) < _ZERO_MEAN_SHARE).astype(np.float32)
+    responses = _convolve(kernels, gestures).reshape(len(_DILATIONS), -1, _KERNELS)
     spread = responses.std(axis=1) + 0.05
     biases = responses[:, rng.integers(responses.shape[1], size=_KERNELS), np.arange(_KERNELS)]
     return {"kernels": (kernels / spread[:, None]).astype(np.float16), "biases": biases / spread}

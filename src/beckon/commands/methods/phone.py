@@ -3,8 +3,9 @@
 import numpy as np
 from scipy.signal import butter, filtfilt, lfilter
 
+from beckon.algorithms.warping import stretch_by_mean
 from beckon.commands.channels import RATE_HZ
-from beckon.commands.movements import Movements, stretch
+from beckon.commands.movements import Movements
 from beckon.imu import Array
 
 SLICES, SLICE_FRAMES = 8, 8  # each slice shares half of its frames with the next
@@ -25,7 +26,7 @@ def prepare(movements: Movements) -> Array:
     for signal in movements.signals():
         signal = trim(signal, movements.channels.gravity)
         signal = np.column_stack([signal, np.linalg.norm(signal[:, :3], axis=1)])
-        prepared.append(stretch(fft_filter(ewma(butterworth(signal))), PREPARED_FRAMES))
+        prepared.append(stretch_by_mean(fft_filter(ewma(butterworth(signal))), PREPARED_FRAMES))
     return np.array(prepared)
 
 

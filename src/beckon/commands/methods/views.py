@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from beckon.commands.movements import FRAMES, Movements, blur, stretch, to_sensor, to_start
+from beckon.algorithms.warping import gaussian_smoother, stretch_by_mean
+from beckon.commands.movements import FRAMES, Movements, to_sensor, to_start
 from beckon.imu import GRAVITY, Array
 from beckon.imu.vectors import unit
 
@@ -12,8 +13,8 @@ VIEW_FRAMES = 32
 _ACC_SCALE = 8.0  # m/s²
 _TURN_SCALE = 8.0  # rad over the whole movement, which does not change with its speed
 
-_SHRINK = stretch(np.eye(FRAMES), VIEW_FRAMES)
-_SLOW = blur(FRAMES, 0.05)
+_SHRINK = stretch_by_mean(np.eye(FRAMES), VIEW_FRAMES)
+_SLOW = gaussian_smoother(FRAMES, 0.05)
 
 
 def views(movements: Movements) -> Array:

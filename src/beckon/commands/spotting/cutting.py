@@ -16,8 +16,12 @@ PAUSE = 5  # quiet for this long ends a movement
 _LEAD_IN = 3  # quiet for this long may precede one
 _LONGEST_HOLD = 35  # quiet for longer is not part of any gesture
 _BREAK = 15  # quiet for this long breaks a repetition
-_DEEP = 0.35  # of a stroke's peak: a valley this low may be its start, even if another is lower
 _PEAK_MEMORY = 50  # quiet is relative to the peak of this much past
+
+_VALLEY_SPACING = 0.6  # share of a period: a stroke begins at the lowest valley within this
+_DEEP = 0.35  # share of a stroke's peak: a valley this low may be its start, even if another is lower
+_MULTIPLE_RATIO = 1.4  # a period this many times the best so far may be a multiple of it, which fits as well
+_MULTIPLE_MARGIN = 0.1  # so its correlation must be this much higher
 _MIN_CORRELATION = 0.6  # correlation between two strokes that makes them a repetition
 _GYRO_WEIGHT = 6.0  # (m/s²)² per (rad/s)²: about their ratio in arm movement
 
@@ -50,29 +54,39 @@ def find_cuts(signal: Array, level: Array, first: int, limits: Limits) -> list[C
 def _scan(
     signal: Array, level: Array, first: int, floor: float, ratio: float, peak: float, shortest: int, longest: int
 ) -> list[tuple[int, int, int]]:
-    cuts = [(0, 0, 0) for _ in range(0)]
+    cuts = [(0, 0, 0) for _ in range(0)]  # empty, but of a type that numba knows
     for now in range(first, len(level)):
-        quiet = 0
-        while quiet <= PAUSE and level[now - quiet] < _quiet_below(level, now - quiet, floor, ratio):
-            quiet += 1
-        if quiet == PAUSE:
-            end, count = now - PAUSE + 1, len(cuts)
-            highest, still = 0.0, 0
+        if _pause_has_just_lasted(level, now, floor, ratio):
+            # Walk back from the pause. Each earlier quiet spell is a possible start.
+            end, position = now - PAUSE + 1, len(cuts)
+            highest, quiet_frames = 0.0, 0
             for frame in range(end - 1, end - longest - _LEAD_IN, -1):
                 highest = max(highest, level[frame])
-                still = still + 1 if level[frame] < max(floor, ratio * highest) else 0
-                if still == _LEAD_IN and end - frame - still >= shortest and highest >= peak:
-                    cuts.insert(count, (frame + still - LAG - 1, end - LAG + 2, now))
-                if still > _LONGEST_HOLD:
+                quiet_frames = quiet_frames + 1 if level[frame] < max(floor, ratio * highest) else 0
+                start = frame + quiet_frames
+                if quiet_frames == _LEAD_IN and end - start >= shortest and highest >= peak:
+                    cuts.insert(position, (start - LAG - 1, end - LAG + 2, now))
+                if quiet_frames > _LONGEST_HOLD:
                     break
         valley = now - PAUSE
         if _is_lowest(level, valley, PAUSE, PAUSE) and _highest(level, valley, shortest) >= peak:
-            moving = _frames_since_break(level, valley, _quiet_below(level, valley, floor, ratio), longest)
-            period = _period(signal, valley - LAG + 1, shortest, moving)
-            deep = level[valley] < _DEEP * _highest(level, valley, period)
-            if period and (deep or _is_lowest(level, valley, int(0.6 * period), 0)):
-                cuts.append((valley - LAG + 1 - period, valley - LAG + 1, now))
+            # With no pause, a valley ends a stroke if the movement before it repeats.
+            end = valley - LAG + 1
+            moving_frames = _frames_since_break(level, valley, _quiet_below(level, valley, floor, ratio), longest)
+            period = _period(signal, end, shortest, moving_frames)
+            is_deep = level[valley] < _DEEP * _highest(level, valley, period)
+            if period and (is_deep or _is_lowest(level, valley, int(_VALLEY_SPACING * period), 0)):
+                cuts.append((end - period, end, now))
     return cuts
+
+
+@njit(cache=True)
+def _pause_has_just_lasted(level: Array, now: int, floor: float, ratio: float) -> bool:
+    """Whether `now` is exactly the `PAUSE`-th quiet frame in a row."""
+    quiet = 0
+    while quiet <= PAUSE and level[now - quiet] < _quiet_below(level, now - quiet, floor, ratio):
+        quiet += 1
+    return quiet == PAUSE
 
 
 @njit(cache=True)
@@ -121,7 +135,7 @@ def _period(signal: Array, end: int, shortest: int, longest: int) -> int:
             mismatch += weight * differences
             variance += weight * (squares - total * total / (2 * ((period + 1) // 2)))
         correlation = 1 - mismatch / variance if variance > 1e-6 else 0.0
-        margin = 0.1 if best_correlation > _MIN_CORRELATION and period > 1.4 * best else 0.0  # a multiple fits as well
-        if correlation > best_correlation + margin:
+        may_be_multiple = best_correlation > _MIN_CORRELATION and period > _MULTIPLE_RATIO * best
+        if correlation > best_correlation + _MULTIPLE_MARGIN * may_be_multiple:
             best, best_correlation = period, correlation
     return best if best_correlation > _MIN_CORRELATION else 0

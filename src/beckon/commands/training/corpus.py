@@ -16,6 +16,7 @@ from beckon.recognition import Recording, TrainingSet
 
 _SHORTEST_RUN = 10  # frames
 _SHORTEST_GESTURE_S, _LONGEST_GESTURE_S = 0.2, 15.0
+_LEAST_RECORDED = 0.7  # share of a labelled gesture that must lie in one run
 
 
 class GestureSpan(NamedTuple):
@@ -115,5 +116,5 @@ def _labelled(recording: Recording, t: Array) -> Iterator[GestureSpan]:
                 f"itself ({_SHORTEST_GESTURE_S:g} to {_LONGEST_GESTURE_S:g} s), or give a whole take as LABEL=PATH."
             )
         start, end = np.searchsorted(t, [span.start, span.end])
-        if end - start >= 0.7 * seconds * RATE_HZ:
+        if end - start >= _LEAST_RECORDED * seconds * RATE_HZ:
             yield GestureSpan(int(start), int(end), span.label)

@@ -25,12 +25,13 @@ Rows = NDArray[Any]  # indices, or a mask
 
 GESTURE, LOOK_ALIKE, EVERYDAY = range(3)  # where an example came from
 
-_FOLDS = 4
-_SAME, _DIFFERENT = 0.8, 0.6  # shares of movement that a cut has in common with a gesture; between them it is left out
+_FOLDS = 4  # of the cross-validation that calibrates the scores
+# Overlap with a gesture from which a cut is that gesture, and below which it is none. Between them it is left out.
+_POSITIVE_OVERLAP, _NEGATIVE_OVERLAP = 0.8, 0.6
 _ROWS_PER_GESTURE = 500  # with variants
 _OTHER_ROWS, _MOST_VARIANTS = 4000, 12  # rows of other movement, and variants of each one
 _DRAWN_ROWS, _BACKGROUND_ROWS = 6000, 12000  # rows at most, which bounds the time of training
-_DRAWN_WEIGHT = 0.25  # a made-up movement is weaker evidence than a recorded one
+_DRAWN_WEIGHT = 0.25  # of a made-up movement, against 1 for a recorded one
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,13 @@ class Examples:
     fold: Rows  # a person if there are several, else a repetition; an example and its variants share one
     weight: Array  # how many real movements each stands for
     gestures: int
+
+    @staticmethod
+    def join(blocks: Sequence[Examples]) -> Examples:
+        columns = zip(*((block.target, block.source, block.fold, block.weight) for block in blocks), strict=True)
+        target, source, fold, weight = map(np.concatenate, columns)
+        movements = Movements.join([block.movements for block in blocks])
+        return Examples(movements, target, source, fold, weight, blocks[0].gestures)
 
     def __len__(self) -> int:
         return len(self.target)
@@ -82,7 +90,7 @@ class Examples:
         return scores
 
 
-class _Cutting(NamedTuple):
+class _LabelledCut(NamedTuple):
     signal: Array
     target: int
     fold: int
@@ -90,34 +98,44 @@ class _Cutting(NamedTuple):
 
 
 def gather(runs: Sequence[Run], labels: Sequence[str], cutter: Cutter, rng: np.random.Generator) -> Examples:
-    none, channels = len(labels), cutter.channels
-    taught = list(_cuttings([run for run in runs if not run.background], labels, cutter))
-    blocks = []
+    none = len(labels)
+    return Examples.join(
+        [
+            *_taught([run for run in runs if not run.background], labels, cutter, rng),
+            *_recorded_background([run for run in runs if run.background], none, cutter, rng),
+            _drawn_background(none, cutter.channels, rng),
+        ]
+    )
+
+
+def _taught(runs: Sequence[Run], labels: Sequence[str], cutter: Cutter, rng: np.random.Generator) -> Iterator[Examples]:
+    """Each gesture's examples, and then the other movement in the same recordings."""
+    none, cuts = len(labels), list(_labelled_cuts(runs, labels, cutter))
     for target in range(none + 1):
-        own = [cutting for cutting in taught if cutting.target == target]
-        if own:
-            most = _other_rows(len(own)) if target == none else max(_ROWS_PER_GESTURE, 2 * len(own))
-            blocks.append(
-                _with_variants(_block(own, LOOK_ALIKE if target == none else GESTURE, none, channels), most, rng)
-            )
-    background = [
-        _Cutting(run.signal[a:b], none, run.person % _FOLDS)
-        for run in runs
-        if run.background
-        for a, b in cut_run(run, cutter)
-    ]
-    if background:
-        chosen = rng.permutation(len(background))[:_BACKGROUND_ROWS]
-        block = _block([background[i] for i in chosen], EVERYDAY, none, channels)
-        block = _with_variants(block, _other_rows(len(block)), rng)
-        weight = block.weight * len(background) / len(chosen)
-        blocks.append(replace(block, movements=worn_anyhow(block.movements, rng), weight=weight))
-    same = np.ones(_DRAWN_ROWS, int)
-    drawn = draw_everyday(_DRAWN_ROWS, channels, rng)
-    blocks.append(Examples(drawn, none * same, EVERYDAY * same, same.cumsum() % _FOLDS, _DRAWN_WEIGHT * same, none))
-    columns = ([getattr(block, name) for block in blocks] for name in ("target", "source", "fold", "weight"))
-    target_, source, fold, weight = map(np.concatenate, columns)
-    return Examples(Movements.join([block.movements for block in blocks]), target_, source, fold, weight, none)
+        if own := [cut for cut in cuts if cut.target == target]:
+            source = LOOK_ALIKE if target == none else GESTURE
+            rows = _other_rows(len(own)) if target == none else max(_ROWS_PER_GESTURE, 2 * len(own))
+            yield _with_variants(_as_examples(own, source, none, cutter.channels), rows, rng)
+
+
+def _recorded_background(runs: Sequence[Run], none: int, cutter: Cutter, rng: np.random.Generator) -> list[Examples]:
+    cuts = [_LabelledCut(run.signal[a:b], none, run.person % _FOLDS) for run in runs for a, b in cut_run(run, cutter)]
+    if not cuts:
+        return []
+    chosen = [cuts[i] for i in rng.permutation(len(cuts))[:_BACKGROUND_ROWS]]
+    block = _with_variants(_as_examples(chosen, EVERYDAY, none, cutter.channels), _other_rows(len(chosen)), rng)
+    return [replace(block, movements=worn_anyhow(block.movements, rng), weight=block.weight * len(cuts) / len(chosen))]
+
+
+def _drawn_background(none: int, channels: Channels, rng: np.random.Generator) -> Examples:
+    return Examples(
+        draw_everyday(_DRAWN_ROWS, channels, rng),
+        target=np.full(_DRAWN_ROWS, none),
+        source=np.full(_DRAWN_ROWS, EVERYDAY),
+        fold=np.arange(1, _DRAWN_ROWS + 1) % _FOLDS,
+        weight=np.full(_DRAWN_ROWS, _DRAWN_WEIGHT),
+        gestures=none,
+    )
 
 
 def cut_run(run: Run, cutter: Cutter) -> list[Piece]:
@@ -128,42 +146,42 @@ def cut_run(run: Run, cutter: Cutter) -> list[Piece]:
     return [(round(candidate.start * RATE_HZ), round(candidate.end * RATE_HZ) + 1) for candidate in candidates]
 
 
-def _cuttings(runs: Sequence[Run], labels: Sequence[str], cutter: Cutter) -> Iterator[_Cutting]:
+def _labelled_cuts(runs: Sequence[Run], labels: Sequence[str], cutter: Cutter) -> Iterator[_LabelledCut]:
     by_person = len({run.person for run in runs if run.gestures}) > 1
     seen: Counter[str] = Counter()
     for run in runs:
         cuts = cut_run(run, cutter)
-        total = np.concatenate([[0.0], (movement_level(run.signal) + 1e-6).cumsum()])
-        shared = np.array([[_overlap(total, cut, gesture) for cut in cuts] for gesture in run.gestures])
+        moved_so_far = np.concatenate([[0.0], (movement_level(run.signal) + 1e-6).cumsum()])
+        shared = np.array([[_overlap(moved_so_far, cut, gesture) for cut in cuts] for gesture in run.gestures])
         shared = shared.reshape(len(run.gestures), len(cuts))
         for gesture, following, overlaps in zip(run.gestures, [*run.gestures[1:], None], shared, strict=False):
-            pieces = [gesture[:2], *(cuts[i] for i in np.flatnonzero(overlaps >= _SAME))]
-            if following and _unbroken(gesture, following):  # live, a stroke may be cut at any phase
+            pieces = [gesture[:2], *(cuts[i] for i in np.flatnonzero(overlaps >= _POSITIVE_OVERLAP))]
+            if following and _back_to_back(gesture, following):  # live, a stroke may be cut at any phase
                 shifts = [(gesture.end - gesture.start) * sixth // 6 for sixth in range(1, 6)]
                 pieces += [(gesture.start + s, min(gesture.end + s, following.end)) for s in shifts]
             fold = (run.person if by_person else seen[gesture.label]) % _FOLDS
             seen[gesture.label] += 1
             yield from (
-                _Cutting(run.signal[a:b], labels.index(gesture.label), fold, 1 / len(pieces)) for a, b in pieces
+                _LabelledCut(run.signal[a:b], labels.index(gesture.label), fold, 1 / len(pieces)) for a, b in pieces
             )
         for number, (a, b) in enumerate(cuts):
-            if shared[:, number].max(initial=0) < _DIFFERENT and not _doubtful(run, a, b):
-                yield _Cutting(run.signal[a:b], len(labels), (run.person if by_person else number // 4) % _FOLDS)
+            if shared[:, number].max(initial=0) < _NEGATIVE_OVERLAP and not _may_be_gesture(run, a, b):
+                yield _LabelledCut(run.signal[a:b], len(labels), (run.person if by_person else number // 4) % _FOLDS)
 
 
-def _overlap(total: Array, cut: Piece, gesture: GestureSpan) -> float:
+def _overlap(moved_so_far: Array, cut: Piece, gesture: GestureSpan) -> float:
     """Intersection over union, weighed by movement, so that a label's quiet margins do not count."""
-    (a, b), (c, d) = cut, gesture[:2]
-    return float(max(total[min(b, d)] - total[max(a, c)], 0.0) / (total[max(b, d)] - total[min(a, c)]))
+    starts, ends = moved_so_far[[cut[0], gesture.start]], moved_so_far[[cut[1], gesture.end]]
+    return float(max(ends.min() - starts.max(), 0.0) / (ends.max() - starts.min()))
 
 
-def _unbroken(gesture: GestureSpan, following: GestureSpan) -> bool:
+def _back_to_back(gesture: GestureSpan, following: GestureSpan) -> bool:
     return following.label == gesture.label and following.start - gesture.end <= 1
 
 
-def _doubtful(run: Run, start: int, end: int) -> bool:
+def _may_be_gesture(run: Run, start: int, end: int) -> bool:
     """Whether a cut that matches no gesture may be one all the same: out of phase, or overlooked in a take."""
-    if any(_unbroken(one, two) and start < two.end and end > one.start for one, two in pairwise(run.gestures)):
+    if any(_back_to_back(one, two) and start < two.end and end > one.start for one, two in pairwise(run.gestures)):
         return True
     if run.take_of is None:
         return False
@@ -178,8 +196,8 @@ def _other_rows(cuts: int) -> int:
     return min(_OTHER_ROWS, _MOST_VARIANTS * cuts)
 
 
-def _block(cuttings: Sequence[_Cutting], source: int, gestures: int, channels: Channels) -> Examples:
-    signals, target, fold, weight = zip(*cuttings, strict=True)
+def _as_examples(cuts: Sequence[_LabelledCut], source: int, gestures: int, channels: Channels) -> Examples:
+    signals, target, fold, weight = zip(*cuts, strict=True)
     columns = (np.array(target), np.full(len(target), source), np.array(fold), np.array(weight))
     return Examples(Movements.of(signals, channels), *columns, gestures)
 

@@ -29,9 +29,10 @@ from beckon.imu import Array
 from beckon.models import Model
 from beckon.recognition import TrainingSet
 
-_QUIET_SHARE = 0.13  # of a faint gesture's mean level
-_QUIET_RATIO = 0.15  # of the recent peak
-_LOWEST_FLOOR = 0.08  # sensor noise
+# A gate's level is quiet below the larger of these.
+_QUIET_SHARE = 0.13  # share of a faint gesture's mean level
+_QUIET_RATIO = 0.15  # share of the recent peak
+_LOWEST_FLOOR = 0.08  # rad/s, or m/s² for the peaks gate: a sensor's noise
 _PEAK_OVER_FLOOR = 3.0  # a ratio: a cut must reach this many times the quiet level
 _QUICKEST, _SLOWEST = 0.5, 1.8  # lengths spotted, against the shortest and longest taught
 _SHORTEST_FRAMES = 8
@@ -141,16 +142,21 @@ def _fit_limits(runs: Sequence[Run], gate: Gate, name: str, earlier: Limits | No
 
 def _fit_network(runs: Sequence[Run], rng: np.random.Generator) -> Part:
     """Zhu and Sheng's spotting network, by back-propagation on as many gesture windows as others."""
-    pools: tuple[list[Array], list[Array], list[Array]] = ([], [], [])
+    in_gestures: list[Array] = []
+    between_gestures: list[Array] = []
+    in_background: list[Array] = []
     for run in runs:
         inside = np.zeros(len(run.signal), bool)
         for start, end, _ in run.gestures:
             inside[start + LAG : end + LAG] = True
         features = window_features(run.signal)
-        pools[0].append(features[inside])
-        pools[1 + run.background].append(features[~inside][:: 10 if run.background else 1])
-        pools[1].append(window_features(run.signal[:1]))  # a still hand, in case a take never rests
-    gestures, *others = (np.concatenate(pool) for pool in pools if pool)
+        in_gestures.append(features[inside])
+        if run.background:
+            in_background.append(features[::10])  # hours of it, in which neighbouring windows are alike
+        else:
+            between_gestures.append(features[~inside])
+        between_gestures.append(window_features(run.signal[:1]))  # a still hand, in case a take never rests
+    gestures, *others = (np.concatenate(pool) for pool in (in_gestures, between_gestures, in_background) if pool)
     drawn = [rng.choice(gestures, _GATE_ROWS), *(rng.choice(pool, _GATE_ROWS // len(others)) for pool in others)]
     rows = np.concatenate(drawn)
     mean, spread = rows.mean(axis=0), rows.std(axis=0) + 1e-6

@@ -12,9 +12,8 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from beckon.algorithms.repetitions import largest_family, peaks, period
-from beckon.algorithms.warping import read_at, sine_warp
+from beckon.algorithms.warping import read_at, sine_warp, stretch_by_mean
 from beckon.commands.channels import RATE_HZ
-from beckon.commands.movements import stretch
 from beckon.commands.spotting.cutting import LAG
 from beckon.commands.spotting.gates import activity
 from beckon.imu import Array
@@ -26,9 +25,13 @@ STILL = 0.15  # rad/s of activity: a hand held still
 MIN_CORRELATION = 0.55  # correlation between two performances of one gesture
 _SHORTEST_S, _LONGEST_S = 0.4, 8.0
 _SHORTEST_STROKE_S = 0.55  # anything quicker is a shake within a gesture
-_QUIET_SHARES = (0.15, 0.25, 0.4)  # of the take's typical level
+_QUIET_SHARES = (0.15, 0.25, 0.4)  # shares of the take's typical level, each tried as the level of a pause
+_BURST_PEAK, _MOVING, _ACTIVE_STROKE = 0.6, 0.5, 0.3  # likewise: what a burst, a frame and a stroke's mean must reach
+_STROKE_LENGTHS = (0.7, 1.35)  # the shortest and the longest stroke, in periods
+_LENGTH_RATIO, _BOUT_LENGTH_RATIO = 1.8, 1.5  # by which two repetitions, or a bout and the median bout, may differ
+_IN_BOUTS = 0.8  # share of the strokes that bouts must hold
 _HOLDS_S = (0.15, 0.5, 1.0)  # a gesture may hold still midway
-_BETTER_BY = 1.15  # a later way of cutting is a less usual one, and must be clearly better
+_BETTER_BY = 1.15  # a ratio of scores: a later way of cutting is a less usual one, and must be clearly better
 _ALONE = 0.4  # a lone movement agrees with nothing; this stands in for its correlation
 # Any two movements that raise and lower the arm correlate, so one far less alike than the rest is an outlier.
 _OUTLIER_MARGIN, _OUTLIER_RATIO = 0.12, 2.5  # of correlation; and times the usual shortfall from 1
@@ -75,7 +78,7 @@ def stroke_frames(signal: Array) -> int:
 
 def correlations(signals: Sequence[Array]) -> Array:
     """(n, n): the correlation of each pair of shapes, allowing either to run a little early or late."""
-    shapes = np.array([stretch(_weighted(signal), _SHAPE_FRAMES) for signal in signals])
+    shapes = np.array([stretch_by_mean(_weighted(signal), _SHAPE_FRAMES) for signal in signals])
 
     def warped(bend: float) -> Array:
         moved = read_at(shapes, sine_warp(_SHAPE_FRAMES, np.full((len(shapes), 1), bend)))
@@ -98,31 +101,33 @@ def _bursts(level: Array, quiet: float, typical: float, hold_s: float) -> list[P
     return [
         (max(int(run[0]) - 1, 0), min(int(run[-1]) + 2, len(level)))
         for run in runs
-        if _SHORTEST_S <= (run[-1] - run[0]) / RATE_HZ <= _LONGEST_S and level[run].max() > 0.6 * typical
+        if _SHORTEST_S <= (run[-1] - run[0]) / RATE_HZ <= _LONGEST_S and level[run].max() > _BURST_PEAK * typical
     ]
 
 
 def _strokes(signal: Array, level: Array, typical: float) -> list[Piece]:
     """Cut wherever the signal matches one of its own strokes, begun at its slowest moment."""
-    moving = np.flatnonzero(level > 0.5 * typical)
+    moving = np.flatnonzero(level > _MOVING * typical)
     stroke = stroke_frames(signal[moving[0] : moving[-1] + 1])
     if not stroke or len(signal) < 3 * stroke:
         return []
     windows = np.lib.stride_tricks.sliding_window_view(_weighted(signal), stroke, axis=0)
     shapes = unit((windows - windows.mean(axis=2, keepdims=True)).reshape(len(windows), -1))
-    active = np.convolve(level, np.ones(stroke) / stroke, "valid") > 0.3 * typical
+    active = np.convolve(level, np.ones(stroke) / stroke, "valid") > _ACTIVE_STROKE * typical
+    shortest, longest = (periods * stroke for periods in _STROKE_LENGTHS)
     best: list[int] = []
     for middle in np.quantile(moving, [0.3, 0.4, 0.5, 0.6]).astype(int).clip(0, len(shapes) - stroke):
-        match = active * (shapes @ shapes[middle + level[middle : middle + stroke].argmin()])
+        template = shapes[middle + level[middle : middle + stroke].argmin()]
+        match = active * (shapes @ template)
         starts: list[int] = []
         for peak in sorted(peaks(match).tolist(), key=lambda frame: -match[frame]):
-            if match[peak] > MIN_CORRELATION and all(abs(peak - other) > 0.7 * stroke for other in starts):
+            if match[peak] > MIN_CORRELATION and all(abs(peak - other) > shortest for other in starts):
                 starts.append(peak)
         best = max(best, sorted(starts), key=len)
     if len(best) < 3:
         return []
     ends = [*best[1:], len(signal) + stroke]
-    return [(a, b if b - a < 1.35 * stroke else a + stroke) for a, b in zip(best, ends, strict=True)]
+    return [(a, b if b - a < longest else a + stroke) for a, b in zip(best, ends, strict=True)]
 
 
 def _in_bouts(found: Repetitions, bursts: Sequence[Piece]) -> Repetitions:
@@ -131,8 +136,8 @@ def _in_bouts(found: Repetitions, bursts: Sequence[Piece]) -> Repetitions:
     lengths = np.log([end - start for start, end in bursts])
     if np.count_nonzero(held > 1) < 3:
         return found
-    bouts = (held > 1) & (np.abs(lengths - np.median(lengths[held > 1])) < np.log(1.5))
-    if bouts.sum() < 3 or held[bouts].sum() < 0.8 * len(found.pieces):
+    bouts = (held > 1) & (np.abs(lengths - np.median(lengths[held > 1])) < np.log(_BOUT_LENGTH_RATIO))
+    if bouts.sum() < 3 or held[bouts].sum() < _IN_BOUTS * len(found.pieces):
         return found
     pieces = [bursts[i] for i in np.flatnonzero(bouts).tolist()]
     rest_s = np.median([following[0] - piece[1] for piece, following in pairwise(pieces)]) / RATE_HZ
@@ -145,7 +150,8 @@ def _agreeing(signal: Array, movement: Array, pieces: Sequence[Piece]) -> Repeti
         return Repetitions()
     shares = np.array([movement[a:b].sum() for a, b in pieces]) / movement.sum()
     lengths = np.log([b - a for a, b in pieces])
-    alike = correlations([signal[a:b] for a, b in pieces]) * (np.abs(lengths[:, None] - lengths) < np.log(1.8))
+    as_long = np.abs(lengths[:, None] - lengths) < np.log(_LENGTH_RATIO)
+    alike = correlations([signal[a:b] for a, b in pieces]) * as_long
     alike[alike < MIN_CORRELATION] = 0
     medoid, family = largest_family(alike, shares)
     to_medoid = alike[medoid]

@@ -95,7 +95,7 @@ class CareNode(BeckonNode):
             self._policy.falls.on_event(
                 resident, first, report.fell_at, report.reason, self._wait_s(resident, first.end)
             )
-        elif any(kind == own.name for own in INTENT_KINDS) and resident in self.site.residents:
+        elif kind in INTENT_KINDS and resident in self.site.residents:
             for said in self.site.actions.interpret(resident, kind, report.events):
                 self._policy.hear(said)
         label, confidence = " ".join(e.label for e in report.events), min(e.confidence for e in report.events)

@@ -6,7 +6,7 @@ from typing import Any
 from beckon_ros import msg
 
 from beckon.care.outbox import FALLS, Outbox, Report
-from beckon.kinds import INTENT_KINDS, load_kind
+from beckon.kinds import INTENT_KINDS
 from beckon.nodes import topics
 from beckon.nodes.core.base import ERROR, OK, BeckonNode, Status
 from beckon.nodes.core.messages import detections, from_detection, to_detection
@@ -31,7 +31,7 @@ class Reporter:
 
     def add_if_urgent(self, kind: str, message: Any) -> None:
         """A fall or its outcome; or what asks for a carer, or would be a no after a fall."""
-        heard = utterances(self._node, kind, message) if load_kind(kind) in INTENT_KINDS else []
+        heard = utterances(self._node, kind, message) if kind in INTENT_KINDS else []
         if kind == FALLS or any(said.action == "alert" or said.answer == "no" for said in heard):
             self.add(result_as_report(kind, message))
 

@@ -24,4 +24,4 @@ def listen_to_residents(node: BeckonNode, hear: Callable[[Utterance], None]) -> 
             hear(said)
 
     for kind in INTENT_KINDS:
-        node.subscribe(topics.RESULTS[kind.name], partial(on_message, kind.name))
+        node.subscribe(topics.RESULTS[kind], partial(on_message, kind))

@@ -45,7 +45,7 @@ class RecognizerNode(BeckonNode, Generic[Result]):
         )
         self.results = self.publisher(self.result_topic())
         self._reporter = (
-            Reporter(self) if self.is_critical or (name == self.kind.name and self.kind in INTENT_KINDS) else None
+            Reporter(self) if self.is_critical or (name == self.kind.name and name in INTENT_KINDS) else None
         )
         self.set_up()
         self._warm: set[str] = set()

@@ -22,8 +22,7 @@ from beckon.behavior.situation import LATCHED_STOP_TOPIC, OPERATOR, STOP_TOPIC, 
 from beckon.care.alerts import fall_id
 from beckon.care.outbox import CALL_CARER, Report
 from beckon.devices.settings import ImuTopic
-from beckon.errors import BeckonError
-from beckon.files import staged
+from beckon.files import write_durably
 from beckon.imu.messages import stamp_seconds
 from beckon.nodes import topics
 from beckon.nodes.core.base import BeckonNode, Deployment
@@ -208,11 +207,10 @@ class BehaviorNode(BeckonNode):
         self._saved_stops = set(self._situation.stops)
         try:
             if self._saved_stops:
-                with staged(self._stop_file) as draft:
-                    draft.write_text(json.dumps(sorted(self._saved_stops)))
+                write_durably(self._stop_file, json.dumps(sorted(self._saved_stops)).encode())
             else:
                 self._stop_file.unlink(missing_ok=True)
-        except (BeckonError, OSError) as error:
+        except OSError as error:
             self.get_logger().error(f"The stop will not be as it is now after a restart: {error}")
 
 

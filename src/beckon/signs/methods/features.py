@@ -3,13 +3,13 @@
 import numpy as np
 
 from beckon.algorithms.arrays import Array32
-from beckon.algorithms.convolution import convolve, tap_frames
+from beckon.algorithms.convolution import as_kernels, convolve, pool_positive, random_weights, tap_frames
 from beckon.algorithms.warping import stretch
 from beckon.imu import GRAVITY, Array
 from beckon.signs.segments import AXES, RATE_HZ
 from beckon.signs.wrist import track
 
-FRAMES = 32
+FRAMES = 32  # a word phase is stretched to this length
 STATISTICS = 109  # the last so many features are statistics and the spectrum
 DILATIONS = (1, 2, 4)  # frames between a kernel's three taps
 
@@ -22,6 +22,12 @@ _PAIRS = np.tril_indices(AXES, -1)
 _LATE = (np.arange(FRAMES) + 0.5) / FRAMES
 _POOLING = (np.array([1 - _LATE, _LATE]) * 2 / FRAMES).astype(np.float32)
 
+# Above these sizes a channel grows with the logarithm: m/s², rad/s and m/s.
+_ACC_SCALE, _GYRO_SCALE, _SPEED_SCALE = 3.0, 1.0, 0.3
+# Weights against 1 for the velocity. Posture counts for little, since it varies much between signers.
+_READING_WEIGHT, _ROUGHNESS_WEIGHT, _POSTURE_WEIGHT, _STATISTICS_WEIGHT = 0.7, 0.4, 0.6, 0.4
+
+# The spectrum is a short-time Fourier transform with a Hann window, written as one matrix of cosines and sines.
 _WINDOW, _HOP = 24, 4  # frames
 _HZ = np.tile(np.arange(1.5, 25, 1.5), 2)
 _PHASES = 2 * np.pi * np.outer(_HZ, np.arange(_WINDOW)) / RATE_HZ + np.repeat([0, np.pi / 2], len(_HZ) // 2)[:, None]
@@ -36,11 +42,10 @@ _SPECTRUM_WEIGHT = 0.5  # of the log power, against 1 for the other statistics
 def random_kernels(sensors: int, rng: np.random.Generator) -> Array32:
     """(dilations, 3 taps × channels + 1, kernels); the last row is the bias."""
     channels = _SENSOR_CHANNELS * sensors + _FINGER_CHANNELS * (sensors - 1)
-    shape = (len(DILATIONS), 3, channels, _KERNELS)
-    chosen = rng.random((len(DILATIONS), 1, channels, _KERNELS)).argsort(axis=2) < _CHANNELS_PER_KERNEL
-    weights = rng.normal(size=shape) * chosen
-    weights[0, ..., ::2] -= weights[0, ..., ::2].mean(axis=0)  # these see change alone
-    flat = weights.reshape(len(DILATIONS), -1, _KERNELS)
+    reads = rng.random((len(DILATIONS), channels, _KERNELS)).argsort(axis=1) < _CHANNELS_PER_KERNEL
+    zero_mean = np.zeros((len(DILATIONS), _KERNELS), bool)
+    zero_mean[0, ::2] = True  # half of the shortest kernels
+    flat = as_kernels(random_weights(reads, 3, rng), zero_mean)
     flat /= np.linalg.norm(flat, axis=1, keepdims=True)
     return np.concatenate([flat, rng.normal(0, 0.5, (len(DILATIONS), 1, _KERNELS))], axis=1).astype(np.float32)
 
@@ -50,7 +55,7 @@ def describe(signals: Array, kernels: Array32) -> Array32:
     channels, statistics = _prepare(signals)
     response = convolve(channels[None], _TAPS, kernels[:, :-1])[:, 0]
     response += kernels[:, -1:]
-    halves = _POOLING @ np.maximum(response, 0, out=response)
+    halves = pool_positive(response, _POOLING)
     whole = (halves[:, 0, _TIMED:] + halves[:, 1, _TIMED:]) / 2
     return np.concatenate(
         [np.sqrt(halves[..., :_TIMED]).ravel(), np.sqrt(whole).ravel(), statistics, _spectrum(signals)]
@@ -105,16 +110,20 @@ def _sensor(signals: Array) -> tuple[Array, Array]:
     evenly = stretch(np.concatenate([up @ turns, own_velocity, signals], axis=1), FRAMES)
     upward, speed, readings = evenly[:, :3], evenly[:, 3:6], evenly[:, 6:]
     rising = (speed * upward).sum(axis=1)
-    out = np.empty((FRAMES, _SENSOR_CHANNELS))
-    out[:, 0:3] = 0.7 * _compress(readings[:, :3] - GRAVITY * upward, 3.0)
-    out[:, 3:6] = 0.7 * _compress(readings[:, 3:], 1.0)
-    out[:, 6:9] = _compress(speed, 0.3)
-    out[:, 9] = np.arcsinh(rising / 0.3)
-    out[:, 10] = np.arcsinh(np.sqrt(np.maximum((speed**2).sum(axis=1) - rising**2, 0.0)) / 0.3)
-    out[:, 11] = 0.7 * np.arcsinh((readings[:, 3:] * upward).sum(axis=1))
-    out[:, 12:18] = 0.4 * _roughness(signals)
-    out[:, 18:] = 0.6 * upward  # little, since posture varies much between signers
-    return out, upward
+    level_speed = np.sqrt(np.maximum((speed**2).sum(axis=1) - rising**2, 0.0))
+    acc, gyro = readings[:, :3] - GRAVITY * upward, readings[:, 3:]
+    yaw_rate = (gyro * upward).sum(axis=1)
+    channels = [
+        _READING_WEIGHT * _compress(acc, _ACC_SCALE),
+        _READING_WEIGHT * _compress(gyro, _GYRO_SCALE),
+        _compress(speed, _SPEED_SCALE),
+        np.arcsinh(rising / _SPEED_SCALE),
+        np.arcsinh(level_speed / _SPEED_SCALE),
+        _READING_WEIGHT * np.arcsinh(yaw_rate / _GYRO_SCALE),
+        _ROUGHNESS_WEIGHT * _roughness(signals),
+        _POSTURE_WEIGHT * upward,
+    ]
+    return np.column_stack(channels), upward
 
 
 def _postures(upward: Array) -> Array:
@@ -129,7 +138,7 @@ def _prepare(signals: Array) -> tuple[Array32, Array32]:
     statistics = np.concatenate((_statistics(watch), _postures(upward), [np.log(len(signals))]))
     if signals.shape[1] > AXES:
         ring, ring_upward = _sensor(signals[:, AXES:])
-        finger_turning = stretch(signals[:, AXES + 3 :] - watch[:, 3:], FRAMES)
-        channels = np.hstack((channels, ring, 2 * (ring_upward - upward), 0.7 * _compress(finger_turning, 1.0)))
+        finger_turning = _compress(stretch(signals[:, AXES + 3 :] - watch[:, 3:], FRAMES), _GYRO_SCALE)
+        channels = np.hstack((channels, ring, 2 * (ring_upward - upward), _READING_WEIGHT * finger_turning))
         statistics = np.concatenate((statistics, _postures(ring_upward)))
-    return channels.astype(np.float32), (0.4 * statistics).astype(np.float32)
+    return channels.astype(np.float32), (_STATISTICS_WEIGHT * statistics).astype(np.float32)

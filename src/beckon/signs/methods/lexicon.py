@@ -64,7 +64,7 @@ class Ranker:
         self.reset()
 
     def reset(self) -> None:
-        self._heard: deque[tuple[int, Array]] = deque(maxlen=_HISTORY_WORDS)
+        self._recent: deque[tuple[int, Array]] = deque(maxlen=_HISTORY_WORDS)
 
     def rank(self, signals: Array) -> Ranking | None:
         """None for a non-word."""
@@ -79,13 +79,13 @@ class Ranker:
 
     def adapt(self, ranking: Ranking, word: int) -> None:
         """Learn from a word of a finished sentence."""
-        self._heard.append((word, ranking.fits - _OWN_FIT * self._lexicon.similarities(word)))
+        self._recent.append((word, ranking.fits - _OWN_FIT * self._lexicon.similarities(word)))
 
     def _signer_bias(self, nearness: Array) -> Array | float:
-        """The mean bias of the words heard, most of all those that are near the present sign."""
-        if not self._heard:
+        """The mean bias of the recent words, most of all those that are near the present sign."""
+        if not self._recent:
             return 0.0
-        words, biases = map(np.array, zip(*self._heard, strict=True))
+        words, biases = map(np.array, zip(*self._recent, strict=True))
         weights = np.minimum(_MAX_WEIGHT / np.bincount(words)[words], 1)
         weights *= _MIN_WEIGHT + np.maximum(nearness[words], 0) ** 4
         return np.asarray(weights @ biases / (weights.sum() + _PRIOR_WEIGHT), dtype=np.float64)

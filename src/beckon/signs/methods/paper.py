@@ -1,6 +1,7 @@
 """The paper's method: the change-point fingerprint, pruning by cheap features, and ranking by DTW."""
 
 from collections.abc import Sequence
+from math import ceil
 from typing import ClassVar
 
 import numpy as np
@@ -13,17 +14,17 @@ from beckon.signs.methods.lexicon import Arrays, Indices
 from beckon.signs.segments import AXES, Segment
 from beckon.signs.wrist import upward
 
-FRAMES = 50
+FRAMES = 50  # a word phase is stretched to this length
 BAND = 10  # frames of warping
 
 _UNITS = np.array([4.0] * 3 + [2.0] * 3 + [0.5] * 3)  # m/s², rad/s and tilt that count alike
 _MOST_AVERAGED = 40  # examples in one barycentre
-_NON_WORD_CLUSTERS = 16
+_NON_WORD_CLUSTERS = 16  # of k-means
 _PEAK_SLACK = 3  # peaks more or fewer than any example had
 _LENGTH_SLACK = 1.7  # times longer or shorter
 _CHANCE = 0.45  # the similarity that warping finds between unrelated movements
 _FINGERPRINT_BAND = 5  # frames of warping
-_FINGERPRINT_PERCENTILE = 99
+_FINGERPRINT_PERCENTILE = 99  # of the examples' distances, which is the limit of a match
 
 
 class Fingerprint:
@@ -37,7 +38,7 @@ class Fingerprint:
         starts_and_ends = _shape(np.array([word.pauses for word in words])).swapaxes(0, 1)
         shapes, limits = [], []
         for examples in starts_and_ends:
-            shapes.append(dtw.barycentre(_spread(examples), _FINGERPRINT_BAND))
+            shapes.append(dtw.barycentre(_thinned(examples), _FINGERPRINT_BAND))
             distances = dtw.distances(shapes[-1], dtw.pack(examples), _FINGERPRINT_BAND)
             limits.append(max(np.percentile(distances, _FINGERPRINT_PERCENTILE), 1.0))
         return {"fingerprint": np.array(shapes), "fingerprint_limits": np.array(limits)}
@@ -70,7 +71,7 @@ class Templates:
 
     @staticmethod
     def learn_word(shared: Arrays, examples: Sequence[Array]) -> Arrays:
-        series = _spread(np.array([channels(signals) for signals in examples]))
+        series = _thinned(np.array([channels(signals) for signals in examples]))
         peaks, frames = [count_peaks(signals) for signals in examples], [len(signals) for signals in examples]
         return {
             "barycentre": (dtw.barycentre(scaled(series), BAND) * _units(series)).astype(np.float32),
@@ -124,5 +125,5 @@ def _shape(motion: Array) -> Array:
     return np.asarray(motion / (motion.max(axis=-1, keepdims=True) + 1e-9))[..., None]
 
 
-def _spread(examples: Array) -> Array:
-    return examples[:: -(-len(examples) // _MOST_AVERAGED)]
+def _thinned(examples: Array) -> Array:
+    return examples[:: ceil(len(examples) / _MOST_AVERAGED)]

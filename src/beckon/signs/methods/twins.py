@@ -14,7 +14,7 @@ from beckon.signs.methods.features import STATISTICS
 from beckon.signs.methods.lexicon import Arrays
 
 _RANK = 24  # directions kept of how a word varies
-_SHRINKAGE = 0.2  # of the mean variance
+_SHRINKAGE = 0.2  # share of the mean variance that is added to each feature's
 _MAX_LOG_ODDS = 6.0  # log odds; another device shifts the statistics, and must not overrule the rest
 
 

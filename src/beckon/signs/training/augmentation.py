@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from beckon.algorithms import quaternions as quat
+from beckon.algorithms.augmentation import remount
 from beckon.algorithms.warping import read_at, sine_warp, stretch
 from beckon.imu import GRAVITY, Array
 from beckon.imu.orientation import minimum_jerk_move
@@ -19,7 +19,8 @@ _TIMING = 0.05  # of the word's length
 _NOISE = np.array([0.03, 0.01])  # m/s², rad/s
 _MOVE_M, _SWING_RAD = 0.12, 0.4  # of a simulated transition between words
 
-_CROP_CHANCE, _LARGEST_CROP = (0.4, 0.25), (0.45, 0.25)  # at the start and at the end
+# At the start and at the end: the chance of a crop, and its largest share of the word's length.
+_CROP_CHANCE, _LARGEST_CROP = (0.4, 0.25), (0.45, 0.25)
 
 
 def vary(signals: Array, rng: np.random.Generator) -> Array:
@@ -35,8 +36,7 @@ def vary(signals: Array, rng: np.random.Generator) -> Array:
         linear = (sensor[:, :3] - GRAVITY * upward(sensor)) * np.exp(rng.normal(0, _AMPLITUDE, 3))
         gyro = sensor[:, 3:] * np.exp(rng.normal(0, _AMPLITUDE, 3)) / slower
         acc = linear + GRAVITY * upward(np.hstack([sensor[:, :3], gyro]))
-        turn = quat.rotate(quat.from_rotation_vector(mounting + rng.normal(0, _MOUNTING_RAD / 3, 3)), np.eye(3))
-        parts += [acc @ turn, gyro @ turn]
+        parts.append(remount(np.hstack([acc, gyro]), -mounting - rng.normal(0, _MOUNTING_RAD / 3, 3)))
     return np.hstack(parts)
 
 
@@ -58,7 +58,9 @@ def non_words(words: Sequence[Array], count: int, rng: np.random.Generator) -> l
 
 def _fidget(sensors: int, rng: np.random.Generator) -> Array:
     """Aimless movement of any length, speed and strength, in any posture."""
-    frames, smoothness, strength = int(rng.integers(15, 150)), np.exp(rng.uniform(0.3, 2)), np.exp(rng.uniform(-1.5, 1))
+    frames = int(rng.integers(15, 150))
+    smoothness = np.exp(rng.uniform(0.3, 2))  # frames
+    strength = np.exp(rng.uniform(-1.5, 1))  # rad/s
     noise = gaussian_filter1d(rng.normal(size=(sensors, frames, AXES)), smoothness, axis=1)
     noise *= strength / noise.std() * np.exp(rng.normal(0, 0.4, AXES)) * np.sqrt(np.hanning(frames))[:, None]
     up, parts = np.tile(rng.normal(size=3), (frames, 1)), []

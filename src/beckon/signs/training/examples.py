@@ -13,7 +13,7 @@ from beckon.signs.settings import SignSettings
 from beckon.signs.training.repetitions import find_repetitions
 from beckon.signs.vocabulary import UNKNOWN
 
-_LEAST_OVERLAP = 0.4  # for a candidate to stand for a labelled word
+_LEAST_OVERLAP = 0.4  # intersection over union, for a candidate to stand for a labelled word
 _MOST_OVERLAP = 0.3  # for it to be a non-word
 _MOST_EVERYDAY = 2000  # non-words from the background, so that they do not crowd out the transitions
 

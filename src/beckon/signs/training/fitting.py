@@ -20,9 +20,9 @@ from beckon.signs.training.places import learn_places
 from beckon.signs.vocabulary import METHODS, VIEWS, lexicons, prefixed, section
 
 _MOST_NON_WORDS = 2500  # segments, which bounds the time of training
-_MADE_UP_NON_WORDS = 500
-_ADVISED_EXAMPLES = 3
-_TOO_ALIKE = 0.6  # the fit of one word to another
+_MADE_UP_NON_WORDS = 500  # transitions, and as many fidgets
+_ADVISED_EXAMPLES = 3  # of each word
+_TOO_ALIKE = 0.6  # the fit of one word to another, from which the teacher is warned
 
 Words = Mapping[str, Sequence[Segment]]
 
@@ -124,7 +124,8 @@ def _advice(model: Model, words: Words) -> list[str]:
             )
         number = model.labels.index(label)
         for other in np.flatnonzero(lexicon.similarities(number) > _TOO_ALIKE).tolist():
-            if other < number or (other > number and model.labels[other] not in words):
+            is_named_later = other > number and model.labels[other] in words
+            if other != number and not is_named_later:
                 advice.append(
                     f"'{label}' is much like '{model.labels[other]}' to the sensors, and may be taken for it."
                 )

@@ -27,6 +27,7 @@ class Places(NamedTuple):
 
 def learn_places(passages: Sequence[Passage], labels: Sequence[str]) -> Places:
     first = {label: 2 * number for number, label in enumerate(labels)}
+    # The normal equations, normal @ places = totals, with a row for each word's start and one for its end.
     normal, totals = np.zeros((2 * len(labels),) * 2), np.zeros((2 * len(labels), 3))
     followed = []
     for sentence in (sentence for passage in passages for sentence in _sentences(passage)):

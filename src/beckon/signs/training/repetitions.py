@@ -10,7 +10,7 @@ from beckon.imu import Array
 from beckon.signs.methods.paper import channels, scaled, similarity
 from beckon.signs.segments import AXES, Segment
 
-_LEAST_SIMILARITY = 0.3  # between repetitions
+_LEAST_SIMILARITY = 0.3  # between repetitions, where 1 is equal and 0 unrelated
 _MOST_SEEDS = 60  # segments tried as the medoid, strongest first
 
 
@@ -27,7 +27,9 @@ def find_repetitions(takes: Sequence[Sequence[Segment]]) -> list[list[Segment]]:
     families = []
     for seed in np.argsort(-weights)[:_MOST_SEEDS]:
         alike = similarity(series[seed], packed) - np.abs(lengths - lengths[seed]) / 2
-        alike[seed] = np.sort(alike)[-2:][0]  # being like itself says nothing
+        alike[seed] = np.sort(alike)[-2:][
+            0
+        ]  # being like itself says nothing, so it counts as its nearest neighbour does
         gains = np.split(weights * np.where(alike > _LEAST_SIMILARITY, alike, 0), borders)
         families.append([_best_apart(take, gain) for take, gain in zip(takes, gains, strict=True)])
     family = max(families, key=lambda picks: sum(gain for gain, _ in picks))

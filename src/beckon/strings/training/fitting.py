@@ -18,11 +18,11 @@ from beckon.strings.templates import Gesture, from_model, to_model
 from beckon.strings.training.repetitions import find_repetitions
 from beckon.strings.wlcss import Matcher, Template
 
-_FEWEST_STEPS = 5
-_ADVISED_EXAMPLES = 3
-_POOR_SCORE = 0.35  # examples that usually score less against their own mean are not one gesture
+_FEWEST_STEPS = 5  # symbols in an example
+_ADVISED_EXAMPLES = 3  # of each gesture
+_POOR_SCORE = 0.35  # of 1: examples that usually score less against their own mean are not one gesture
 _LOWEST, _HIGHEST = 0.3, 0.7  # bounds on a threshold, as shares of the examples' usual score
-_TOO_ALIKE = 0.65  # of a gesture's usual reward, reached by another gesture's template
+_TOO_ALIKE = 0.65  # share of a gesture's usual reward, reached by another gesture's template
 
 
 @dataclass(eq=False)
@@ -107,7 +107,8 @@ def _mean_string(paths: Sequence[HandPath], encoding: Encoding) -> Template:
     x, y, z, cos, sin = np.mean(
         [stretched(np.vstack([path.vectors.T, np.cos(path.angles), np.sin(path.angles)])) for path in paths], axis=0
     )
-    return Template(*quantise(np.column_stack([x, y, z]), np.arctan2(sin, cos), encoding), (cos**2 + sin**2) ** 2)
+    steadiness = (cos**2 + sin**2) ** 2  # from the mean resultant length: 1 where the examples' rotations agree
+    return Template(*quantise(np.column_stack([x, y, z]), np.arctan2(sin, cos), encoding), steadiness)
 
 
 def _best_score(matcher: Matcher, path: HandPath) -> float:

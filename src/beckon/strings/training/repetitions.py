@@ -8,11 +8,14 @@ from beckon.algorithms.repetitions import largest_family
 from beckon.imu import Array
 from beckon.strings.paths import HandPath
 
-_HOME, _AWAY = 0.3, 0.55  # of the furthest that the hand usually goes
+_HOME, _AWAY = 0.3, 0.55  # shares of the hand's usual reach: nearer it has returned, and further it has left
 _LEAST_REACH_M = 0.1
 _REST_S = 0.25  # a step this slow began at a place where the hand stayed
 _MOST_LOOPS = 3  # through home in one repetition; a figure of eight has two
 _ALIKE = 0.3  # the mean distance between two repetitions, over their reach
+_MOST_HOMES = 8  # resting places tried as home, beside the first point
+_REPETITION_BONUS, _MOST_REWARDED = 0.1, 8  # share of the score for each repetition, and for how many
+_LONE_WEIGHT = 0.3  # of a single span's score
 _POINTS = 24  # a path is resampled to this many for comparing
 
 
@@ -23,7 +26,8 @@ def find_repetitions(path: HandPath) -> list[HandPath]:
     points = np.vstack([path.places[0] - path.vectors[0], path.places])
     rests = np.flatnonzero((path.end - path.start > _REST_S) | (path.displacements == 0))
     options = []
-    for home in points[[0, *rests[np.diff(rests, prepend=-2) > 1][:8]]]:
+    rest_starts = rests[np.diff(rests, prepend=-2) > 1]
+    for home in points[[0, *rest_starts[:_MOST_HOMES]]]:
         returns = _returns(points, home)
         for loops in range(1, _MOST_LOOPS + 1):
             options.append(_alike(points, list(pairwise(returns[::loops]))))
@@ -32,7 +36,8 @@ def find_repetitions(path: HandPath) -> list[HandPath]:
 
 def _score(spans: list[tuple[int, int]]) -> float:
     """The steps covered, with a bonus for more repetitions. A lone span may be the whole take, and counts least."""
-    return sum(last - first for first, last in spans) * (1 + 0.1 * min(len(spans), 8) if len(spans) > 1 else 0.3)
+    weight = 1 + _REPETITION_BONUS * min(len(spans), _MOST_REWARDED) if len(spans) > 1 else _LONE_WEIGHT
+    return weight * sum(last - first for first, last in spans)
 
 
 def _returns(points: Array, home: Array) -> list[int]:

@@ -1,4 +1,4 @@
-"""Activity recognition on people it was not trained on: `python -m benchmarks.activity`."""
+"""Activity recognition on people it was not trained on: `python -m benchmarks.activity [SECTION]...`."""
 
 import os
 import sys
@@ -8,12 +8,14 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from beckon.activity.day import summarize
 from beckon.activity.kind import KIND
 from beckon.activity.labels import GAITS, POSTURES, TRANSITIONS
 from beckon.evaluation.protocol import run_trials, split_by_person
 from beckon.evaluation.scoring import Trial, states
 from beckon.imu import Samples
-from beckon.recipes.activity import default_set, starter_people
+from beckon.recipes.activity import default_set, starter_people, watch_labels
+from beckon.recipes.starters import people_of
 from beckon.recognition import Recording, Span, TrainingSet
 
 
@@ -26,6 +28,10 @@ def data_folder():
 
 def each_sensor(take, change):
     return replace(take, sensors={name: change(samples) for name, samples in take.sensors.items()})
+
+
+def without_gyro(take):
+    return each_sensor(take, lambda samples: replace(samples, gyro=None))
 
 
 def turned(take, rotation):
@@ -76,7 +82,7 @@ CONDITIONS = {
         "walking first": walking_first,
         "shuffled, with holes": shuffled,
         "shuffled, butted together": lambda take, random: shuffled(take, random, 0.0),
-        "no gyroscope": lambda take, random: each_sensor(take, lambda samples: replace(samples, gyro=None)),
+        "no gyroscope": lambda take, random: without_gyro(take),
     },
     "activity/dsads": AS_RECORDED | ANY_MOUNTING | {"torso alone": trunk_alone},
 }
@@ -100,20 +106,84 @@ def trained(data, method):
     return KIND.build(KIND.train(data, method, KIND.settings()), method, KIND.settings())
 
 
-def main():
-    data = data_folder()
+def methods():
     for name, conditions in CONDITIONS.items():
-        everyone = TrainingSet(starter_people(data, [name]))
+        everyone = TrainingSet(starter_people(data_folder(), [name]))
         for method in KIND.methods:
             folds = [(trained(training, method), test.people) for training, test in split_by_person(everyone, 3)]
             for condition, change in conditions.items():
                 report(f"{name}, {method}, {condition}", folds, change)
-    recognizer = trained(default_set(data, lambda number: number % 3 != 1), "grammar")
+
+
+def shares(title, trials):
+    """For each label, what it was called."""
+    for score in states(trials).by_condition():
+        for label in sorted({label for label, _ in score.confusion}):
+            found = {name: count for (own, name), count in score.confusion.most_common() if own == label}
+            called = ", ".join(
+                f"{name or 'nothing'} {count / sum(found.values()):.3f}" for name, count in found.items()
+            )
+            print(f"{title}, {label} ({sum(found.values()) / 10:.0f} s), {score.condition}: {called}", flush=True)
+
+
+def patients():
+    """The starter, which was trained on none of them."""
+    for name in ("activity/stroke", "activity/mobilised", "activity/daphnet"):
+        takes = [take for person in people_of(data_folder(), [name], None) for take in person]
+        shares(name, run_trials(KIND.recognizer(), [Trial(take) for take in takes if "waist" in take.sensors]))
+
+
+def starter():
+    """The starter's recipe less a third of the people, on that third."""
+    data, tested = data_folder(), lambda number: number % 3 == 1
+    recognizer = trained(default_set(data, lambda number: not tested(number)), "grammar")
     for name in (*CONDITIONS, "falls/sisfall", "falls/umafall"):
-        folds = [(recognizer, starter_people(data, [name], lambda number: number % 3 == 1))]
-        report(f"starter's recipe less a third of the people, {name}", folds, *AS_RECORDED.values())
-    report("the same, waist alone", folds, trunk_alone)
+        report(name, [(recognizer, starter_people(data, [name], tested))], *AS_RECORDED.values())
+    report("the same, waist alone", [(recognizer, starter_people(data, [name], tested))], trunk_alone)
+    rises(
+        run_trials(recognizer, [Trial(t) for person in starter_people(data, ["activity/hapt"], tested) for t in person])
+    )
+    for name in ("background/wisdm", "falls/weda", "background/smartfall-wrist"):
+        takes = [whole_take(take) for person in people_of(data, [name], ["wrist"], tested) for take in person]
+        takes = [take for take in takes if take.labels]
+        shares(f"{name}, a watch", run_trials(recognizer, [Trial(take) for take in takes]))
+        if name == "background/wisdm":
+            shares("the same, no gyroscope", run_trials(recognizer, [Trial(without_gyro(take)) for take in takes]))
+
+
+def whole_take(take):
+    """With the recipe's label, but uncut."""
+    labels, t = watch_labels(take).labels, take.sensors["wrist"].t
+    return replace(take, labels=[Span(10, t[-1] - 5, labels[0].label)] if labels and "wisdm" in take.name else labels)
+
+
+def rises(trials):
+    """How soon a rise from a seat is known, how well it is timed, and how often one is announced in vain."""
+    delays, errors, false, hours = [], [], 0, 0.0
+    for trial in trials:
+        events = [event for event in trial.events if event.label == "sit_to_stand"]
+        bouts = [bout for bout in summarize(trial.events, [], 0, np.inf).bouts if bout.label == "sit_to_stand"]
+        for start, end, label in trial.recording.labels:
+            if label == "sit_to_stand":
+                delays += [event.at - start for event in events if start - 1 < event.start < end][:1]
+                errors += [bout.end - bout.start - (end - start) for bout in bouts if start - 1 < bout.start < end]
+            elif label == "sitting":
+                false, hours = false + sum(start < e.start < end - 1 for e in events), hours + (end - start) / 3600
+    print(
+        f"{len(delays)} rises known after {np.median(delays):.1f} s; {false} false in {60 * hours:.0f} min of sitting"
+    )
+    print(f"their duration is off by {np.mean(errors):+.2f} s on average, and {np.std(errors):.2f} s either way")
+
+
+def run_sections(*sections):
+    """Those named on the command line, or else all."""
+    named = {section.__name__: section for section in sections}
+    if unknown := set(sys.argv[1:]) - set(named):
+        sys.exit(f"No section is named {', '.join(unknown)}. Choose from: {', '.join(named)}.")
+    for name in sys.argv[1:] or named:
+        print(f"\n== {name}", flush=True)
+        named[name]()
 
 
 if __name__ == "__main__":
-    main()
+    run_sections(patients, starter, methods)

@@ -3,7 +3,6 @@
 Every figure comes from people, or for enrolment from takes, that the model was not trained on.
 """
 
-import sys
 import time
 from dataclasses import replace
 from functools import cache
@@ -20,6 +19,7 @@ from beckon.evaluation.protocol import run_trials, split_by_person
 from beckon.evaluation.scoring import Trial, spotting
 from beckon.imu.samples import slices
 from beckon.recognition import TrainingSet, recognize
+from benchmarks.activity import run_sections
 from benchmarks.commands_data import (
     at_rate,
     everyday,
@@ -251,11 +251,5 @@ def speed():
     print(f"enrolment from three takes: {time.process_time() - began:.1f} s")
 
 
-SECTIONS = {s.__name__: s for s in (robustness, calibration, other_sensors, enrolment, phones, context, speed, methods)}
-
 if __name__ == "__main__":
-    if unknown := set(sys.argv[1:]) - set(SECTIONS):
-        sys.exit(f"No section is named {', '.join(unknown)}. Choose from: {', '.join(SECTIONS)}.")
-    for section in sys.argv[1:] or SECTIONS:
-        print(f"\n== {section}")
-        SECTIONS[section]()
+    run_sections(robustness, calibration, other_sensors, enrolment, phones, context, speed, methods)

@@ -3,4 +3,4 @@
 string resident
 bool is_protected # a sound, worn sensor was heard and judged within the last seconds
 string cause      # why not, in a carer's words
-string detail     # the same for whoever mends it
+string detail     # the same for whoever mends it; or, for someone who is protected, what makes that less sure

@@ -12,8 +12,8 @@ from scipy.spatial.transform import Rotation
 
 from beckon.activity.kind import KIND
 from beckon.activity.labels import DERIVED, GAITS, POSTURES, TRANSITIONS
+from beckon.activity.methods.decoder import FixedLagDecoder
 from beckon.activity.methods.features import describe
-from beckon.activity.methods.grammar import FixedLagDecoder
 from beckon.activity.methods.upright import Upright
 from beckon.errors import BeckonError
 from beckon.evaluation.scoring import Trial, states
@@ -57,7 +57,7 @@ class TestContract(RecognizerContract):
 def test_every_activity_is_reported_in_order():
     events = run(DAY.sensors)
     assert {event.label for event in events} == {*POSTURES, *TRANSITIONS, *GAITS, *DERIVED}
-    lasting = [event.label for event, following in pairwise(events) if following.start > event.start]
+    lasting = [event.label for event, following in pairwise(events) if following.start > event.start + 0.5]
     assert [label for label in lasting if label not in DERIVED] == [span.label for span in DAY.labels]
     assert lasting[lasting.index("upstairs") - 1 :][:3] == ["level_to_stairs", "upstairs", "stairs_to_level"]
 

@@ -78,5 +78,5 @@ def test_a_refusal_writes_nothing(beckon, day, tmp_path):
 
 
 def test_a_label_stays_text_in_a_spreadsheet(tmp_path):
-    _write_csv(tmp_path / "day.csv", Day([Span(0, 5, "=1+1")], []), _Clock(0))
+    _write_csv(tmp_path / "day.csv", Day([Span(0, 5, "=1+1")], []), {}, _Clock(0))
     assert {row["label"] for row in csv.DictReader((tmp_path / "day.csv").read_text().splitlines())} == {"'=1+1"}

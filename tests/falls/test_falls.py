@@ -8,6 +8,7 @@ from beckon.errors import BeckonError
 from beckon.evaluation.protocol import run_trials
 from beckon.evaluation.scoring import Trial, falls
 from beckon.falls.kind import KIND
+from beckon.falls.recognizer import FallRecognizer
 from beckon.imu import Samples
 from beckon.imu.samples import slices
 from beckon.recognition import TrainingSet, recognize
@@ -131,3 +132,16 @@ def test_the_starter_on_real_people_and_a_device_that_it_never_met(shared):
     assert figures["sensitivity"] >= 0.97
     assert figures["specificity"] >= 0.98
     assert figures["extra_per_fall"] <= 0.01
+
+
+def test_walking_away_after_a_fall_out_of_bed_is_getting_up():
+    found = run(simulate_body([("lying", 8), ("fall", 6), ("walking", 14)]).sensors["waist"])
+    assert [event.label for event in found] == ["fall", "got_up"]
+    assert found[1].start > 15
+
+
+def test_lying_on_the_floor_as_one_lay_in_bed_is_not_getting_up():
+    waist = simulate_body([("walking", 10), ("lying", 12), ("fall", 6)]).sensors["waist"]
+    rolled_over = Samples.concatenate([waist, waist.between(16, 21).shifted(12)])
+    recognizer = FallRecognizer(KIND.load(), KIND.settings(), live=True)
+    assert [event.label for event in recognizer.feed({"waist": rolled_over})] == ["fall"]

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from bisect import bisect_right
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
+from statistics import median
 from typing import NamedTuple
 
-from beckon.activity.labels import UNKNOWN
+from beckon.activity.labels import AT_REST, UNKNOWN
+from beckon.activity.mobility import Mobility, Walk, mobility, rise_durations
+from beckon.heart_rate import Pulse
 from beckon.imu.quality import Fault
 from beckon.recognition import Event, Span
 
-_INACTIVE = ("sitting", "lying", "sit_to_lie", "lie_to_sit")
+_INACTIVE = (*AT_REST, "sit_to_lie", "lie_to_sit")
 
 
 class Fall(NamedTuple):
@@ -25,6 +29,7 @@ class Day:
     bouts: Sequence[Span]  # end to end over the whole recording
     falls: Sequence[Fall]
     faults: Mapping[str, float] = field(default_factory=dict)  # s of `unknown`, by what was wrong with the sensor
+    walks: Sequence[Walk] = ()
 
     @property
     def seconds(self) -> dict[str, float]:
@@ -41,17 +46,32 @@ class Day:
     @property
     def sit_to_stand_s(self) -> list[float]:
         """How long each rise from a seat took."""
-        return [bout.end - bout.start for bout in self.bouts if bout.label == "sit_to_stand"]
+        return rise_durations(self.bouts)
+
+    @property
+    def mobility(self) -> Mobility:
+        return mobility(self.walks, self.bouts)
+
+    def heart_rates(self, pulses: Iterable[Pulse]) -> dict[str, float]:
+        """The median in each activity. Time without sound data, as when the watch is off, has none."""
+        starts, found = [bout.start for bout in self.bouts], defaultdict(list)
+        for pulse in pulses:
+            bout = self.bouts[bisect_right(starts, pulse.t) - 1]
+            if pulse.is_measured and bout.start <= pulse.t < bout.end and bout.label != UNKNOWN:
+                found[bout.label].append(pulse.bpm)
+        return {label: median(rates) for label, rates in found.items()}
 
     @property
     def longest_inactivity(self) -> Span | None:
-        """The longest time spent sitting or lying without standing up. Time without data is never counted in."""
+        """The longest time spent at rest without standing up. Time without data is never counted in."""
         rests = [list(run) for rest, run in groupby(self.bouts, lambda bout: bout.label in _INACTIVE) if rest]
         spans = (Span(rest[0].start, rest[-1].end, "inactive") for rest in rests)
         return max(spans, key=lambda span: span.end - span.start, default=None)
 
 
-def summarize(activities: Sequence[Event], falls: Iterable[Event], start: float, end: float) -> Day:
+def summarize(
+    activities: Sequence[Event], falls: Iterable[Event], start: float, end: float, walks: Sequence[Walk] = ()
+) -> Day:
     """`start` and `end` are those of the recording, in whose seconds the events are."""
     labels = [UNKNOWN, *(event.label for event in activities)]
     edges = [start, *(min(max(event.start, start), end) for event in activities), end]
@@ -68,7 +88,7 @@ def summarize(activities: Sequence[Event], falls: Iterable[Event], start: float,
         if event.label == UNKNOWN and ends - begins >= 1:
             reason = getattr(event, "reason", "") or Fault.NO_DATA.value
             faults[reason] = faults.get(reason, 0.0) + ends - begins
-    return Day(bouts, _with_outcomes(falls), faults)
+    return Day(bouts, _with_outcomes(falls), faults, walks)
 
 
 def _with_outcomes(events: Iterable[Event]) -> list[Fall]:

@@ -1,17 +1,23 @@
 """Activity as a kind of recogniser."""
 
-from beckon.activity.labels import LEGS, TRUNKS
+from beckon.activity.labels import LEGS, TRUNKS, WATCH
 from beckon.activity.settings import ActivitySettings
-from beckon.models import Model
+from beckon.models import Model, with_part
 from beckon.recognition import InGraph, Kind, Recognizer, TrainingSet
 
 
 def _build(model: Model, method: str, settings: ActivitySettings) -> Recognizer:
     from beckon.activity.methods.default import DefaultMethod
     from beckon.activity.methods.paper import PaperMethod
+    from beckon.activity.methods.watch import WatchMethod
     from beckon.activity.recognizer import ActivityRecognizer
+    from beckon.activity.sensors import TrunkOrWatch
 
-    return ActivityRecognizer((PaperMethod if method == "paper" else DefaultMethod)(model, settings), settings)
+    def build_watch() -> ActivityRecognizer:
+        return ActivityRecognizer(WatchMethod(with_part(model, [WATCH]), settings), settings)
+
+    trunk = PaperMethod(model, settings) if method == "paper" else DefaultMethod(with_part(model, TRUNKS), settings)
+    return TrunkOrWatch(ActivityRecognizer(trunk, settings), build_watch)
 
 
 def _train(data: TrainingSet, method: str, settings: ActivitySettings) -> Model:
@@ -24,10 +30,12 @@ def _train(data: TrainingSet, method: str, settings: ActivitySettings) -> Model:
 KIND = Kind(
     name="activity",
     methods=("grammar", "paper"),
-    placements=(*TRUNKS, *LEGS),
+    placements=(*TRUNKS, WATCH, *LEGS),
     settings=ActivitySettings,
     build=_build,
     scoring="states",
     train=_train,
-    graph=InGraph("beckon/activities", "Activity", kept=True, needs_one_of=TRUNKS, by_default=True),
+    graph=InGraph(
+        "beckon/activities", "Activity", kept=True, needs_one_of=(*TRUNKS, WATCH), fallbacks=(WATCH,), by_default=True
+    ),
 )

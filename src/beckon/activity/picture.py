@@ -13,10 +13,12 @@ from beckon.activity.labels import DERIVED, GAITS, TRANSITIONS, UNKNOWN
 _CHANGING = "changing"
 _COLOURS = {
     **dict.fromkeys(reversed(GAITS), "#009e73"),
+    "active": "#e69f00",
     "standing": "#e69f00",
     _CHANGING: "#cc79a7",
     "sitting": "#56b4e9",
     "lying": "#0072b2",
+    "resting": "#56b4e9",
     UNKNOWN: "#999999",
 }
 _ALARM = "#c0272d"

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from beckon.activity.labels import GAITS, LEVEL_TO_STAIRS, STAIRS, STAIRS_TO_LEVEL, TRUNKS, UNKNOWN
+from beckon.activity.labels import GAITS, LEVEL_TO_STAIRS, STAIRS, STAIRS_TO_LEVEL, UNKNOWN
 from beckon.activity.settings import ActivitySettings
 from beckon.activity.windows import Break, Windower, Windows
 from beckon.imu import Chunk
@@ -33,6 +33,10 @@ class Change(NamedTuple):
 
 class ActivityMethod(Protocol):
     @property
+    def leads(self) -> Sequence[str]:
+        """It needs a sensor at one of these placements."""
+
+    @property
     def legs(self) -> Collection[str]:
         """The leg placements it can use."""
 
@@ -50,8 +54,8 @@ class ActivityRecognizer:
     """Adds what no method learns: the stair transitions, `unknown` without sound data, and news of the leg sensor."""
 
     def __init__(self, method: ActivityMethod, settings: ActivitySettings) -> None:
-        self._method, self._windower = method, Windower(method.legs, settings)
-        self._screen = Screen((*TRUNKS, *method.legs))
+        self._method, self._windower = method, Windower(method.leads, method.legs, settings)
+        self._screen = Screen((*method.leads, *method.legs))
         self.reset()
 
     def reset(self) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from math import isnan
 
@@ -10,7 +10,6 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from beckon.activity.labels import TRUNKS
 from beckon.activity.settings import ActivitySettings
 from beckon.imu import Array, Chunk
 from beckon.imu.alignment import AlignedFrames, Aligner
@@ -19,8 +18,11 @@ RATE_HZ = 25.0
 HOP = 5  # samples between windows
 STEP_S = HOP / RATE_HZ
 BEFORE = 70  # samples of history: 2.8 s holds most of a slow rise from a chair
-AFTER = 40  # samples of look-ahead: 1.6 s, which every decision waits for
+AFTER = 40  # samples of look-ahead: 1.6 s
 LENGTH = BEFORE + AFTER
+EARLY = (
+    AFTER // HOP - 1
+)  # windows ahead of its own instant that a window gives early evidence of: to 0.2 s before its end
 
 _MOST_MISSING = LENGTH // 3  # a sensor that lacks more of a window is left out of it
 _TRUNK_SILENCE_S = 3.0  # of leg data with no trunk data; longer than a radio's bursts
@@ -34,7 +36,7 @@ class Windows:
     t: Array  # (windows,) s: the instants
     seen: Array  # (windows,) s: the newest sample seen when each was complete
     starts: NDArray[np.int64]  # (windows,) the first row of each in `motion`
-    trunk: str
+    trunk: str  # the lead sensor's placement
     motion: dict[str, Array]  # placement: (rows, 6) acceleration and angular velocity, NaN where missing
     legs: list[str | None]  # the leg sensor that covers each window
 
@@ -48,10 +50,10 @@ class Break:
 
 
 class Windower:
-    """Cuts the stream into windows. The trunk sensor is the first one heard, until it falls silent."""
+    """Cuts the stream into windows. It follows the first of `leads` that is heard, until that falls silent."""
 
-    def __init__(self, legs: Collection[str], settings: ActivitySettings) -> None:
-        self._legs, self._settings = tuple(legs), settings
+    def __init__(self, leads: Sequence[str], legs: Collection[str], settings: ActivitySettings) -> None:
+        self._leads, self._legs, self._settings = leads, tuple(legs), settings
         self.reset()
 
     def reset(self) -> None:
@@ -67,8 +69,8 @@ class Windower:
 
     def feed(self, chunk: Chunk) -> list[Windows | Break]:
         # A leg sensor that leaves gravity out is of no use, and must not stop the trunk's.
-        chunk = {name: samples for name, samples in chunk.items() if name in TRUNKS or samples.acc is not None}
-        pieces = self._watch_trunk(chunk)
+        chunk = {name: samples for name, samples in chunk.items() if name in self._leads or samples.acc is not None}
+        pieces = self._notice_silence(chunk)
         if self._aligner is None or (np.isnan(self._since) and not len(chunk.get(self._trunk, ()))):
             pieces += self._choose_trunk(chunk)
         if self._aligner:
@@ -80,7 +82,7 @@ class Windower:
         pieces = [piece for frames in (self._aligner.flush() if self._aligner else ()) for piece in self._cut(frames)]
         return pieces + self._end_run(forget=False)
 
-    def _watch_trunk(self, chunk: Chunk) -> list[Windows | Break]:
+    def _notice_silence(self, chunk: Chunk) -> list[Windows | Break]:
         """End the run when only the other sensors are heard. Their own clock times it, so a slow link is no silence."""
         others = [samples.t[-1] for name, samples in chunk.items() if name != self._trunk and len(samples)]
         clock = max(others, default=np.nan)
@@ -91,8 +93,8 @@ class Windower:
         return []
 
     def _choose_trunk(self, chunk: Chunk) -> list[Windows | Break]:
-        heard = [name for name in TRUNKS if len(chunk.get(name, ()))]
-        trunk = min(heard, key=lambda name: chunk[name].t[0], default=self._trunk or TRUNKS[0])
+        heard = [name for name in self._leads if len(chunk.get(name, ()))]
+        trunk = min(heard, key=lambda name: chunk[name].t[0], default=self._trunk or self._leads[0])
         if trunk == self._trunk:
             return []
         self._trunk, limits = trunk, self._settings

@@ -6,6 +6,7 @@ Transitions are indexed [from, to]. The single steps are public, for decoders th
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
+from numba import njit
 
 from beckon.algorithms.arrays import Array, Indices
 
@@ -46,10 +47,15 @@ def forward_backward(log_emissions: Sequence[Array], log_transitions: Sequence[A
     return beliefs
 
 
+@njit(cache=True)
 def viterbi_step(scores: Array, log_transitions: Array) -> tuple[Array, Indices]:
     """From the log score of the best path to each state: that to each next state, and the state it comes from."""
-    routes = scores[:, None] + log_transitions
-    return routes.max(axis=0), routes.argmax(axis=0)
+    best, came_from = np.full(log_transitions.shape[1], -np.inf), np.zeros(log_transitions.shape[1], np.intp)
+    for before in range(len(scores)):
+        for state in range(len(best)):
+            if scores[before] + log_transitions[before, state] > best[state]:
+                best[state], came_from[state] = scores[before] + log_transitions[before, state], before
+    return best, came_from
 
 
 def viterbi(transitions: Array, likelihoods: Sequence[Array]) -> list[int]:

@@ -8,6 +8,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 
 import numpy as np
+from numba import njit
 
 from beckon.algorithms.arrays import Array, Indices
 
@@ -49,6 +50,30 @@ def period(series: Array, shortest: float, longest: int) -> int:
         return 0
     heights = autocorrelation[lags]
     return int(lags[heights >= _FUNDAMENTAL * heights.max()][0])
+
+
+@njit(cache=True, fastmath=True)
+def repeats_itself(series: Array, frames: int, shortest: int, longest: int) -> float:
+    """How well the last `frames` of (n, channels) match those one period earlier, for the best period in the limits.
+
+    It is 1 for an exact repeat, and about 0 for none. A drift or one lone swing matches at short lags too, so a period
+    counts only after a lag at which the match was lost.
+    """
+    end, channels = series.shape
+    variance = 0.0
+    for channel in range(channels):
+        variance += series[end - frames :, channel].var() * frames
+    values, best, was_lost = series.ravel(), 0.0, False
+    newest = values[(end - frames) * channels :]
+    for lag in range(1, min(longest, end - frames) + 1):
+        earlier, mismatch = values[(end - frames - lag) * channels :], 0.0
+        for i in range(len(newest)):
+            mismatch += (newest[i] - earlier[i]) ** 2
+        match = 1 - mismatch / (2 * variance + 1e-9)
+        was_lost = was_lost or match < 0
+        if was_lost and lag >= shortest:
+            best = max(best, match)
+    return best
 
 
 def peaks(values: Array) -> Indices:

@@ -4,10 +4,10 @@ import math
 import sqlite3
 import time
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from beckon.care.protection import FRESH_S
@@ -17,7 +17,8 @@ Json = dict[str, Any]
 
 _TIMELINE_STEPS = 96  # bars, each a quarter of an hour once the day is full
 _TIMELINE_KEPT_S = 3.0  # spares the store a day's query at every update
-_RESTING = ("lying", "sitting", "standing", "unknown")
+_HEART_RATE_FRESH_S = 60.0
+_STILL = ("lying", "sitting", "resting", "standing", "active", "unknown")  # the rest is drawn as moving
 _UNKNOWN_PROTECTION = {
     "is_protected": False,
     "cause": "The alert service is not watching over them.",
@@ -32,6 +33,9 @@ class ResidentCard:
     place: str | None
     follows_activity: bool
     teachable: bool
+    activity_sensors: Sequence[str] = ("waist", "torso")
+    heart_rate_wearable: str | None = None  # while it has failed or is not worn, no heart rate is shown
+    has_heart_limits: bool = False
 
 
 @dataclass
@@ -86,9 +90,12 @@ class Dashboard:
         wearables = [{"placement": p, **(self._fresh("wearable", resident, p) or silent)} for p in card.placements]
         shown: Json = {"id": resident, **vars(card), "wearables": wearables, "activity": "unknown", "results": []}
         shown["protection"] = self._fresh("protection", resident) or _UNKNOWN_PROTECTION
+        is_off = any(w["level"] == 2 for w in wearables if w["placement"] == card.heart_rate_wearable)
+        heart_rate = self._fresh("heart_rate", resident, within_s=_HEART_RATE_FRESH_S)
+        shown["heart_rate"] = heart_rate["bpm"] if heart_rate and not is_off else None
         with suppress(sqlite3.Error, OSError):  # the care node reports a failing store
             latest = self.store.events(resident, "activity", 0, 1)
-            if latest and any(w["level"] < 2 for w in wearables if w["placement"] in ("waist", "torso")):
+            if latest and any(w["level"] < 2 for w in wearables if w["placement"] in card.activity_sensors):
                 shown["activity"] = latest[0].label
             shown["results"] = [result for kind in self.captions for result in self._latest(resident, kind)]
             shown["timeline"] = self._timeline(resident) if card.follows_activity else None
@@ -108,6 +115,8 @@ class Dashboard:
             if timeline:
                 falls = self.store.events(resident, "falls", midnight)
                 timeline["falls"] = [event.start for event in falls if event.label == "fall"]
+                today = self.store.days(resident, date.today()).get(date.today())
+                timeline["mobility"] = today and today._asdict()
             self._timelines[resident] = time.monotonic(), timeline
         return timeline
 
@@ -121,7 +130,7 @@ def day_timeline(events: list[StoredEvent], midnight: float, now: float) -> Json
     steps: list[dict[str, float]] = [{} for _ in range(_TIMELINE_STEPS)]
     totals: Counter[str] = Counter()
     for event, until in zip(events, [*(later.start for later in events[1:]), now], strict=True):
-        label = event.label if event.label in _RESTING else "moving"
+        label = event.label if event.label in _STILL else "moving"
         first, last = (max(event.start, start) - start) / step, (min(until, now) - start) / step
         for index in range(int(first), min(math.ceil(last), _TIMELINE_STEPS)):
             steps[index][label] = steps[index].get(label, 0.0) + min(last, index + 1) - max(first, index)

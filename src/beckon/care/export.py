@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from itertools import chain
 
+from beckon.activity.mobility import Mobility
 from beckon.care.store import Store
 from beckon.files import as_text
 
@@ -36,3 +37,22 @@ def alerts_csv(store: Store, names: Mapping[str, str]) -> Iterator[str]:
         for a in store.alerts()
     )
     return _lines(chain([("raised", "resident", "kind", "text", "since", "state", "closed")], rows))
+
+
+def mobility_csv(store: Store, names: Mapping[str, str]) -> Iterator[str]:
+    rows = (
+        (day.isoformat(), name, *("" if figure is None else round(figure, 1) for figure in mobility))
+        for resident, name in names.items()
+        for day, mobility in store.days(resident).items()
+    )
+    return _lines(chain([("day", "resident", *Mobility._fields)], rows))
+
+
+def heart_rates_csv(store: Store, names: Mapping[str, str]) -> Iterator[str]:
+    rows = (
+        (_local(minute), names.get(resident, resident), round(bpm)) for resident, minute, bpm in store.all_heart_rates()
+    )
+    return _lines(chain([("minute", "resident", "bpm")], rows))
+
+
+TABLES = {"events": events_csv, "alerts": alerts_csv, "mobility": mobility_csv, "heart_rates": heart_rates_csv}

@@ -11,13 +11,13 @@ from pydantic import TypeAdapter, ValidationError
 from beckon.files import write_durably
 from beckon.recognition import Event
 
-FALLS, CALL_CARER = "falls", "call_carer"  # the kinds of report that are not something said
+FALLS, CALL_CARER, HEART_RATE = "falls", "call_carer", "heart_rate"  # the kinds of report that are nothing said
 
 
 @dataclass(frozen=True)
 class Report:
     resident: str
-    kind: str  # falls, the kind of recogniser that heard a call, or `CALL_CARER`
+    kind: str  # falls, the kind of recogniser that heard a call, `CALL_CARER` or `HEART_RATE`
     events: tuple[Event, ...]  # one, or the words of a sentence
     fell_at: float = 0.0
     reason: str = ""

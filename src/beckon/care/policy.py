@@ -24,6 +24,9 @@ class AlertPolicy:
     def request(self, resident: str, text: str, stamp: float) -> None:
         self._registry.raise_once(alert_id(resident, text, round(stamp, 3)), resident, "request", text, cause=text)
 
+    def heart_rate(self, resident: str, text: str, stamp: float) -> None:
+        self._registry.raise_once(alert_id(resident, text, round(stamp, 3)), resident, "heart_rate", text, "heart_rate")
+
     def acknowledge(self, wanted: str) -> bool:
         alert = self._registry.cache.alerts.get(wanted)
         if alert and alert.closed is None:

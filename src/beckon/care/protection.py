@@ -21,7 +21,7 @@ class Condition(NamedTuple):
 
 class Protection(NamedTuple):
     cause: str = ""  # why they are not protected, in a carer's words
-    detail: str = ""  # the same for whoever mends it
+    detail: str = ""  # the same for whoever mends it; or what makes their protection less sure
 
     @property
     def is_protected(self) -> bool:
@@ -29,7 +29,10 @@ class Protection(NamedTuple):
 
 
 NO_SENSOR = Protection(
-    "They wear no sensor on the waist or chest, so a fall cannot be seen.", "Add a `waist` or `torso` wearable."
+    "They wear no sensor that can see a fall.", "Add a `waist`, `torso` or `wrist` wearable that measures gravity."
+)
+BY_A_WATCH = Protection(
+    detail="A watch is less sure than a belt: in trials it missed one fall in ten, and raised three false alarms a day."
 )
 SWITCHED_OFF = Protection("Fall detection is switched off for them.", "The site file sets `falls: {enabled: false}`.")
 
@@ -38,8 +41,8 @@ def sensor_protection(sensors: Mapping[str, Condition | None]) -> Protection:
     """From the sensors that could see a fall, by placement. None is one that has not reported lately."""
     if not sensors:
         return NO_SENSOR
-    if any(condition and condition.level < Level.FAILED for condition in sensors.values()):
-        return Protection()
+    if sound := [name for name, condition in sensors.items() if condition and condition.level < Level.FAILED]:
+        return BY_A_WATCH if sound == ["wrist"] else Protection()
     placement, condition = next(iter(sensors.items()))
     if condition is None:
         return Protection(f"Beckon is not listening to their {placement} sensor.", UNREPORTED)
@@ -53,4 +56,4 @@ def protection(sensors: Mapping[str, Condition | None], detector: Condition | No
         return by_sensors
     if detector is None or detector.level != Level.OK:
         return Protection("Fall detection is not running for them.", detector.problem if detector else UNREPORTED)
-    return Protection()
+    return by_sensors

@@ -13,7 +13,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from beckon.care.dashboard import Dashboard
-from beckon.care.export import alerts_csv, events_csv
+from beckon.care.export import TABLES
 from beckon.care.lesson import Lesson
 from beckon.care.settings import PageSettings
 from beckon.errors import BeckonError
@@ -52,7 +52,7 @@ class PageServer:
                 web.get("/live", self._live),
                 web.get("/member/{member}", _file("member.html")),
                 web.get("/member/{member}/live", self._live),
-                web.get("/{table:events|alerts}.csv", self._export),
+                web.get("/{table:events|alerts|mobility|heart_rates}.csv", self._export),
                 web.post("/do/{action}", self._do),
                 web.static("/static", _PAGE),
             ]
@@ -113,7 +113,7 @@ class PageServer:
 
     async def _export(self, request: web.Request) -> web.StreamResponse:
         table, names = request.match_info["table"], {key: card.name for key, card in self._dashboard.residents.items()}
-        lines = (events_csv if table == "events" else alerts_csv)(self._dashboard.store, names)
+        lines = TABLES[table](self._dashboard.store, names)
         headers = {
             "Content-Type": "text/csv; charset=utf-8",
             "Content-Disposition": f"attachment; filename={table}.csv",

@@ -22,4 +22,5 @@ class CareSettings(Section):
     silent_after_s: Positive = 120.0  # a wearable that fails for less has only been out of range
     battery_low: Share = 0.1
     retention_days: Positive = 30.0  # of events and closed alerts
+    mobility_retention_days: Positive = 365.0  # of each day's totals, in which a decline shows over months
     page: PageSettings = PageSettings()

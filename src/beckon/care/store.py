@@ -1,12 +1,15 @@
-"""The event store: alerts and recognised events in SQLite. Times are seconds since 1970."""
+"""The event store: alerts, recognised events and each day's figures in SQLite. Times are seconds since 1970."""
 
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import astuple, dataclass, fields
+from datetime import date
+from math import inf
 from pathlib import Path
 from typing import NamedTuple
 
+from beckon.activity.mobility import Mobility, Walk
 from beckon.errors import BeckonError
 from beckon.files import private_folder
 
@@ -32,7 +35,20 @@ INSERT OR IGNORE INTO falls
     SELECT id, resident, asked, asked, raised, id, 0, NULL, CASE WHEN note = 'They have got up since.' THEN raised END
     FROM alerts WHERE cause = 'fall' AND closed IS NULL;
 """
-_MIGRATIONS = (_VERSION_1, _VERSION_2)
+_VERSION_3 = """
+CREATE TABLE IF NOT EXISTS walks (
+    resident TEXT NOT NULL, start REAL NOT NULL, end REAL NOT NULL, steps INTEGER NOT NULL, cadence REAL NOT NULL,
+    PRIMARY KEY (resident, start)
+) WITHOUT ROWID;
+CREATE TABLE IF NOT EXISTS heart_rates (
+    resident TEXT NOT NULL, minute REAL NOT NULL, bpm REAL NOT NULL, PRIMARY KEY (resident, minute)
+) WITHOUT ROWID;
+CREATE TABLE IF NOT EXISTS days (
+    resident TEXT NOT NULL, day TEXT NOT NULL, steps INTEGER NOT NULL, bouts INTEGER NOT NULL, walking_s REAL NOT NULL,
+    longest_bout_s REAL NOT NULL, cadence REAL, rises INTEGER NOT NULL, rise_s REAL, PRIMARY KEY (resident, day)
+) WITHOUT ROWID;
+"""
+_MIGRATIONS = (_VERSION_1, _VERSION_2, _VERSION_3)
 SCHEMA_VERSION = len(_MIGRATIONS)
 
 _OF_A_FALL = "id IN (SELECT alert FROM falls)"
@@ -42,7 +58,7 @@ _OF_A_FALL = "id IN (SELECT alert FROM falls)"
 class Alert:
     id: str
     resident: str
-    kind: str  # fall, no_answer, still_down, possible_fall, request, wearable_silent or battery_low
+    kind: str  # fall, no_answer, still_down, possible_fall, request, heart_rate, wearable_silent or battery_low
     text: str
     state: str  # waiting, open, cancelled or acknowledged
     raised: float
@@ -153,19 +169,62 @@ class Store:
                     db.execute("DELETE FROM events WHERE resident = ? AND kind = ? AND start = ?", event[:3])
                 db.execute("INSERT OR IGNORE INTO events VALUES (?, ?, ?, ?, ?)", event)
 
-    def events(self, resident: str, kind: str, since: float = 0.0, most: int = -1) -> list[StoredEvent]:
+    def events(
+        self, resident: str, kind: str, since: float = 0.0, most: int = -1, until: float = inf
+    ) -> list[StoredEvent]:
         """The latest `most`, oldest first."""
-        query = "SELECT * FROM events WHERE resident = ? AND kind = ? AND start >= ? ORDER BY start DESC LIMIT ?"
+        query = (
+            "SELECT * FROM events WHERE resident = ? AND kind = ? AND start >= ? AND start < ? "
+            "ORDER BY start DESC LIMIT ?"
+        )
         with self._transaction() as db:
-            return [StoredEvent(*row) for row in db.execute(query, (resident, kind, since, most))][::-1]
+            return [StoredEvent(*row) for row in db.execute(query, (resident, kind, since, until, most))][::-1]
 
     def all_events(self) -> Iterator[StoredEvent]:
         with closing(self._open()) as db:
             yield from map(StoredEvent._make, db.execute("SELECT * FROM events ORDER BY start"))
 
+    def add_walks(self, walks: Iterable[tuple[str, Walk]]) -> None:
+        with self._transaction() as db:
+            db.executemany(
+                "INSERT OR REPLACE INTO walks VALUES (?, ?, ?, ?, ?)", [(name, *walk) for name, walk in walks]
+            )
+
+    def walks(self, resident: str, since: float, until: float) -> list[Walk]:
+        query = "SELECT start, end, steps, cadence FROM walks WHERE resident = ? AND start >= ? AND start < ?"
+        with self._transaction() as db:
+            return [Walk(*row) for row in db.execute(query, (resident, since, until))]
+
+    def add_heart_rates(self, minutes: Iterable[tuple[str, float, float]]) -> None:
+        """Rows of resident, the minute's start, and its median."""
+        with self._transaction() as db:
+            db.executemany("INSERT OR REPLACE INTO heart_rates VALUES (?, ?, ?)", minutes)
+
+    def all_heart_rates(self) -> Iterator[tuple[str, float, float]]:
+        with closing(self._open()) as db:
+            yield from db.execute("SELECT * FROM heart_rates ORDER BY resident, minute")
+
+    def save_day(self, resident: str, day: date, mobility: Mobility) -> None:
+        with self._transaction() as db:
+            row = (resident, day.isoformat(), *mobility)
+            db.execute("INSERT OR REPLACE INTO days VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", row)
+
+    def days(self, resident: str, since: date = date.min) -> dict[date, Mobility]:
+        """By the home's own calendar, oldest first."""
+        query = "SELECT * FROM days WHERE resident = ? AND day >= ? ORDER BY day"
+        with self._transaction() as db:
+            rows = db.execute(query, (resident, since.isoformat()))
+            return {date.fromisoformat(day): Mobility(*figures) for _, day, *figures in rows}
+
+    def forget_days_before(self, time: float) -> None:
+        with self._transaction() as db:
+            db.execute("DELETE FROM days WHERE day < ?", (date.fromtimestamp(max(time, 0)).isoformat(),))
+
     def forget_before(self, time: float) -> None:
         """Open alerts are kept. Of closed ones the id remains, so that a fall reported again is not new."""
         with self._transaction() as db:
             db.execute("DELETE FROM events WHERE start < ?", (time,))
+            db.execute("DELETE FROM walks WHERE start < ?", (time,))
+            db.execute("DELETE FROM heart_rates WHERE minute < ?", (time,))
             db.execute("INSERT OR IGNORE INTO forgotten SELECT id FROM alerts WHERE closed < ?", (time,))
             db.execute(f"DELETE FROM alerts WHERE closed < ? AND NOT {_OF_A_FALL}", (time,))

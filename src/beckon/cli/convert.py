@@ -1,3 +1,4 @@
+from math import inf
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +10,7 @@ from beckon.errors import BeckonError
 from beckon.files import staged
 from beckon.imu import PLACEMENTS
 from beckon.recordings import ReadOptions, open_recording
+from beckon.recordings.playback import PulsePlayback
 from beckon.recordings.writers import FolderWriter, open_writer, refuse_to_overwrite
 
 
@@ -29,8 +31,11 @@ def main(
     labels, position = source.labels(), source.wrist_position()
     with progress() as bars, staged(out) as draft, open_writer(draft) as writer:
         bars.add_task("Converting", total=None)
+        pulses = PulsePlayback(source.heart_rates())
         for chunk in source.chunks():
             writer.write(chunk)
+            writer.write_heart_rates("", pulses.until(max(samples.t[-1] for samples in chunk.values())))
+        writer.write_heart_rates("", pulses.until(inf))
         if isinstance(writer, FolderWriter):
             writer.write_labels(labels, position)
         elif labels:

@@ -94,10 +94,24 @@ def _protection(site: Site, host: str, listener: "WearableListener") -> Iterator
         else:
             found, good = told.get(name, Protection("The care node does not know them.", "Restart it.")), "is protected"
         if found.is_protected:
-            yield _OK, f"{name} {good}"
+            yield _OK, f"{name} {good}{found.detail and '. '}{found.detail}"
         else:
             is_meant = resident.is_played or found == SWITCHED_OFF
             yield _NOTE if is_meant else _PROBLEM, f"{name} is not protected. {found.cause} {found.detail}"
+
+
+def _heart_rates(site: Site, host: str, listener: "WearableListener") -> Iterator[Finding]:
+    for name, resident in site.residents_on(host).items():
+        own, pulse = resident.heart_rate, listener.pulses.get(name)
+        if pulse and pulse.is_measured:
+            yield _OK, f"{name}'s heart rate: {pulse.bpm:.0f} a minute"
+        elif own.bluetooth or own.topic or own.has_limits:
+            trouble = (
+                "the sensor finds no pulse"
+                if pulse
+                else f"nothing came from {own.bluetooth or own.topic or 'a wearable'}"
+            )
+            yield _PROBLEM, f"{name}'s heart rate: {trouble}. Check that it is worn, switched on and in range."
 
 
 def _wearables(site: Site, host: str, seconds: float, arguments: list[str]) -> list[Finding]:
@@ -118,6 +132,7 @@ def _wearables(site: Site, host: str, seconds: float, arguments: list[str]) -> l
                 battery = "" if math.isnan(health.battery) else f", battery {health.battery:.0%}{'. Charge it' * flat}"
                 figures = f"{health.rate_hz:.0f} samples a second, {health.loss:.0%} lost{battery}"
                 findings.append((_PROBLEM if flat else _OK, f"{name}: {figures}"))
+        findings += _heart_rates(site, host, listener)
         findings += _protection(site, host, listener)
         return findings + [(_PROBLEM, text) for text in listener.qos_mismatches()]
     raise KeyboardInterrupt  # which is how the block above is left early

@@ -1,6 +1,8 @@
 import math
 import time
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +11,7 @@ import typer
 from beckon.cli.options import Host, Namespace, SitePath, ros_arguments
 from beckon.cli.output import say
 from beckon.errors import BeckonError
+from beckon.heart_rate import Pulse
 from beckon.imu import Samples
 from beckon.nodes import require_ros
 from beckon.recordings.writers import BagWriter, FolderWriter, open_writer, refuse_to_overwrite
@@ -25,18 +28,28 @@ class _Recorder:
         self.counts: Counter[str] = Counter()
         self.failure = ""
 
-    def __call__(self, chunk: dict[tuple[str, str], Samples]) -> None:
+    def on_samples(self, chunk: dict[tuple[str, str], Samples]) -> None:
         alone = len(self._residents) == 1
         named = {key[1] if alone else "/".join(key): s for key, s in chunk.items() if key[0] in self._residents}
         if named and not self.failure:
-            try:
+            with self._noting_failure():
                 self.writer = self.writer or open_writer(self._out)
                 self.writer.write(named)
                 self.counts.update({name: len(samples) for name, samples in named.items()})
-            except OSError as error:
-                self.failure = f"{self._out}: cannot write ({error.strerror})."
-            except BeckonError as error:
-                self.failure = str(error)
+
+    def on_pulse(self, resident: str, pulse: Pulse) -> None:
+        if self.writer and resident in self._residents and not self.failure:
+            with self._noting_failure():
+                self.writer.write_heart_rates(resident if len(self._residents) > 1 else "", [pulse])
+
+    @contextmanager
+    def _noting_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self.failure = f"{self._out}: cannot write ({error.strerror})."
+        except BeckonError as error:
+            self.failure = str(error)
 
 
 def main(

@@ -88,23 +88,23 @@ class CommandDecider:
         self._events.append(Event("commands", label, candidate.start, candidate.end, candidate.at, confidence))
         return [self._events[-1]]
 
-    def weigh(self, probabilities: Array, confusion: Array) -> tuple[str, float] | None:
+    def weigh(self, chances: Array, confusion: Array) -> tuple[str, float] | None:
         """The upper level: a label and its confidence, from the lower level's probability of each gesture.
 
         Habit only chooses between gestures. It never makes a movement more likely to be one.
         """
-        settings, any_gesture = self._settings, float(probabilities.sum())
+        settings, any_gesture = self._settings, float(chances.sum())
         if any_gesture < settings.min_confidence:
             return None
-        if probabilities.max() >= settings.clear_confidence * any_gesture or not settings.context:
-            likelihood = np.eye(len(probabilities))[probabilities.argmax()]
+        if chances.max() >= settings.clear_confidence * any_gesture or not settings.context:
+            likelihood = np.eye(len(chances))[chances.argmax()]
         else:
-            likelihood = confusion @ probabilities  # the paper's emission, averaged over what may have been recognised
-            probabilities = any_gesture * self._context.filter(likelihood)
-        if probabilities.max() < settings.min_confidence:
+            likelihood = confusion @ chances  # the paper's emission, averaged over what may have been recognised
+            chances = any_gesture * self._context.filter(likelihood)
+        if chances.max() < settings.min_confidence:
             return None
         self._context.accept(likelihood)
-        return self._labels[int(probabilities.argmax())], min(float(probabilities.max()), 1.0)
+        return self._labels[int(chances.argmax())], min(float(chances.max()), 1.0)
 
     def history(self) -> list[Event]:
         """The recent commands, oldest first, with the labels that Viterbi gives them in hindsight."""

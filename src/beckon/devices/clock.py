@@ -42,6 +42,11 @@ class DeviceClock:
         self._offset, self._trusted, self._late_since = math.nan, False, math.inf
         self._correction = 0.0  # s that a trusted clock has stepped back
 
+    @property
+    def offset(self) -> float:
+        """Seconds from the device's time to the host's; NaN until samples have come."""
+        return self._offset
+
     def map(self, samples: Samples, arrival: float) -> Samples:
         """The samples in the host's time, less those already seen."""
         samples = samples[np.isfinite(samples.t)]

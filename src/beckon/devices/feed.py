@@ -4,13 +4,14 @@ import math
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
 
 from beckon.devices.clock import DeviceClock, SampleCounter
+from beckon.heart_rate import Pulse
 from beckon.imu import GRAVITY, Samples
 from beckon.imu.quality import LATEST_S, LOWEST_RATE_HZ, Fault, SensorCheck
 from beckon.imu.units import gravity_unit, turns_impossibly_fast
@@ -57,6 +58,7 @@ class Feed:
         self._queue: list[Samples] = []
         self._queued, self._units_good_until = 0, 0.0
         self._recent: deque[Samples] = deque()
+        self._pulses: deque[Pulse] = deque(maxlen=_MAX_QUEUED)
         self._check = SensorCheck()
         self._heard, self._lateness, self._epoch = time.monotonic(), 0.0, math.nan
 
@@ -80,6 +82,15 @@ class Feed:
             self._queued += len(samples)
             while self._queued > _MAX_QUEUED and len(self._queue) > 1:  # shows as a hole, and so as loss
                 self._queued -= len(self._queue.pop(0))
+
+    def push_pulses(self, pulses: Iterable[Pulse]) -> None:
+        """In the same time as the samples."""
+        offset = self._clock.offset if self._clock else 0.0
+        for pulse in pulses:
+            self._pulses.append(pulse._replace(t=self._now() if math.isnan(offset) else pulse.t + offset))
+
+    def take_pulses(self) -> list[Pulse]:
+        return [self._pulses.popleft() for _ in range(len(self._pulses))]
 
     def restart_clock(self) -> None:
         if self._clock:

@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections.abc import Awaitable, Callable, Sequence
+from typing import Protocol
 
 from beckon.devices.feed import Feed
 from beckon.errors import BeckonError
@@ -12,7 +13,11 @@ SILENCE_S = 5.0  # a link that carries nothing for this long is made anew
 _FIRST_WAIT_S, _LONGEST_WAIT_S = 0.25, 10.0  # between attempts, doubling
 
 
-async def keep_connected(connect: Callable[[], Awaitable[None]], where: str, feeds: Sequence[Feed]) -> None:
+class Troubled(Protocol):
+    trouble: str  # why no data comes
+
+
+async def keep_connected(connect: Callable[[], Awaitable[None]], where: str, feeds: Sequence[Troubled]) -> None:
     """Run `connect` again whenever it ends, waiting longer each time that it ends soon."""
     wait_s = _FIRST_WAIT_S
     while True:

@@ -1,7 +1,7 @@
 """A wearable in the site file: what every source's keys share, and the sources that are no device of Beckon's."""
 
 from collections.abc import Hashable
-from typing import Literal
+from typing import ClassVar, Literal
 
 from beckon.devices.clock import DeviceClock
 from beckon.settings import Section, SitePath, TopicName
@@ -11,6 +11,7 @@ class WearableSettings(Section):
     """A subclass narrows `source` to a Literal of its own name, and adds its keys."""
 
     source: str
+    has_heart_rate: ClassVar[bool] = False  # it may come with the samples
 
     def identity(self, host: str) -> Hashable:
         """What tells this physical device from all others, so that two residents cannot share it; None if unknown."""
@@ -35,6 +36,7 @@ class Simulated(Played):
 
 class Recorded(Played):
     source: Literal["recording"]
+    has_heart_rate = True
     path: SitePath
     sensor: str | None = None  # its name in the recording, as `beckon inspect` gives it, where that is no placement
 

@@ -4,7 +4,8 @@ from beckon.falls.settings import FallSettings
 from beckon.models import Model
 from beckon.recognition import InGraph, Kind, Recognizer, TrainingSet
 
-PLACEMENTS = ("waist", "torso")
+TRUNKS, WATCH = ("waist", "torso"), "wrist"
+PLACEMENTS = (*TRUNKS, WATCH)
 
 
 def _build(model: Model, method: str, settings: FallSettings) -> Recognizer:
@@ -14,7 +15,7 @@ def _build(model: Model, method: str, settings: FallSettings) -> Recognizer:
 
 
 def _train(data: TrainingSet, method: str, settings: FallSettings) -> Model:
-    from beckon.falls.training import train_falls
+    from beckon.falls.training.fitting import train_falls
 
     return train_falls(data)
 
@@ -27,5 +28,5 @@ KIND = Kind(
     build=_build,
     scoring="falls",
     train=_train,
-    graph=InGraph("beckon/falls", "Fall", kept=True, by_default=True),
+    graph=InGraph("beckon/falls", "Fall", kept=True, fallbacks=(WATCH,), by_default=True),
 )

@@ -6,15 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from beckon.falls.impacts import BLOCK, RATE_HZ, angle
+from beckon.falls.stream import RATE_HZ, angle
 from beckon.imu import Array
 from beckon.imu.vectors import unit
 
 Vector = tuple[float, float, float]
 
-UP_FOR = 3 * RATE_HZ  # samples of being up that count as having got up
 STEPPING = 0.8  # m/s²: the spread of acceleration in every second of even a slow walk
+STEADY_GAIT = np.radians(15)  # a walk keeps its direction of gravity to within this
 
+_WALKING_FOR, _STILL_FOR = 2 * RATE_HZ, 3 * RATE_HZ  # samples that count as having got up
+_VERTICAL_SHARE = 0.5  # of a walk's standard deviation, at least, is up and down
+_RISEN = np.radians(60)  # from the posture on the floor
 _SCRAMBLE_S = 10.0  # those who get up briskly enough to pass for a fall do so within 5 s
 _AS_BEFORE = np.radians(20)  # sitting on the floor tips the pelvis back by more than this
 _ON_FOOT = np.radians(45)  # someone who takes steps may be stooped, or have fallen from a chair
@@ -48,13 +51,33 @@ class Fallen:
         """What "up" means after a further fall. On the way up from this one, it is still the posture before this."""
         return self.before if angle(before, self.before) > _ON_FOOT else before
 
-    def is_up(self, acc: Array) -> bool:
-        """Whether these `UP_FOR` samples show the posture of before the fall, or steps near to it."""
-        if np.isnan(acc).mean() > 0.25:
-            return False
-        acc = acc[~np.isnan(acc[:, 0])]
-        acc = acc[len(acc) % (2 * BLOCK) :].reshape(-1, 2 * BLOCK, 3)
-        gravity = unit(acc.mean(axis=1))
-        stepping = np.linalg.norm(acc, axis=2).std(axis=1).min() > STEPPING
+    def up_for(self, acc: Array) -> int:
+        """How many of these newest samples show them up: stepping, or else in their posture of before the fall."""
+        if (seconds := _whole_seconds(acc[-_WALKING_FOR:])) is not None and self._walks(seconds):
+            return _WALKING_FOR
+        if (seconds := _whole_seconds(acc[-_STILL_FOR:])) is not None and self._is_near_before(seconds, _AS_BEFORE):
+            return _STILL_FOR
+        return 0
+
+    def _is_near_before(self, seconds: Array, limit: float) -> bool:
+        gravity = unit(seconds.mean(axis=1))
         tilt = angle(gravity, self.before)
-        return bool(tilt.max() < (_ON_FOOT if stepping else _AS_BEFORE) and (tilt < angle(gravity, self.after)).all())
+        return bool(tilt.max() < limit and (tilt < angle(gravity, self.after)).all())
+
+    def _walks(self, seconds: Array) -> bool:
+        """Someone who fell out of bed walks in a posture that is new. A steady trunk tells that from a struggle."""
+        bounce, gravity = np.linalg.norm(seconds, axis=2).std(axis=1), unit(seconds.mean(axis=1))
+        if bounce.min() < STEPPING:
+            return False
+        is_steady = angle(gravity, gravity[0]).max() < STEADY_GAIT
+        is_vertical = (bounce > _VERTICAL_SHARE * np.linalg.norm(seconds.std(axis=1), axis=1)).all()
+        has_risen = angle(gravity, self.after).min() > _RISEN
+        return self._is_near_before(seconds, _ON_FOOT) or bool(is_steady and is_vertical and has_risen)
+
+
+def _whole_seconds(acc: Array) -> Array | None:
+    """(seconds, RATE_HZ, 3) of the rows that are there; None if too many are missing."""
+    known = acc[~np.isnan(acc[:, 0])]
+    if len(known) < max(0.75 * len(acc), 2 * RATE_HZ):
+        return None
+    return known[len(known) % RATE_HZ :].reshape(-1, RATE_HZ, 3)

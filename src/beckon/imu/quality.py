@@ -20,6 +20,7 @@ _COARSE_STEP = 0.05  # m/s²: a sensor with larger steps than this can repeat it
 _MOVING = 0.3  # m/s² of standard deviation in a second, which shows on every sound axis
 
 _UNWORN_AFTER_S = 480  # with the usual `silent_after_s`, carers hear within ten minutes
+_JUST_MOVED_S = 10
 _STILL_DRIFT = 0.08  # m/s², half a degree: most people lying awake drift further within 15 s
 _STILL_NOISE = 0.3  # m/s² of standard deviation: several times any accelerometer's own noise
 _BREATH_WINDOW_S = 32
@@ -96,6 +97,11 @@ class SensorCheck:
         self._dead_axes = np.zeros(3, bool)
         self._stillness = _Stillness()
 
+    @property
+    def shows_life(self) -> bool:
+        """It is sound, and has just moved or has long been seen to breathe. This is more than "not known to be off"."""
+        return self.fault is None and self._stillness.shows_life
+
     def feed(self, samples: Samples) -> list[Verdict]:
         values = samples.lin if samples.acc is None else samples.acc
         if values is None:  # an orientation alone can only be too slow
@@ -165,6 +171,10 @@ class _Stillness:
         self._means: deque[Array] = deque(maxlen=_UNWORN_AFTER_S)
         self._level: Array = np.full(3, np.nan)
         self._seconds = 0
+
+    @property
+    def shows_life(self) -> bool:
+        return 0 < self._seconds < _JUST_MOVED_S or (self._seconds >= _UNWORN_AFTER_S and not self.is_lifeless)
 
     def add(self, t: float, mean: Array, noise: float, count: int, resolution: float) -> None:
         """One second: its mean (3,), the length of its standard deviation, its rows, and the sensor's step."""

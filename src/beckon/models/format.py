@@ -4,8 +4,9 @@ import io
 import json
 import zipfile
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -96,3 +97,13 @@ def _unpack(archive: zipfile.ZipFile, path: Path) -> Model:
     blobs = {name: archive.read(f"blobs/{name}") for name in header["blobs"]}
     described = {key: header[key] for key in ("kind", "method", "labels", "sensors", "trained_on", "meta")}
     return Model(**described, arrays=arrays, blobs=blobs)
+
+
+def with_part(model: Model, placements: Iterable[str]) -> Model:
+    """`model` if it was trained for a sensor at one of these placements, and else its kind's starter."""
+    return model if any(name in model.sensors for name in placements) else _starter(model.kind)
+
+
+@cache
+def _starter(kind: str) -> Model:
+    return load_model(starter_path(kind))

@@ -58,6 +58,8 @@ DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, depth=20)
 RESULTS = {name: _results_of(load_kind(name)) for name in KINDS}  # each recogniser's final results
 COMMANDS, ACTIVITIES, FALLS = RESULTS["commands"], RESULTS["activity"], RESULTS["falls"]
 SENTENCES, STRING_MATCHES, GROUP_SUMMARIES = RESULTS["signs"], RESULTS["strings"], RESULTS["sync"]
+WALKS = Topic("beckon/walks", msg.Walk, depth=500, kept=True)
+HEART_RATES = Topic("beckon/heart_rates", msg.HeartRate, depth=2000)
 PARTIAL_SENTENCES = Topic("beckon/partial_sentences", msg.Sentence)
 MEMBER_STATUS = Topic("beckon/residents/{}/sync", msg.MemberStatus)
 

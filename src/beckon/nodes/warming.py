@@ -19,10 +19,13 @@ from beckon.sim.warm_up import MOVEMENTS
 
 
 def warm_up(kind: Kind[Any], recognizer: Stream[object], sensors: Iterable[str]) -> None:
-    with suppress(BeckonError):  # the model may read other channels
-        for chunk in slices(MOVEMENTS[kind.graph.warm_up](sensors), 1.0):
-            recognizer.feed(chunk)
-    recognizer.reset()
+    movement = MOVEMENTS[kind.graph.warm_up]
+    for placements in filter(None, (sensors, kind.graph.fallbacks)):  # a fallback is read only when it is alone
+        with suppress(BeckonError):  # the model may read other channels
+            for chunk in slices(movement(placements), 1.0):
+                recognizer.feed(chunk)
+            recognizer.flush()
+        recognizer.reset()
     threadpool_limits(1)  # between a node's small products, BLAS's spare threads spin and take half the graph's CPU
 
 

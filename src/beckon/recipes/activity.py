@@ -2,10 +2,9 @@
 
 HAPT and DSADS have their authors' labels. A SisFall or UMAFall trial says only what was done in it, so its labels
 are derived here from its name and from when the waist moves. The simulator adds ankles on stairs and in bed.
+A watch's trial is labelled by its name too, where its authors gave no label. No patient is trained on.
 """
 
-import os
-import sys
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -14,13 +13,13 @@ from pathlib import Path
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from beckon.activity.kind import KIND
+from beckon.activity.labels import LEGS, TRUNKS
 from beckon.activity.training.default import train_default
 from beckon.activity.training.paper import train_paper
 from beckon.imu import Samples
 from beckon.models import save_model, starter_path
+from beckon.recipes.starters import data_folder, people_of
 from beckon.recognition import Recording, Span, TrainingSet
-from beckon.recordings import read_person
 from beckon.sim.body import ACTIVITIES, simulate_body
 
 _CHAIR = ("standing", "stand_to_sit", "sitting", "sit_to_stand", "standing")
@@ -33,6 +32,24 @@ _WHILE_MOVING = {"walking": "walking", "jogging": "running", "goupstairs": "upst
 _UP_THEN_DOWN = ("D05", "D06")
 _STEADY_GAIT_S = 25.0  # of SisFall's long walks and runs, so that they do not drown the other sets
 _CREDIT = "HAPT, DSADS, SisFall, UMAFall and the simulator; see activity.md"
+_WATCH_CREDIT = "WISDM, WEDA-FALL, FallAllD, HIFD and SmartFallMM"
+
+WATCH_SETS = ("background/wisdm", "falls/weda", "falls/fallalld-wrist", "falls/hifd", "background/smartfall-wrist")
+_WISDM_GAITS = {"walking": "walking", "stairs": "walking", "jogging": "running"}
+_WISDM_SPAN_S = (20.0, 70.0)  # of each three minutes, which may begin before the activity does
+_MAY_HOLD_STEPS = (
+    "kicking",
+    "dribbling",
+    "catch",
+    "stepping",
+    "sweeping",
+    "up",
+    "picking",
+    "walk",
+    "stair",
+    "bed",
+    "chair",
+)
 
 
 def derive_labels(trial: Recording) -> Recording:
@@ -87,28 +104,40 @@ def starter_people(
     data: Path, sets: Sequence[str], chosen: Callable[[int], bool] = lambda number: True
 ) -> list[list[Recording]]:
     """The labelled recordings of the `chosen` people of each set."""
-    people = []
-    for name in sets:
-        for number, path in enumerate(sorted((data / name).iterdir())):
-            if chosen(number):
-                takes = read_person(path, KIND.placements, warn=lambda known_hole: None)
-                people.append([derive_labels(take) for take in takes] if name.startswith("falls") else takes)
-    return people
+    return [
+        [derive_labels(take) for take in takes] if name.startswith("falls") else takes
+        for name in sets
+        for takes in people_of(data, [name], (*TRUNKS, *LEGS), chosen)
+    ]
+
+
+def watch_labels(trial: Recording) -> Recording:
+    """A watch's trial with `active` for whatever is surely no gait; with no label where it may hold steps."""
+    path, t = Path(trial.name), trial.sensors["wrist"].t
+    name, data_set = path.name.split("_")[0], path.parents[1].name
+    if name in _MAY_HOLD_STEPS or any(span.label == "fall" for span in trial.labels):
+        return replace(trial, labels=[])
+    if data_set == "wisdm":
+        span = Span(*_WISDM_SPAN_S, _WISDM_GAITS.get(name, "active"))
+        return Recording(trial.name, {"wrist": trial.sensors["wrist"].between(span.start, span.end)}, [span])
+    return replace(trial, labels=[Span(t[0], t[-1], "active")]) if data_set in ("hifd", "smartfall-wrist") else trial
+
+
+def watch_people(data: Path, chosen: Callable[[int], bool] = lambda number: True) -> list[list[Recording]]:
+    return [[watch_labels(take) for take in person] for person in people_of(data, WATCH_SETS, ["wrist"], chosen)]
 
 
 def default_set(data: Path, chosen: Callable[[int], bool] = lambda number: True) -> TrainingSet:
     sets = ("activity/hapt", "activity/dsads", "falls/sisfall", "falls/umafall")
-    return TrainingSet(starter_people(data, sets, chosen) + simulated_people(10))
+    return TrainingSet(starter_people(data, sets, chosen) + simulated_people(10) + watch_people(data, chosen))
 
 
 def main() -> None:
-    if not os.environ.get("BECKON_DATA"):
-        sys.exit("Set BECKON_DATA to the folder that holds data/.")
-    data = Path(os.environ["BECKON_DATA"], "data")
+    data = data_folder()
     # The paper's method reads the sensor's own axes, so it learns from the sets that were worn with x up.
     x_up = starter_people(data, ("activity/hapt", "activity/dsads", "falls/umafall")) + simulated_people(10)
     for path, model, credit in (
-        (starter_path("activity"), train_default(default_set(data)), _CREDIT),
+        (starter_path("activity"), train_default(default_set(data)), f"{_WATCH_CREDIT}; {_CREDIT}"),
         (starter_path("activity", "paper"), train_paper(TrainingSet(x_up)), _CREDIT.replace("SisFall, ", "")),
     ):
         save_model(replace(model, trained_on=f"{model.trained_on}: {credit}"), path)

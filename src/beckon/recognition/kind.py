@@ -45,6 +45,7 @@ class InGraph:
     helper_nodes: Sequence[str] = ()  # further nodes that it needs
     file_settings: Sequence[str] = ()  # the settings that name a file, which is then found beside the site file
     warm_up: str = "swing"  # the movement in sim/warm_up.py that reaches all of its compiled code
+    fallbacks: Sequence[str] = ()  # placements that are read only for a resident who has no other that it needs
 
 
 @dataclass(frozen=True)

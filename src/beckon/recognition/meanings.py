@@ -31,7 +31,7 @@ class Meanings(Section):
 
     # Someone on the floor waves and beckons for help, so neither may ever mean "I am all right".
     yes: list[str] = Field(default=["stand", "yes", "fine", "me fine"])
-    no: list[str] = Field(default=["go_away", "come", "no", "bad"])
+    no: list[str] = Field(default=["go_away", "come", "no", "bad", "help"])
     sure: Share = 0.7  # below this confidence a command needs confirming, and a yes does not count
 
     def interpret(self, resident: str, kind: str, parts: Sequence[Event]) -> list[Utterance]:

@@ -1,4 +1,4 @@
-"""The sensor_msgs/Imu topics of ROS 1 and ROS 2 bags, read without ROS."""
+"""The sensor_msgs/Imu and heart-rate topics of ROS 1 and ROS 2 bags, read without ROS."""
 
 import re
 import sqlite3
@@ -14,6 +14,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from beckon.errors import BeckonError
+from beckon.heart_rate import Pulse
+from beckon.heart_rate import pulse as heart_rate
 from beckon.imu import Samples
 from beckon.imu.messages import GRAVITY_FREE_TOPIC, IMU_TYPE, imu_row, samples_from_rows, stamp_seconds
 from beckon.recordings.options import ReadContext
@@ -44,13 +46,26 @@ def bag_parts(path: Path) -> list[Path]:
     return sorted(files, key=lambda file: [int(run) if run.isdigit() else run for run in re.split(r"(\d+)", file.name)])
 
 
+def _readable_parts(path: Path) -> list[Path]:
+    metadata = path / "metadata.yaml"
+    return (
+        [path] if metadata.exists() and "compression_mode: message" in metadata.read_text().lower() else bag_parts(path)
+    )
+
+
+def bag_heart_rates(path: Path, resident: str | None, context: ReadContext) -> list[Pulse]:
+    """Those of `resident`, or else of the only one that the bag has."""
+    found: dict[str, list[Pulse]] = {}
+    for part in _readable_parts(path):
+        for topic in sorted(_topics(part, heart_rate.MESSAGE_TYPE)):
+            for _, message in _messages(part, topic, heart_rate.MESSAGE_TYPE, context):
+                found.setdefault(message.resident, []).append(Pulse.from_message(message))
+    return found.get(resident or "", next(iter(found.values())) if len(found) == 1 else [])
+
+
 def bag_streams(path: Path, context: ReadContext) -> list[Series]:
-    parts = bag_parts(path)
-    if (path / "metadata.yaml").exists() and "compression_mode: message" in (
-        path / "metadata.yaml"
-    ).read_text().lower():
-        parts = [path]
-    topics = {topic for part in parts for topic in _imu_topics(part)}
+    parts = _readable_parts(path)
+    topics = {topic for part in parts for topic in _topics(part, IMU_TYPE)}
     if not topics:
         raise BeckonError(f"{path}: the bag has no sensor_msgs/Imu topic. Record the IMU's topic as well.")
     # REP-145: `data` is `data_raw` with an orientation.
@@ -62,7 +77,7 @@ def bag_streams(path: Path, context: ReadContext) -> list[Series]:
 def _topic_stream(where: str, parts: Sequence[Path], topic: str, context: ReadContext) -> Series | None:
     def rows() -> Iterator[list[float]]:
         for part in parts:
-            for logged_ns, message in _messages(part, topic, context):
+            for logged_ns, message in _messages(part, topic, IMU_TYPE, context):
                 yield [logged_ns / 1e9, stamp_seconds(message.header.stamp), *imu_row(message)]
 
     first = np.array(list(islice(rows(), _BLOCK_MESSAGES)))
@@ -93,6 +108,15 @@ def _topic_stream(where: str, parts: Sequence[Path], topic: str, context: ReadCo
     return repaired_series(where, topic, tuple(scales), blocks, context.warn) if scales else None
 
 
+def known_types() -> Any:
+    """ROS's own message types, and Beckon's heart rate, for a bag that does not carry their definitions."""
+    from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+
+    types = get_typestore(Stores.LATEST)
+    types.register(get_types_from_msg(heart_rate.MESSAGE_DEFINITION, heart_rate.MESSAGE_TYPE))
+    return types
+
+
 class _UnfinishedError(Exception):
     """An MCAP file without its closing index, as a killed recorder leaves it."""
 
@@ -103,14 +127,13 @@ def _opened(part: Path) -> Iterator["AnyReader"]:
     from rosbags.rosbag1 import ReaderError as Ros1Error
     from rosbags.rosbag2 import ReaderError as Ros2Error
     from rosbags.serde import SerdeError
-    from rosbags.typesys import Stores, get_typestore
 
     suffix = None if part.is_dir() else _suffix(part)
     with tempfile.TemporaryDirectory() as scratch:
         named = Path(scratch) / f"part{suffix or ''}"  # rosbags goes by the suffix
         named.symlink_to(part.resolve())
         try:
-            reader = AnyReader([named], default_typestore=get_typestore(Stores.LATEST))
+            reader = AnyReader([named], default_typestore=known_types())
             try:
                 reader.open()
             except AnyReaderError:
@@ -125,31 +148,29 @@ def _opened(part: Path) -> Iterator["AnyReader"]:
             raise BeckonError(f"{part}: a damaged bag ({error}). Reindex it, or copy it again.") from error
 
 
-def _imu_topics(part: Path) -> set[str]:
+def _topics(part: Path, message_type: str) -> set[str]:
     try:
         with _opened(part) as reader:
-            return {connection.topic for connection in reader.connections if connection.msgtype == IMU_TYPE}
+            return {connection.topic for connection in reader.connections if connection.msgtype == message_type}
     except _UnfinishedError:
-        return {topic for topic, _, _ in _recovered_messages(part)}
+        return {topic for topic, _, _ in _recovered_messages(part, message_type)}
 
 
-def _messages(part: Path, topic: str, context: ReadContext) -> Iterator[tuple[int, Any]]:
+def _messages(part: Path, topic: str, message_type: str, context: ReadContext) -> Iterator[tuple[int, Any]]:
     try:
         with _opened(part) as reader:
-            if connections := [c for c in reader.connections if c.topic == topic and c.msgtype == IMU_TYPE]:
+            if connections := [c for c in reader.connections if c.topic == topic and c.msgtype == message_type]:
                 for _, logged_ns, data in reader.messages(connections):
-                    yield logged_ns, reader.deserialize(data, IMU_TYPE)
+                    yield logged_ns, reader.deserialize(data, message_type)
     except _UnfinishedError:
-        from rosbags.typesys import Stores, get_typestore
-
         context.warn(f"{part}: the bag was not closed; it is read as far as it goes.")
-        types = get_typestore(Stores.LATEST)
-        for found, logged_ns, data in _recovered_messages(part):
+        types = known_types()
+        for found, logged_ns, data in _recovered_messages(part, message_type):
             if found == topic:
-                yield logged_ns, types.deserialize_cdr(data, IMU_TYPE)
+                yield logged_ns, types.deserialize_cdr(data, message_type)
 
 
-def _recovered_messages(part: Path) -> Iterator[tuple[str, int, bytes]]:
+def _recovered_messages(part: Path, message_type: str) -> Iterator[tuple[str, int, bytes]]:
     from mcap.exceptions import McapError
     from mcap.records import Channel, Message, Schema
     from mcap.stream_reader import StreamReader
@@ -160,7 +181,7 @@ def _recovered_messages(part: Path) -> Iterator[tuple[str, int, bytes]]:
             if whole:  # a message is known to be whole once a record follows it
                 yield whole
                 whole = None
-            if isinstance(record, Schema) and record.name == IMU_TYPE:
+            if isinstance(record, Schema) and record.name == message_type:
                 schemas.add(record.id)
             elif isinstance(record, Channel) and record.schema_id in schemas:
                 topics[record.id] = record.topic

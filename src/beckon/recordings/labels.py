@@ -40,7 +40,7 @@ def read_labels(file: InputFile, context: ReadContext) -> list[Span]:
         if not any(cells) or cells == table.header or line.startswith("# "):
             continue
         cells += [""] * (table.width - len(cells))
-        span = Span(_seconds(table, start, cells, context), _seconds(table, end, cells, context), cells[label])
+        span = Span(seconds_of(table, start, cells, context), seconds_of(table, end, cells, context), cells[label])
         if not (-math.inf < span.start <= span.end < math.inf and span.label) or any(cells[table.width :]):
             raise BeckonError(
                 f"{file.where}: cannot read the row '{line}'. It needs a start, an end that is no earlier, "
@@ -53,7 +53,8 @@ def read_labels(file: InputFile, context: ReadContext) -> list[Span]:
     return spans
 
 
-def _seconds(table: Table, index: int, cells: list[str], context: ReadContext) -> float:
+def seconds_of(table: Table, index: int, cells: list[str], context: ReadContext) -> float:
+    """A row's time in the recording's own seconds; NaN if it cannot be read."""
     value = table.number(cells[index])
     if math.isnan(value):
         value = clock_time(cells[index])

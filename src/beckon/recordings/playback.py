@@ -1,11 +1,14 @@
 """Handing out a recording as time passes."""
 
-from collections.abc import Callable, Iterator, Mapping
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import count
+from math import inf
 
 import numpy as np
 
-from beckon.imu import Samples
+from beckon.heart_rate import Pulse
+from beckon.imu import Array, Samples
 
 _LONGEST_WAIT_S = 15.0  # a longer hole is skipped
 
@@ -59,3 +62,23 @@ class Playback:
             self.shift += self.position - self._first() + 1e-3  # so that no time stands twice
             self._take, self.position = take, self._first()
         return True
+
+
+class PulsePlayback:
+    """Hands out a recording's heart rate as its samples are played, also when they start again."""
+
+    def __init__(self, pulses: Iterable[Pulse]) -> None:
+        self._pulses = sorted(pulses)
+        self._next, self._newest = 0, -inf
+
+    def until(self, t: float) -> list[Pulse]:
+        """Those up to `t` that have not been handed out."""
+        first, self._next = self._next, max(bisect_right(self._pulses, t, key=lambda pulse: pulse.t), self._next)
+        return self._pulses[first : self._next]
+
+    def during(self, t: Array) -> list[Pulse]:
+        """Those that go with samples at these times, which may have started again."""
+        if t[0] < self._newest:
+            self._next = 0
+        self._newest = float(t[-1])
+        return self.until(self._newest)

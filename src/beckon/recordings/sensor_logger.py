@@ -139,7 +139,7 @@ def unpack_json(file: InputFile, context: ReadContext) -> list[InputFile]:
             for row in ijson.items(SimpleNamespace(read=as_utf8.read), "item"):  # its `readinto` would not recode
                 name = words(str(row.pop("sensor", ""))).replace(" ", "") if isinstance(row, dict) else ""
                 nameless += name in ("", "none")
-                if name in (*_PHONE_FILES, "wristmotion", "metadata"):
+                if name in (*_PHONE_FILES, "wristmotion", "heartrate", "metadata"):
                     if name not in tables:
                         text = (Path(scratch.name) / name).open("w", encoding="utf-8", newline="")
                         tables[name] = text, csv.DictWriter(text, list(row), extrasaction="ignore")

@@ -36,12 +36,16 @@ def _placement_within(name: str) -> str | None:
     return known[found[-1][1]] if found else None
 
 
-def file_streams(files: Sequence[InputFile], context: ReadContext) -> list[Series]:
-    files = [
+def unpacked(files: Sequence[InputFile], context: ReadContext) -> list[InputFile]:
+    """With each of Sensor Logger's JSON exports replaced by a table for each sensor."""
+    return [
         part
         for file in files
         for part in (sensor_logger.unpack_json(file, context) if sensor_logger.is_json(file) else [file])
     ]
+
+
+def file_streams(files: Sequence[InputFile], context: ReadContext) -> list[Series]:
     files = [m for m in files if not _SIDE_FILE.fullmatch(m.stem)] or files
     if not context.options.columns and sensor_logger.is_export(files):
         return sensor_logger.export_streams(files, context)

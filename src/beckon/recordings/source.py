@@ -10,13 +10,15 @@ from pathlib import Path
 
 from beckon.errors import BeckonError
 from beckon.files import AnyPath
+from beckon.heart_rate import Pulse
 from beckon.imu import Array, Samples
 from beckon.recognition import Span
-from beckon.recordings.bags import bag_parts, bag_streams
+from beckon.recordings.bags import bag_heart_rates, bag_parts, bag_streams
+from beckon.recordings.heart_rates import is_heart_rate, read_heart_rates
 from beckon.recordings.inputs import InputFile, input_files, is_data_file, stem_of
 from beckon.recordings.labels import read_labels, read_wrist_position
 from beckon.recordings.options import ReadContext, ReadOptions, Warn
-from beckon.recordings.sensors import file_streams, join_sensors, place
+from beckon.recordings.sensors import file_streams, join_sensors, place, unpacked
 from beckon.recordings.series import Series, interleave
 
 _LABELS, _WRIST_POSITION = "labels", "wrist_position"
@@ -57,6 +59,14 @@ class Source:
         with _explaining_read_errors(self.path):
             return read_labels(self._extra_files[_LABELS], self._reading) if _LABELS in self._extra_files else []
 
+    def heart_rates(self, resident: str | None = None) -> Iterator[Pulse]:
+        """Nothing if it has none. A bag may hold several residents', and gives none unless one is named."""
+        with _explaining_read_errors(self.path):
+            if file := next(filter(is_heart_rate, self._extra_files.values()), None):
+                yield from read_heart_rates(file, self._reading)
+            elif bag_parts(self.path):
+                yield from bag_heart_rates(self.path, resident, self._reading)
+
     def wrist_position(self) -> Array | None:
         file = self._extra_files.get(_WRIST_POSITION)
         with _explaining_read_errors(self.path):
@@ -78,8 +88,9 @@ def open_recording(
             files = [file for entry in entries if stem_of(entry.name).lower() == _LABELS for file in input_files(entry)]
             streams = bag_streams(path, context)
         else:
-            files = input_files(path)
-            streams = file_streams([m for m in files if m.stem.lower() not in (_LABELS, _WRIST_POSITION)], context)
+            files = unpacked(input_files(path), context)
+            motion = [m for m in files if m.stem.lower() not in (_LABELS, _WRIST_POSITION) and not is_heart_rate(m)]
+            streams = file_streams(motion, context)
     if not streams:
         raise BeckonError(
             f"{path}: holds no motion data. Give one recording: a folder with a file such as wrist.csv, "

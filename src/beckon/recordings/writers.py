@@ -1,7 +1,7 @@
 """Writing a recording folder or an MCAP bag. What `write` has returned from survives a kill."""
 
 import csv
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from itertools import islice
 from pathlib import Path
@@ -11,9 +11,11 @@ import numpy as np
 
 from beckon.errors import BeckonError
 from beckon.files import staged
+from beckon.heart_rate.pulse import MESSAGE_TYPE, Contact, Pulse
 from beckon.imu import GROUPS, Array, Chunk
-from beckon.imu.messages import IMU_TYPE, fill_imu, imu_topic
+from beckon.imu.messages import IMU_TYPE, fill_imu, imu_topic, stamp_parts
 from beckon.recognition import Span
+from beckon.recordings.bags import known_types
 from beckon.recordings.inputs import is_data_file
 
 
@@ -54,6 +56,14 @@ class FolderWriter(AbstractContextManager["FolderWriter"]):
                     text.writelines(f"{row.rstrip()}{blanks}\n" for row in islice(rows, 1, None))
         self._files[name] = path.open("a", encoding="utf-8"), [*had, *added]
 
+    def write_heart_rates(self, person: str, pulses: Iterable[Pulse]) -> None:
+        """`person` is empty unless it is a group. The file cannot say that contact was lost, so those are left out."""
+        rows = [f"{pulse.t:.6f},{pulse.bpm:g}\n" for pulse in pulses if pulse.contact != Contact.LOST]
+        if rows:
+            (self._path / person).mkdir(parents=True, exist_ok=True)
+            with (self._path / person / "heart_rate.csv").open("a", encoding="utf-8") as text:
+                text.writelines(rows if text.tell() else ["t,bpm\n", *rows])
+
     def write_labels(self, labels: Sequence[Span], wrist_position: Array | None) -> None:
         if labels:
             with (self._path / "labels.csv").open("w", encoding="utf-8", newline="") as text:
@@ -71,9 +81,8 @@ class BagWriter(AbstractContextManager["BagWriter"]):
 
     def __init__(self, path: Path) -> None:
         from mcap.writer import Writer
-        from rosbags.typesys import Stores, get_typestore
 
-        self._types = get_typestore(Stores.LATEST)
+        self._types = known_types()
         path.parent.mkdir(parents=True, exist_ok=True)
         self._file = path.open("wb")
         self._writer = Writer(self._file, use_chunking=False)  # a chunk would be lost with the process
@@ -103,6 +112,14 @@ class BagWriter(AbstractContextManager["BagWriter"]):
             fill_imu(self._imu, chunk[name], row)
             self._newest = max(t + self._offset, 0.0)
             self.add(topic, IMU_TYPE, bytes(self._types.serialize_cdr(self._imu, IMU_TYPE)))
+        self._file.flush()
+
+    def write_heart_rates(self, person: str, pulses: Iterable[Pulse]) -> None:
+        heart_rate, time = self._types.types[MESSAGE_TYPE], self._types.types["builtin_interfaces/msg/Time"]
+        for pulse in pulses:
+            message = heart_rate(person, time(**stamp_parts(pulse.t)), pulse.bpm, int(pulse.contact))
+            topic = f"/{person}/heart_rate" if person else "/heart_rate"
+            self.add(topic, MESSAGE_TYPE, bytes(self._types.serialize_cdr(message, MESSAGE_TYPE)))
         self._file.flush()
 
     def add(self, topic: str, type_name: str, data: bytes) -> None:

@@ -56,3 +56,5 @@ def check(site: Site, host: str, file: SiteFile | None = None) -> None:
                 "residents", resident, "wearables", placement, "path" if isinstance(wearable, Recorded) else ""
             ):
                 recordings.stream(resident, placement, wearable)
+                if isinstance(wearable, Recorded):
+                    recordings.heart_rates(wearable)

@@ -46,7 +46,9 @@ def kinds_on(site: Site, host: str) -> list[str]:
 
 
 def source_nodes(site: Site, host: str) -> list[str]:
-    return sorted({SOURCE_NODES[wearable.source] for wearable in site.wearables_on(host).values()})
+    nodes = sorted({SOURCE_NODES[wearable.source] for wearable in site.wearables_on(host).values()})
+    heart_rates = [resident.heart_rate for resident in site.residents_on(host).values()]
+    return [*nodes, "heart_rate"] if any(own.bluetooth or own.topic for own in heart_rates) else nodes
 
 
 def nodes_on(site: Site, host: str) -> list[str]:
@@ -58,6 +60,8 @@ def nodes_on(site: Site, host: str) -> list[str]:
         nodes += ["care", "page"] if site.care.page.enabled else ["care"]
     if site.robot.host == host and site.robot.driver != "none":
         nodes += ["sim_robot", "behavior"] if site.robot.driver == "simulated" else ["behavior"]
+    if any(resident.heart_rate.has_limits for resident in site.residents_on(host).values()):
+        nodes.append("heart_limits")
     kinds = kinds_on(site, host)
     nodes += [*kinds, *(name for kind in kinds for name in load_kind(kind).graph.helper_nodes)]
     return nodes + source_nodes(site, host)

@@ -4,10 +4,11 @@ from functools import cache, partial
 
 from beckon.devices.settings import Recorded, Simulated, WearableSettings
 from beckon.errors import BeckonError
+from beckon.heart_rate import Pulse
 from beckon.imu import Chunk
 from beckon.recordings import ReadOptions, open_recording
 from beckon.recordings.options import Warn
-from beckon.recordings.playback import Playback
+from beckon.recordings.playback import Playback, PulsePlayback
 from beckon.recordings.series import Series, interleave
 from beckon.site.schema import Site
 
@@ -30,6 +31,11 @@ class RecordingCache:
             raise BeckonError(f"the simulator's script '{wearable.script}' has only: {', '.join(sensors)}.")
         samples = sensors[placement]
         return Series("the simulator", placement, tuple(samples.groups), lambda: iter([(0, samples)]))
+
+    def heart_rates(self, wearable: Recorded) -> list[Pulse]:
+        """In a bag of several residents, a sensor's topic begins with its wearer's name."""
+        wearer = (wearable.sensor or "").strip("/").partition("/")[0]
+        return list(self._open(wearable.path).heart_rates(wearer or None))
 
     def _recorded(self, placement: str, wearable: Recorded) -> Series:
         sensors = self._open(wearable.path).sensors
@@ -63,3 +69,15 @@ def open_playbacks(site: Site, host: str, warn: Warn) -> tuple[list[Playback], d
         Playback(partial(interleave, {"/".join(key): streams[key] for key in keys}), loops) for keys in together if keys
     ]
     return playbacks, {key: stream.groups for key, stream in streams.items()}
+
+
+def open_heart_rates(site: Site, host: str, warn: Warn) -> dict[tuple[str, str], PulsePlayback]:
+    """Each resident's recorded heart rate, under the first of their wearables whose recording has one."""
+    recordings = RecordingCache(site, warn)
+    found: dict[tuple[str, str], PulsePlayback] = {}
+    for name, resident in site.residents_on(host).items():
+        for placement, wearable in resident.wearables.items():
+            if isinstance(wearable, Recorded) and (pulses := recordings.heart_rates(wearable)):
+                found[name, placement] = PulsePlayback(pulses)
+                break
+    return found

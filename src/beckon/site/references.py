@@ -13,16 +13,16 @@ def mistakes(site: Site) -> Iterator[Mistake]:
     yield from _places(site)
     yield from _groups(site)
     yield from _wearables(site)
+    yield from _heart_rates(site)
     for both in sorted(set(site.actions.yes) & set(site.actions.no)):
         yield (
             ("actions", "yes"),
             f"'{both}' would mean both yes and no. Give `yes` and `no` no word in common",
         )
     for name, resident in site.residents.items():
-        trunk = resident.lead_placement("falls")
-        weightless = [place for place, worn in resident.wearables.items() if getattr(worn, "gravity", "") == "removed"]
-        if resident.choice("falls") and trunk in weightless:
-            yield ("residents", name, "wearables", str(trunk)), "falls cannot be seen without gravity. Send it too"
+        lead = resident.lead_placement("falls")
+        if lead and resident.choice("falls") and resident.lacks_gravity(lead):
+            yield ("residents", name, "wearables", lead), "falls cannot be seen without gravity. Send it too"
         for kind, choice in resident.recognizers.items():
             if choice.enabled and not resident.lead_placement(kind):
                 needed = " or ".join(LEAD_PLACEMENTS[kind])
@@ -50,6 +50,23 @@ def _groups(site: Site) -> Iterator[Mistake]:
                 yield ("groups", name, "members"), f"'{member}' wears nothing on the {needed}. Add a wearable"
         if group.leader and group.leader not in group.members:
             yield ("groups", name, "leader"), f"'{group.leader}' is not among the members. Add them there"
+
+
+def _heart_rates(site: Site) -> Iterator[Mistake]:
+    taken: dict[str, str] = {}
+    for name, resident in site.residents.items():
+        keys, own = ("residents", name, "heart_rate"), resident.heart_rate
+        sensor = (own.bluetooth or "").upper() or (own.topic or "").removeprefix("/")
+        if sensor and taken.setdefault(sensor, name) != name:
+            yield keys, f"this sensor is already {taken[sensor]}'s. Name another"
+        if sensor == "beckon/heart_rates":
+            yield keys, "this is the topic that Beckon publishes. Name the sensor's own"
+        if own.worn_with and own.worn_with not in resident.wearables:
+            yield (*keys, "worn_with"), f"they have no such wearable. Choose from: {', '.join(resident.wearables)}"
+        if own.has_limits and not resident.choice("activity"):
+            yield keys, "the limits hold at rest, so they need activity recognition. Switch it on, or remove them"
+        if own.has_limits and not sensor and not any(worn.has_heart_rate for worn in resident.wearables.values()):
+            yield keys, "none of their wearables sends a heart rate. Add `bluetooth` or `topic`"
 
 
 def _wearables(site: Site) -> Iterator[Mistake]:

@@ -13,6 +13,7 @@ from beckon.care.protection import NO_SENSOR, SWITCHED_OFF, Protection
 from beckon.care.settings import CareSettings
 from beckon.devices.registry import DEVICES, SOURCES
 from beckon.devices.settings import Played, WearableSettings
+from beckon.heart_rate.settings import HeartRateSettings
 from beckon.kinds import INTENT_KINDS, KINDS, PERSONAL_KINDS, load_kind
 from beckon.recognition.meanings import Action, Meanings
 from beckon.settings import DEFAULT_HOST, Identifier, Positive, Section, SitePath, TopicName, beside_the_site_file
@@ -62,20 +63,41 @@ class Resident(Section):
     pose_topic: TopicName | None = None  # geometry_msgs/PoseStamped; preferred to the place while it is recent
     wearables: Annotated[dict[Placement, AnyWearable], Field(min_length=1)]
     recognizers: dict[PersonalKind, Choice] = Field(default={})
+    heart_rate: HeartRateSettings = HeartRateSettings()
 
     def choice(self, kind: str) -> Choice | None:
         """None if this recogniser does not run for the resident."""
-        usual = load_kind(kind).graph.by_default and self.lead_placement(kind)
+        graph, lead = load_kind(kind).graph, self.lead_placement(kind)
+        # A watch may be there for gestures alone, so one without gravity is no mistake, as a belt would be.
+        is_unusable = lead == "wrist" and "lin" not in graph.channels and self.lacks_gravity("wrist")
+        usual = graph.by_default and lead and not is_unusable
         choice = self.recognizers.get(kind, Choice() if usual else None)
         return choice if choice and choice.enabled else None
 
     def lead_placement(self, kind: str) -> str | None:
         return next((placement for placement in LEAD_PLACEMENTS[kind] if placement in self.wearables), None)
 
+    def lacks_gravity(self, placement: str) -> bool:
+        return any(
+            name == placement and getattr(own, "gravity", "") == "removed" for name, own in self.wearables.items()
+        )
+
+    def sensors_for(self, kind: str) -> list[str]:
+        """The placements that a recogniser is given, the best first."""
+        described, choice = load_kind(kind), self.choice(kind)
+        worn = [name for name in described.placements if name in self.wearables] if choice else []
+        fallbacks = () if choice and choice.settings.get("with_watch") else described.graph.fallbacks
+        return [name for name in worn if name not in fallbacks or self.lead_placement(kind) in fallbacks]
+
+    @property
+    def heart_rate_wearable(self) -> str | None:
+        """The placement whose movement shows that their heart-rate sensor is worn."""
+        return self.heart_rate.worn_with or ("wrist" if "wrist" in self.wearables else None)
+
     @property
     def fall_sensors(self) -> list[str]:
         """The placements from which their falls are detected."""
-        return [name for name in LEAD_PLACEMENTS["falls"] if name in self.wearables] if self.choice("falls") else []
+        return self.sensors_for("falls")
 
     @property
     def unprotected_by_choice(self) -> Protection | None:

@@ -41,10 +41,10 @@ def describe(motion: Array, starts: NDArray[np.int64]) -> tuple[Array, Array]:
     """Describe the windows of `BEFORE + AFTER` samples that begin at `starts`.
 
     `motion` is (n, 6) at `RATE_HZ`: acceleration with gravity (m/s²), then angular velocity (rad/s), NaN where
-    missing. Returns the features (windows, N_FEATURES) and the unit vector that points up at each instant, in the
-    sensor's frame (windows, 3).
+    missing. Returns the features (windows, N_FEATURES) and the unit vectors that point up in the sensor's frame,
+    (windows, 2, 3): at each instant, and at the end of its window.
     """
-    features, ups = np.empty((len(starts), N_FEATURES)), np.empty((len(starts), 3))
+    features, ups = np.empty((len(starts), N_FEATURES)), np.empty((len(starts), 2, 3))
     blocks, axes = np.empty((5, _BLOCKS)), np.empty((6, _GAIT))
     for window, row, up in zip(windows_at(motion, starts), features, ups, strict=True):
         _blocks(window, up, blocks)
@@ -55,8 +55,8 @@ def describe(motion: Array, starts: NDArray[np.int64]) -> tuple[Array, Array]:
 
 
 @njit(cache=True)
-def _mean(window: Array, first: int, end: int) -> Vector:
-    """Of the acceleration in these rows."""
+def mean_acc(window: Array, first: int, end: int) -> Vector:
+    """The mean acceleration in these rows."""
     x = y = z = 0.0
     for row in range(first, end):
         x, y, z = x + window[row, 0], y + window[row, 1], z + window[row, 2]
@@ -87,10 +87,11 @@ def _unit(a: Vector) -> Vector:
 @njit(cache=True)
 def _blocks(window: Array, up: Array, blocks: Array) -> None:
     """Fill in `up`, and for each 0.2 s the size of acceleration, its variance, spin, turning and tilt from now."""
-    now = _unit(_mean(window, _NOW * HOP - 2 * HOP, _NOW * HOP + 2 * HOP))
-    up[0], up[1], up[2] = now
+    now = _unit(mean_acc(window, _NOW * HOP - 2 * HOP, _NOW * HOP + 2 * HOP))
+    up[0, 0], up[0, 1], up[0, 2] = now
+    up[1, 0], up[1, 1], up[1, 2] = _unit(mean_acc(window, len(window) - 3 * HOP, len(window)))
     for block in range(_BLOCKS):
-        mean = _mean(window, block * HOP, (block + 1) * HOP)
+        mean = mean_acc(window, block * HOP, (block + 1) * HOP)
         lift = shake = spin = turn = 0.0
         for row in range(block * HOP, (block + 1) * HOP):
             acc, gyro = _sample(window, row)
@@ -158,7 +159,7 @@ def _body_axes(window: Array, axes: Array) -> None:
     at every step, but sways sideways only at every second one.
     """
     first = len(window) - _GAIT
-    gravity = _mean(window, first, len(window))
+    gravity = mean_acc(window, first, len(window))
     up, forward = _unit(gravity), (0.0, 0.0, 0.0)
     for row in range(first + 2, len(window) - 2):
         bounce = _dot(_sample(window, row + 2)[0], up) - _dot(_sample(window, row - 2)[0], up)

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from beckon.activity.labels import LEGS, TRANSITIONS
+from beckon.activity.labels import LEGS, TRANSITIONS, TRUNKS
 from beckon.activity.recognizer import Change
 from beckon.activity.settings import ActivitySettings
 from beckon.activity.windows import BEFORE, RATE_HZ, STEP_S, Windows, windows_at
@@ -56,6 +56,8 @@ def observations(seconds: Array, scale: Array) -> Array:
 
 
 class PaperMethod:
+    leads = TRUNKS
+
     def __init__(self, model: Model, settings: ActivitySettings) -> None:
         self._arrays, self._gaits = model.arrays, model.meta["gaits"]
         self.legs = tuple(name for name, part in LEGS.items() if part in model.sensors)

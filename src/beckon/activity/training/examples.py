@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from beckon.activity.labels import DERIVED, GAITS, LEGS, TRUNKS
+from beckon.activity.labels import DERIVED, GAITS, LEGS, STAIRS, TRUNKS, WATCH
+from beckon.activity.methods.watch import WATCH_CLASSES
 from beckon.activity.windows import LENGTH, RATE_HZ
 from beckon.errors import BeckonError
 from beckon.imu import Array
@@ -30,15 +31,13 @@ class Stretch:
 
 
 def gather(data: TrainingSet) -> tuple[list[str], list[Stretch]]:
-    """The labels to learn, and the stretches that show them. A take counts as one long span of its label."""
-    recordings = [recording for person in data.people for recording in person]
-    for label, takes in data.takes.items():
-        recordings += [Recording(take.name, take.sensors, [Span(-np.inf, np.inf, label)]) for take in takes]
+    """The labels to learn, and the stretches that show them."""
+    recordings = _recordings(data)
     for recording in recordings:
         if not any(name in recording.sensors for name in TRUNKS):
             raise BeckonError(f"{recording.name}: activity needs a waist or torso sensor. Add one, or leave this out.")
     labels = sorted({span.label for recording in recordings for span in recording.labels} - {*DERIVED, "fall"})
-    stretches = [stretch for recording in recordings for stretch in _stretches(recording, labels)]
+    stretches = [stretch for recording in recordings for stretch in _stretches(recording, labels, (*TRUNKS, *LEGS))]
     shown = {index for stretch in stretches if stretch.part == "trunk" for index in np.unique(stretch.classes)}
     if missing := [label for index, label in enumerate(labels) if index not in shown]:
         raise BeckonError(
@@ -50,9 +49,39 @@ def gather(data: TrainingSet) -> tuple[list[str], list[Stretch]]:
     return labels, stretches
 
 
-def _stretches(recording: Recording, labels: Sequence[str]) -> list[Stretch]:
+def gather_watches(data: TrainingSet) -> tuple[TrainingSet, list[Stretch]]:
+    """The data without its recordings of a watch alone, and those as stretches of `WATCH_CLASSES`."""
+
+    def others(recordings: Sequence[Recording]) -> list[Recording]:
+        return [r for r in recordings if WATCH not in r.sensors or any(name in r.sensors for name in TRUNKS)]
+
     stretches = []
-    for placement in (*TRUNKS, *LEGS):
+    for recording in _recordings(data):
+        if not others([recording]):
+            spans = [span._replace(label=_seen_by_a_watch(span.label)) for span in recording.labels]
+            stretches += _stretches(replace(recording, labels=spans), WATCH_CLASSES, [WATCH])
+    if stretches and len({index for stretch in stretches for index in np.unique(stretch.classes)} - {-1}) < 2:
+        raise BeckonError("From a watch, activity learns `walking` against everything else. Label some of both.")
+    people = [own for person in data.people if (own := others(person))]
+    rest = TrainingSet(people, {label: own for label, takes in data.takes.items() if (own := others(takes))})
+    return rest if stretches else data, stretches
+
+
+def _seen_by_a_watch(label: str) -> str:
+    return "walking" if label in STAIRS else label if label in GAITS else WATCH_CLASSES[-1]
+
+
+def _recordings(data: TrainingSet) -> list[Recording]:
+    """A take counts as one long span of its label."""
+    recordings = [recording for person in data.people for recording in person]
+    for label, takes in data.takes.items():
+        recordings += [Recording(take.name, take.sensors, [Span(-np.inf, np.inf, label)]) for take in takes]
+    return recordings
+
+
+def _stretches(recording: Recording, labels: Sequence[str], placements: Sequence[str]) -> list[Stretch]:
+    stretches = []
+    for placement in placements:
         try:
             runs = Resampler(RATE_HZ, ["acc"], ["gyro"], max_gap_s=1.0).feed(recording.sensors.get(placement))
         except BeckonError as error:
@@ -91,6 +120,10 @@ def sensors_read(stretches: Sequence[Stretch], parts: Sequence[str]) -> dict[str
     return {name: ["acc"] for name in (*trunks, *(part for part in parts if part != "trunk"))}
 
 
-def provenance(data: TrainingSet, stretches: Sequence[Stretch]) -> str:
-    samples = sum(int((stretch.classes >= 0).sum()) for stretch in stretches if stretch.part == "trunk")
-    return f"{samples / RATE_HZ / 60:.0f} labelled minutes of {max(len(data.people), 1)} people"
+def provenance(data: TrainingSet, stretches: Sequence[Stretch], watches: Sequence[Stretch] = ()) -> str:
+    def minutes(own: Sequence[Stretch]) -> str:
+        return f"{sum(int((stretch.classes >= 0).sum()) for stretch in own) / RATE_HZ / 60:.0f} labelled minutes"
+
+    trunks = [stretch for stretch in stretches if stretch.part == "trunk"]
+    parts = [f"{minutes(trunks)} of {max(len(data.people), 1)} people"] if trunks else []
+    return ", and ".join(parts + ([f"{minutes(watches)} from watches"] if watches else []))

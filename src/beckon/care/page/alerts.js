@@ -8,6 +8,7 @@ const TITLES = {
   still_down: "Fall: still down",
   possible_fall: "Possible fall: please look",
   request: "Request",
+  heart_rate: "Heart rate beyond its limit",
   wearable_silent: "Not working",
   battery_low: "Battery low",
 };

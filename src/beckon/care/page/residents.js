@@ -2,10 +2,10 @@ import { isFall } from "./alerts.js";
 import { $, clock, duration, html, list, sentence, svg, words } from "./dom.js";
 
 // Bars differ in height as well as in colour.
-const HEIGHTS = { lying: 6, sitting: 13, standing: 21, moving: 30, unknown: 1 };
+const HEIGHTS = { lying: 6, sitting: 13, resting: 13, standing: 21, active: 21, moving: 30, unknown: 1 };
 const HEALTH = [["✓", "good"], ["!", "warn"], ["✕", "bad"]];
 
-function timeline({ start, end, steps, seconds, falls }) {
+function timeline({ start, end, steps, seconds, falls, mobility }) {
   const totals = Object.keys(HEIGHTS).filter((label) => seconds[label]);
   const bar = (label, x) => svg("rect", { class: label, x, y: 30 - HEIGHTS[label], width: 1.04, height: HEIGHTS[label] });
   const fall = (at) => svg("rect", { class: "fall", x: (steps.length * (at - start)) / (end - start), width: 0.7, height: 30 });
@@ -20,6 +20,7 @@ function timeline({ start, end, steps, seconds, falls }) {
       { class: "legend", "aria-label": "Today" },
       totals.map((label) => key(label, `${sentence(label)} ${duration(seconds[label])}`)),
       falls.map((at) => key("fall", `Fall ${clock(at)}`)),
+      mobility?.steps > 0 && html("li", {}, `${mobility.steps.toLocaleString()} steps`),
     ),
   );
 }
@@ -36,8 +37,13 @@ function wearable({ placement, level, battery }) {
   return html("li", { class: `tag ${tone}` }, `${sign} ${sentence(placement)}${charge}`);
 }
 
-function protection({ is_protected, cause }) {
-  if (is_protected) return html("p", { class: "quiet" }, "✓ Protected: a fall would be noticed");
+function heartRate({ heart_rate, has_heart_limits }) {
+  if (heart_rate) return html("span", { class: "tag heart" }, `Heart rate ${heart_rate}`);
+  return has_heart_limits && html("span", { class: "tag heart warn" }, "! No heart rate");
+}
+
+function protection({ is_protected, cause, detail }) {
+  if (is_protected) return html("p", { class: "quiet" }, detail ? `✓ Protected. ${detail}` : "✓ Protected: a fall would be noticed");
   return html("p", { class: "unprotected" }, html("strong", {}, "! Not protected. "), cause);
 }
 
@@ -52,6 +58,7 @@ function card(resident, alerts, falls) {
       { class: "row" },
       html("h3", {}, resident.name),
       activity && html("span", { class: `tag activity ${fell ? "bad" : ""}` }, fell ? `! Fell · ${activity}` : activity),
+      heartRate(resident),
     ),
     protection(resident.protection),
     html("div", {}, resident.timeline && timeline(resident.timeline)),

@@ -13,6 +13,7 @@ from beckon.settings import Port
 
 class SensorLogger(WearableSettings):
     source: Literal["sensor_logger"]
+    has_heart_rate = True
     device: Literal["android", "iphone", "apple_watch"]  # the push does not say, and their signs differ
     standardised: bool = False  # the app's "Standardise Units & Frames"
     device_id: str | None = None  # needed only if several devices push to the server's bare address
@@ -34,7 +35,12 @@ class PushServer(ServerSettings):
 def _links(wearables: Wearables[SensorLogger], server: PushServer) -> Iterator[Link]:
     from beckon.devices.sensor_logger.transport import Receiver, Server
 
-    receivers = {key: Receiver(wearable, feed) for key, (wearable, feed) in wearables.items()}
+    # A phone and its watch share their pushes, and the heart rate in them must be taken once.
+    with_watch = {resident for (resident, _), (wearable, _) in wearables.items() if wearable.device == "apple_watch"}
+    receivers = {
+        key: Receiver(wearable, feed, takes_heart_rate=wearable.device == "apple_watch" or key[0] not in with_watch)
+        for key, (wearable, feed) in wearables.items()
+    }
     yield Link("the push server", Server(server, receivers).serve, [feed for _, feed in wearables.values()])
 
 

@@ -10,11 +10,13 @@ import numpy as np
 from beckon.devices.joining import Joiner
 from beckon.devices.sensor_logger.device import SensorLogger
 from beckon.errors import BeckonError
+from beckon.heart_rate import Pulse
 from beckon.imu import GRAVITY, Array, Samples
 
 _VALUES = {
     **dict.fromkeys(("accelerometer", "gravity", "gyroscope", "totalacceleration"), ("x", "y", "z")),
     "wrist motion": tuple(name + axis for name in ("acceleration", "gravity", "rotationRate") for axis in "XYZ"),
+    "heart rate": ("bpm",),
 }
 _WAIT_S = 2.0  # for a push that another has overtaken
 _MAX_OVERTAKEN = 3  # at a session's start
@@ -38,6 +40,10 @@ class Push:
     device: str
     series: dict[str, Array]  # by the app's name for the sensor: rows of t in s, then its values, in time order
 
+    @property
+    def pulses(self) -> list[Pulse]:
+        return [Pulse(t, bpm) for t, bpm in self.series.get("heart rate", np.empty((0, 2))).tolist()]
+
 
 def parse_push(body: bytes) -> Push:
     """Readings that are not numbers are left out; a body of another shape is refused."""
@@ -45,7 +51,7 @@ def parse_push(body: bytes) -> Push:
         message = json.loads(body)
         rows: dict[str, list[list[float]]] = {}
         for reading in message["payload"]:
-            name = str(reading["name"]).lower()
+            name = str(reading["name"]).lower().replace("heartrate", "heart rate")
             if name in _VALUES and isinstance(reading.get("values"), dict):
                 with suppress(KeyError, TypeError, ValueError, OverflowError):
                     row = [int(reading["time"]) / 10**9, *(float(reading["values"][key]) for key in _VALUES[name])]
@@ -113,7 +119,7 @@ class Assembler:
             if name in series
         }
         joined = self._joiner.add(parts, "acc" if total else "lin")
-        if series:
+        if series.keys() - {"heart rate"}:
             whole = total or {"accelerometer", "gravity"} <= set(series)
             self.advice = "" if whole else "Beckon needs the Accelerometer and Gravity sensors. Please turn them on."
         if joined.lin is None or joined.acc is None:

@@ -24,8 +24,8 @@ _HANDOVER_S = 10.0  # of silence, before another device may take a wearable's pl
 class Receiver:
     """One wearable's end of the server."""
 
-    def __init__(self, wearable: SensorLogger, feed: Feed) -> None:
-        self.wearable, self.feed = wearable, feed
+    def __init__(self, wearable: SensorLogger, feed: Feed, takes_heart_rate: bool = True) -> None:
+        self.wearable, self.feed, self._takes_heart_rate = wearable, feed, takes_heart_rate
         self.assembler, self._order = Assembler(wearable), Reorderer()
         self._device, self._heard = "", -math.inf
 
@@ -42,6 +42,8 @@ class Receiver:
                 self.assembler.advice or "its pushes hold none of its motion. Turn the sensor on in the app."
             )
             self.feed.push(self.assembler.add(ready))
+            if self._takes_heart_rate and ready.pulses:
+                self.feed.push_pulses(ready.pulses)
 
 
 class Server:

@@ -11,7 +11,7 @@ from beckon_ros.srv import Acknowledge, EndFall
 from beckon.care.alerts import AlertRegistry
 from beckon.care.cache import AlertCache
 from beckon.care.heartbeat import RepeatedRequest
-from beckon.care.outbox import CALL_CARER, FALLS, Report
+from beckon.care.outbox import CALL_CARER, FALLS, HEART_RATE, Report
 from beckon.care.policy import AlertPolicy
 from beckon.care.store import Alert, Store, StoredEvent
 from beckon.care.web_requests import send
@@ -19,6 +19,7 @@ from beckon.care.webhook import WebhookSender
 from beckon.imu.messages import stamp_seconds
 from beckon.kinds import INTENT_KINDS, PERSONAL_KINDS
 from beckon.nodes import topics
+from beckon.nodes.care.days import DayRecorder
 from beckon.nodes.care.protection import ProtectionMonitor
 from beckon.nodes.core.base import ERROR, OK, BeckonNode, Deployment, Status
 from beckon.nodes.core.messages import detections, to_stamp
@@ -42,6 +43,7 @@ class CareNode(BeckonNode):
         self._policy = AlertPolicy(settings, AlertRegistry(self._cache, names, rehearsed, time.time), site.actions.sure)
         self._webhook = WebhookSender(webhook, settings.repeat_every_s, self._cache, names, time.time)
         self._protection = ProtectionMonitor(self, self._policy.equipment)
+        self._days = DayRecorder(self, self._store, self._protection, self._to_wall_time)
         self._site_file = SiteFileMonitor(deployment.site_file, self.host) if deployment.site_file else None
         self._heartbeat = None
         if settings.heartbeat and is_real:
@@ -58,7 +60,7 @@ class CareNode(BeckonNode):
         for kind in PERSONAL_KINDS:
             self.subscribe(topics.RESULTS[kind.name], partial(self._on_result, kind.name))
         self.subscribe(topics.DECISIONS, self._on_decision)
-        if not self.is_rehearsing:  # which would take a real fall off its sender's hands, and tell nobody
+        if site.is_rehearsal or not self.is_rehearsing:  # else it might take a real home's fall, and tell nobody
             self.subscribe(topics.REPORTS, self._on_reports)
         self.create_service(Acknowledge, topics.ACKNOWLEDGE_SERVICE, partial(self._serve, self._policy.acknowledge))
         self.create_service(EndFall, topics.END_FALL_SERVICE, partial(self._serve, self._policy.falls.end))
@@ -69,6 +71,7 @@ class CareNode(BeckonNode):
 
     def close(self) -> None:
         self._cache.flush_pending()
+        self._days.write(everything=True)
         self._store.close()
 
     def _on_result(self, kind: str, message: Any) -> None:
@@ -91,6 +94,9 @@ class CareNode(BeckonNode):
         if kind == CALL_CARER:
             self._policy.request(resident, report.reason, first.start)
             return
+        if kind == HEART_RATE:
+            self._policy.heart_rate(resident, report.reason, first.start)
+            return
         if kind == FALLS:  # even of someone whom this host's copy of the site file does not name
             self._policy.falls.on_event(
                 resident, first, report.fell_at, report.reason, self._wait_s(resident, first.end)
@@ -99,7 +105,10 @@ class CareNode(BeckonNode):
             for said in self.site.actions.interpret(resident, kind, report.events):
                 self._policy.hear(said)
         label, confidence = " ".join(e.label for e in report.events), min(e.confidence for e in report.events)
-        self._cache.record(StoredEvent(resident, kind, self._to_wall_time(first.start), label, confidence))
+        event = StoredEvent(resident, kind, self._to_wall_time(first.start), label, confidence)
+        self._cache.record(event)
+        if kind == "activity":
+            self._days.keeper.note_activity(resident, event.start)
 
     def _wait_s(self, resident: str, fell: float) -> float:
         """What is left of the time to answer. A sensor whose stamps lag must not use it up before anyone has asked."""
@@ -132,6 +141,7 @@ class CareNode(BeckonNode):
 
     def _every_second(self) -> None:
         self._cache.flush_pending()
+        self._days.write()
         if self._site_file:
             self._site_file.check()
         if self._heartbeat:

@@ -9,11 +9,13 @@ from beckon_ros.srv import Acknowledge, EndFall, Release
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
+from beckon.activity.labels import LEGS
 from beckon.care.dashboard import Dashboard, ResidentCard
 from beckon.care.lesson import Learner, Lesson
 from beckon.care.server import Controls, PageServer
 from beckon.care.store import Store
 from beckon.errors import BeckonError
+from beckon.heart_rate import Pulse
 from beckon.imu.messages import stamp_seconds
 from beckon.kinds import PERSONAL_KINDS
 from beckon.nodes import topics
@@ -44,6 +46,7 @@ class PageNode(BeckonNode):
         self.subscribe(topics.PROTECTION, self._on_protection)
         self.subscribe(topics.ALERTS, self._on_alerts)
         self.subscribe(topics.WEARABLES, self._on_wearables)
+        self.subscribe(topics.HEART_RATES, self._on_heart_rate)
         self.subscribe(topics.GROUP_SUMMARIES, self._on_class)
         self.subscribe(topics.ROBOT_STATE, self._on_robot)
         self.subscribe(topics.SPEECH, lambda text: dashboard.post("speech", text=text.data))
@@ -112,6 +115,11 @@ class PageNode(BeckonNode):
             shown = {name: getattr(health, name) for name in ("level", "problem", "battery")}
             self._dashboard.post("wearable", health.resident, health.placement, **shown)
 
+    def _on_heart_rate(self, message: Any) -> None:
+        if message.resident in self.site.residents:
+            pulse = Pulse.from_message(message)
+            self._dashboard.post("heart_rate", message.resident, bpm=round(pulse.bpm) if pulse.is_measured else None)
+
     def _on_class(self, summary: Any) -> None:
         self._dashboard.post("group", summary.group, reference=summary.reference, coherence=summary.coherence)
         for member in summary.members:
@@ -166,7 +174,14 @@ def _learners(site: Site, host: str) -> dict[str, Learner]:
 def _dashboard(site: Site, lesson: Lesson) -> Dashboard:
     cards = {
         name: ResidentCard(
-            site.display_name(name), [*r.wearables], r.place, bool(r.choice("activity")), name in lesson.learners
+            site.display_name(name),
+            [*r.wearables],
+            r.place,
+            follows_activity=bool(r.choice("activity")),
+            teachable=name in lesson.learners,
+            activity_sensors=[placement for placement in r.sensors_for("activity") if placement not in LEGS],
+            heart_rate_wearable=r.heart_rate_wearable,
+            has_heart_limits=r.heart_rate.has_limits,
         )
         for name, r in site.residents.items()
     }

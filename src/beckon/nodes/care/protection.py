@@ -26,6 +26,10 @@ class ProtectionMonitor:
     def runs_late(self, resident: str) -> bool:
         return any(c and Fault.named_by(c.problem) == Fault.LATE for c in self._fall_sensors(resident).values())
 
+    def has_failed(self, resident: str, placement: str | None) -> bool:
+        condition = self._condition(resident, placement or "")
+        return condition is not None and condition.level == ERROR
+
     def _condition(self, resident: str, part: str) -> Condition | None:
         when, condition = self._heard.get((resident, part), (0.0, None))
         return condition if time.monotonic() - when < FRESH_S else None
@@ -55,7 +59,7 @@ class ProtectionMonitor:
         ]
         self._publisher.publish(msg.Protections(residents=residents))
         self._node.diagnose(
-            Status(f"protection/{name}", OK, "protected", {})
+            Status(f"protection/{name}", OK, f"protected{own.detail and '. '}{own.detail}", {})
             if own.is_protected
             else Status(f"protection/{name}", ERROR, f"Not protected. {own.cause} {own.detail}", {})
             for name, own in found.items()

@@ -40,6 +40,10 @@ class Status:
     values: Mapping[str, object]
 
 
+def node_name(job: str, host: str) -> str:
+    return job if host == DEFAULT_HOST else f"{job}_{host}"
+
+
 class BeckonNode(Node):
     """One node per job: it serves everyone whom the site file gives to its host."""
 
@@ -53,7 +57,7 @@ class BeckonNode(Node):
             "--ros-args -p use_sim_time:=true -r /clock:=clock" if self.site.replay and self.needs_ros_time else ""
         )
         super().__init__(
-            name if self.host == DEFAULT_HOST else f"{name}_{self.host}",
+            node_name(name, self.host),
             namespace="rehearsal" if self.site.is_rehearsal else None,  # unheard by a real home on this machine
             cli_args=replayed.split(),
         )

@@ -5,9 +5,10 @@ from importlib import import_module
 from typing import Any
 
 import numpy as np
-from beckon_ros.msg import Detection, ImuChunk
+from beckon_ros.msg import Detection, HeartRate, ImuChunk
 from builtin_interfaces.msg import Time
 
+from beckon.heart_rate import Pulse
 from beckon.imu import GROUPS, Array, Samples
 from beckon.imu.messages import stamp_parts, stamp_seconds
 from beckon.recognition import Event
@@ -61,6 +62,10 @@ def from_chunk(chunk: Any) -> Samples:
     t = np.frombuffer(chunk.t)
     present = ((name, len(columns), getattr(chunk, name)) for name, columns in GROUPS.items())
     return Samples(t, **{name: np.frombuffer(flat).reshape(len(t), width) for name, width, flat in present if flat})
+
+
+def to_heart_rate(resident: str, pulse: Pulse) -> Any:
+    return HeartRate(resident=resident, stamp=to_stamp(pulse.t), bpm=float(pulse.bpm), contact=int(pulse.contact))
 
 
 def plain_fields(message: Any) -> dict[str, Any]:

@@ -29,6 +29,13 @@ class Reporter:
         if self._node.keeps_state_of(report.resident):
             self._outbox.add(report)
 
+    def tell(self, report: Report) -> None:
+        """For a report that has no topic of its own. A recording's is sent once, and is not kept."""
+        if self._node.keeps_state_of(report.resident):
+            self._outbox.add(report)
+        elif self._node.site.residents[report.resident].is_played:
+            self._reports.publish(msg.Reports(reports=[_to_message("", report)]))
+
     def add_if_urgent(self, kind: str, message: Any) -> None:
         """A fall or its outcome; or what asks for a carer, or would be a no after a fall."""
         heard = utterances(self._node, kind, message) if kind in INTENT_KINDS else []

@@ -20,7 +20,7 @@ from beckon.nodes.core.base import ERROR, OK, WARN, Deployment
 from beckon.nodes.core.messages import from_chunk
 from beckon.nodes.recognizers.recognizer import RecognizerNode
 
-_LEAD_IN_S = 10.0  # holds all that an undecided impact is judged on
+_LEAD_IN_S = 15.0  # holds all that an undecided impact is judged on
 _CHECKPOINT_EVERY_S = 10.0  # and after every event; what came since is read again from the spools
 
 

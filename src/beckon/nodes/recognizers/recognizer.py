@@ -114,9 +114,8 @@ class RecognizerNode(BeckonNode, Generic[Result]):
         for name, reloader in self.served.items():
             for member, placement in reloader.subject.members.items():
                 routes[member, placement].append((name, member))
-            for placement in () if reloader.subject.members else self.site.residents[name].wearables:
-                if placement in self.kind.placements:
-                    routes[name, placement].append((name, placement))
+            for placement in () if reloader.subject.members else self.site.residents[name].sensors_for(self.kind.name):
+                routes[name, placement].append((name, placement))
         return dict(routes)
 
     def _on_samples(self, message: Any) -> None:

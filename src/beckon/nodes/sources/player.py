@@ -17,7 +17,7 @@ from beckon.nodes.core.base import Deployment
 from beckon.nodes.core.messages import to_stamp
 from beckon.nodes.sources.source import SourceNode
 from beckon.site.plan import kinds_on, nodes_on
-from beckon.site.playback import open_playbacks
+from beckon.site.playback import open_heart_rates, open_playbacks
 
 _LONGEST_STEP_S = 0.5  # after a stall a replay goes on where it was, and does not leap
 
@@ -30,6 +30,7 @@ class PlayerNode(SourceNode):
         self._playbacks, channels = open_playbacks(self.site, self.host, self.get_logger().warning)
         for key, groups in channels.items():
             self.imu_publisher(key, Samples(np.empty(0), **{group: np.empty((0, 0)) for group in groups}))
+        self._pulses = open_heart_rates(self.site, self.host, self.get_logger().warning)
         self._ticked = time.monotonic()
         self._origin: float | None = None  # ROS time at the playbacks' start
         if self.site.replay:
@@ -49,13 +50,15 @@ class PlayerNode(SourceNode):
             self._origin, elapsed = self.now(), 0.0
         for playback in self._playbacks:
             chunk = playback.advance(elapsed)
-            self._push({name: samples.shifted(playback.shift + self._origin) for name, samples in chunk.items()})
+            self._push(chunk, playback.shift + self._origin)
         self.send()
 
-    def _push(self, chunk: dict[str, Samples]) -> None:
+    def _push(self, chunk: dict[str, Samples], shift: float = 0.0) -> None:
         for name, samples in chunk.items():
             resident, _, placement = name.partition("/")
-            self.feeds[resident, placement].push(samples)
+            self.feeds[resident, placement].push(samples.shifted(shift))
+            if own := self._pulses.get((resident, placement)):
+                self.feeds[resident, placement].push_pulses(p._replace(t=p.t + shift) for p in own.during(samples.t))
 
     def _replay(self, seconds: float) -> None:
         (playback,) = self._playbacks

@@ -17,7 +17,7 @@ from beckon.imu.messages import fill_imu, imu_topic
 from beckon.imu.quality import Fault
 from beckon.nodes import topics
 from beckon.nodes.core.base import BeckonNode, Deployment, Status
-from beckon.nodes.core.messages import to_chunk, to_stamp
+from beckon.nodes.core.messages import to_chunk, to_heart_rate, to_stamp
 from beckon.site.plan import SOURCE_NODES
 
 Key = tuple[str, str]  # resident, placement
@@ -38,6 +38,7 @@ class SourceNode(BeckonNode):
         self.feeds = {key: Feed(self.now, wearable.clock()) for key, wearable in self.wearables.items()}
         self.samples = self.publisher(topics.SAMPLES.on(self.host))
         self._health = self.publisher(topics.WEARABLES)
+        self._heart_rates = self.publisher(topics.HEART_RATES)
         self._imu: dict[tuple[Key, str], Any] = {}
         self._spools = {
             key: Spool(self.site.spool_dir, *key)
@@ -61,6 +62,9 @@ class SourceNode(BeckonNode):
             chunks.append(to_chunk("", "", Samples.concatenate([]), end_of_stream=True))
         if chunks:
             self.samples.publish(ImuChunks(sent=to_stamp(time.time()), chunks=chunks))
+        for (resident, _), feed in self.feeds.items():
+            for pulse in feed.take_pulses():
+                self._heart_rates.publish(to_heart_rate(resident, pulse))
         for key, samples in taken.items():
             self._sent[key] += len(samples)
             if self.republishes:

@@ -1,30 +1,35 @@
 """A site's live samples and health, for the verbs that look at wearables and command nothing."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, Protocol
 
 from rclpy.qos import QoSCompatibility, qos_check_compatible
 
 from beckon.devices.settings import ImuTopic
+from beckon.heart_rate import Pulse
 from beckon.imu import Samples
 from beckon.nodes import topics
 from beckon.nodes.catalog import factory
-from beckon.nodes.core.base import BeckonNode, Deployment
+from beckon.nodes.core.base import BeckonNode, Deployment, node_name
 from beckon.nodes.core.messages import from_chunk
 from beckon.nodes.core.runner import running
 from beckon.site.plan import source_nodes
 
 _DISCOVERY_S = 1.5  # for DDS to find the nodes that are running
 
-OnSamples = Callable[[dict[tuple[str, str], Samples]], None]
+
+class Recorder(Protocol):
+    def on_samples(self, chunk: dict[tuple[str, str], Samples]) -> None: ...
+
+    def on_pulse(self, resident: str, pulse: Pulse) -> None: ...
 
 
 class WearableListener(BeckonNode):
-    def __init__(self, on_samples: OnSamples | None, deployment: Deployment) -> None:
+    def __init__(self, recorder: Recorder | None, deployment: Deployment) -> None:
         super().__init__("listener", deployment)
         self.health: dict[tuple[str, str], Any] = {}
         self.subscribe(
@@ -34,10 +39,13 @@ class WearableListener(BeckonNode):
         self.care_fault = ""
         self.subscribe(topics.PROTECTION, lambda message: setattr(self, "protections", list(message.residents)))
         self.subscribe(topics.ALERTS, lambda message: setattr(self, "care_fault", message.fault))
-        if on_samples:
+        self.pulses: dict[str, Pulse] = {}  # each resident's latest
+        self.subscribe(topics.HEART_RATES, lambda m: self.pulses.update({m.resident: Pulse.from_message(m)}))
+        if recorder:
+            self.subscribe(topics.HEART_RATES, lambda m: recorder.on_pulse(m.resident, Pulse.from_message(m)))
             self.subscribe(
                 topics.SAMPLES.on(self.host),
-                lambda m: on_samples({(c.resident, c.placement): from_chunk(c) for c in m.chunks if len(c.t)}),
+                lambda m: recorder.on_samples({(c.resident, c.placement): from_chunk(c) for c in m.chunks if len(c.t)}),
             )
 
     def qos_mismatches(self) -> Iterator[str]:
@@ -57,16 +65,15 @@ class WearableListener(BeckonNode):
 
 @contextmanager
 def listening(
-    deployment: Deployment, on_samples: OnSamples | None, ros_arguments: Sequence[str]
+    deployment: Deployment, recorder: Recorder | None, ros_arguments: Sequence[str]
 ) -> Iterator[WearableListener]:
     """Joins the site's running source nodes, and starts those that are not: a port or a radio has one user."""
     with running(replace(deployment, on_duty=False), [], ros_arguments) as graph:
-        listener = graph.start(partial(WearableListener, on_samples))
+        listener = graph.start(partial(WearableListener, recorder))
         assert isinstance(listener, WearableListener)
         time.sleep(_DISCOVERY_S)
-        topic = listener.resolve_topic_name(topics.SAMPLES.on(deployment.host).name)
-        present = [offer.node_name for offer in listener.get_publishers_info_by_topic(topic)]
-        for name in source_nodes(deployment.site, deployment.host):
-            if not any(node.startswith(name) for node in present):
+        offers = listener.get_publishers_info_by_topic(listener.resolve_topic_name(topics.HEART_RATES.name))
+        for name in source_nodes(deployment.site, deployment.host):  # every one of which offers that topic
+            if node_name(name, deployment.host) not in {offer.node_name for offer in offers}:
                 graph.start(factory(name))
         yield listener

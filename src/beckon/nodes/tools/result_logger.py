@@ -6,6 +6,7 @@ from typing import Any
 
 from rclpy.serialization import serialize_message
 
+from beckon.heart_rate import Pulse
 from beckon.imu.messages import stamp_seconds
 from beckon.nodes import topics
 from beckon.nodes.core.base import BeckonNode, Deployment
@@ -26,6 +27,8 @@ class ResultLogger(BeckonNode):
         self._opened: set[tuple[str, str]] = set()
         if bag:
             self.subscribe(topics.SAMPLES, self._record_samples)
+            self.subscribe(topics.HEART_RATES, lambda m: bag.write_heart_rates(m.resident, [Pulse.from_message(m)]))
+            self._listen(topics.WALKS, lambda _: None)
         for kind, topic in topics.RESULTS.items():
             self._listen(topic, partial(self._on_result, kind))
         self._listen(topics.DECISIONS, self._on_decision)

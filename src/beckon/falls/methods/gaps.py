@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from beckon.falls.impacts import BLOCK, RATE_HZ, angle
-from beckon.falls.outcome import STEPPING, Fallen, Vector, as_vector
+from beckon.falls.outcome import STEADY_GAIT, STEPPING, Fallen, Vector, as_vector
+from beckon.falls.stream import BLOCK, RATE_HZ, angle
 from beckon.imu import Array
 from beckon.imu.vectors import unit
 
@@ -19,7 +19,6 @@ _WATCHED_FOR = round(8 / _STEP_S)  # after a gap, which may end in mid-fall
 _WALKING_FOR = round(4 / _STEP_S)
 _STUCK_FOR = round(3 / _STEP_S)
 _HOLE_JUDGED_S = (3.5, 4.5)  # after a short hole: when all of `_LYING_FOR` lies behind it
-_STEADY_GAIT = np.radians(15)
 
 # Every detected fall of three public sets turns the trunk by 53° or more; so does about one in ten of their sittings
 # down. The further from the upright it ends, the less of a turn is asked for, since one can fall from a recliner.
@@ -84,7 +83,7 @@ class PostureTracker:
         self.walking_for = self.walking_for + 1 if stepping else 0
         if self.walking_for and self.walking_for % _WALKING_FOR == 0:
             walk = np.array(self.recent[-_WALKING_FOR:])
-            if angle(walk, mean := unit(walk.mean(axis=0))).max() < _STEADY_GAIT:
+            if angle(walk, mean := unit(walk.mean(axis=0))).max() < STEADY_GAIT:
                 self.upright = as_vector(mean)
 
     def _across_gap(self, gap: Gap) -> PossibleFall | None:

@@ -1,7 +1,4 @@
-"""Finding the moments that might be a fall, and describing them whichever way the sensor is mounted.
-
-Acceleration is (n, 3) in m/s² at `RATE_HZ`, with rows of NaN where there is no data.
-"""
+"""Finding the moments that might be a fall, and describing them whichever way a trunk sensor is mounted."""
 
 from __future__ import annotations
 
@@ -9,17 +6,15 @@ from itertools import pairwise
 
 import numpy as np
 from numba import njit
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 
+from beckon.falls.stream import BEFORE, BLOCK, RATE_HZ, angle, rows
 from beckon.imu import GRAVITY, Array
 from beckon.imu.vectors import unit
 
-RATE_HZ = 50
-BEFORE, AFTER = 4 * RATE_HZ, 2 * RATE_HZ  # samples around an impact that describe it
-BLOCK = RATE_HZ // 2  # samples searched at a time
-LONGEST_HOLE_S = 3.0  # across a longer hole, lying down is as likely as falling
-BRIDGED_S = 0.3  # a shorter hole is interpolated
+AFTER = 2 * RATE_HZ  # samples after an impact that describe it
+IMPACT_FEATURES = 12  # the first features, which describe the impact; the rest describe the descent
 
 _SOFTEST_IMPACT = 1.3 * GRAVITY  # far below the staged falls, because older people fall more softly
 _HOLE_AS_IMPACT = 1.6 * GRAVITY  # a hole may hide an impact, so it outranks a small one nearby
@@ -45,11 +40,6 @@ def find_impact(acc: Array, first: int) -> int:
     return first + best
 
 
-def angle(a: ArrayLike, b: ArrayLike) -> Array:
-    """Radians between unit vectors."""
-    return np.asarray(np.arccos(np.clip(np.dot(a, b), -1, 1)))
-
-
 def postures(window: Array) -> tuple[Array, Array]:
     """The direction of gravity before and after the impact at row `BEFORE`, from whatever data there is."""
     known = np.flatnonzero(~np.isnan(window[:, 0]))
@@ -63,29 +53,45 @@ def postures(window: Array) -> tuple[Array, Array]:
 def describe(window: Array) -> Array | None:
     """The features of the impact at row `BEFORE` of `BEFORE + AFTER`; None if it is plainly no fall.
 
-    They are few and physical: richer ones learn how one laboratory stages its falls.
+    They are few and physical: richer ones learn how a laboratory stages its falls.
     """
     before, after = postures(window)
     missing = np.isnan(window[:, 0])
     size = np.where(missing, GRAVITY, np.linalg.norm(window, axis=1))
-    turn, peak = float(angle(before, after)), size[_rows(-1, 0.5)].max()
-    if turn < _LEAST_TURN and peak < (_HARD_IMPACT / 2 if missing[_rows(1, 2)].all() else _HARD_IMPACT):
+    turn, peak = float(angle(before, after)), size[rows(-1, 0.5)].max()
+    if turn < _LEAST_TURN and peak < (_HARD_IMPACT / 2 if missing[rows(1, 2)].all() else _HARD_IMPACT):
         return None
     acc = _fill(window, missing, before, after)
-    speed = np.cumsum(np.linalg.norm(_smooth(acc, 0.1)[_rows(-0.8, 0.6)], axis=1) - GRAVITY) / RATE_HZ
-    impact = _smooth(acc, 0.06)[_rows(-1, 0.5)]
-    gravity = unit(_smooth(acc, 0.4)[_rows(-1.5, 1.5)])
-    return np.array(
+    speed = np.cumsum(np.linalg.norm(_smooth(acc, 0.1)[rows(-0.8, 0.6)], axis=1) - GRAVITY) / RATE_HZ
+    impact = _smooth(acc, 0.06)[rows(-1, 0.5)]
+    gravity = unit(_smooth(acc, 0.4)[rows(-1.5, 1.5)])
+    of_impact = np.array(
         [
             np.log(peak / GRAVITY),  # the impact: at its sharpest, over 0.1 s, and as a change of direction
-            np.log(_smooth(size, 0.1)[_rows(-1, 0.5)].max() / GRAVITY + 0.01),
+            np.log(_smooth(size, 0.1)[rows(-1, 0.5)].max() / GRAVITY + 0.01),
             np.log(np.linalg.norm(impact[5:] - impact[:-5], axis=1).max() / GRAVITY + 0.1),
             np.log((speed - np.minimum.accumulate(speed)).max() + 0.2),  # m/s of descent that it stopped
             min(turn, _FLAT),  # the change of posture, and the most of it within 0.6 s
             np.arccos(np.clip((gravity[30:] * gravity[:-30]).sum(axis=1).min(), -1, 1)),
-            np.log(size[_rows(-3, -1.2)].std() + 0.3),  # the movement before, and what follows
-            np.log(size[_rows(1, 2)].std() + 0.3),
-            *(missing[_rows(a, b)].mean() for a, b in pairwise((-1, -0.2, 0.3, 1, 2))),
+            np.log(size[rows(-3, -1.2)].std() + 0.3),  # the movement before, and what follows
+            np.log(size[rows(1, 2)].std() + 0.3),
+            *(missing[rows(a, b)].mean() for a, b in pairwise((-1, -0.2, 0.3, 1, 2))),
+        ]
+    )
+    return np.concatenate([of_impact, _descent(acc, after)])
+
+
+def _descent(acc: Array, after: Array) -> Array:
+    """How the body came down over three seconds. A slide or a faint is mostly over before its impact."""
+    gravity = unit(_smooth(acc, 0.4))
+    left_to_turn = angle(gravity[[rows(t, t).start for t in (-3.5, -1.5, -0.8, -0.3, 0.3, 1.0)]], after)
+    size = np.linalg.norm(_smooth(acc, 0.1), axis=1)
+    jolts = np.linalg.norm(acc - _smooth(acc, 0.2), axis=1)
+    return np.array(
+        [
+            *np.minimum(left_to_turn, _FLAT),
+            *(np.log(jolts[rows(a, b)].mean() + 0.2) for a, b in pairwise((-1.2, -0.3, 0.3, 1.2, 2))),
+            size[rows(-1.2, 0)].min() / GRAVITY,
         ]
     )
 
@@ -93,18 +99,14 @@ def describe(window: Array) -> Array | None:
 def threshold_share(window: Array) -> float:
     """The share of the threshold to ask for: with data missing, a lost fall costs more than a needless question."""
     missing = np.isnan(window[:, 0])
-    if missing[_rows(-1, 0)].mean() > 0.4 and not missing[: _rows(-1, 0).start].all():
+    if missing[rows(-1, 0)].mean() > 0.4 and not missing[: rows(-1, 0).start].all():
         return 0.1  # the impact itself may be hidden
-    return 0.6 if missing[_rows(0, 1.5)].mean() > 0.4 else 1.0
+    return 0.6 if missing[rows(0, 1.5)].mean() > 0.4 else 1.0
 
 
 def fell_freely(window: Array) -> bool:
     """Whether the sensor was weightless on its way down, as one that is dropped is."""
-    return bool((np.linalg.norm(window[_rows(-1, 0)], axis=1) < _WEIGHTLESS).sum() >= _FREE_FALL_S * RATE_HZ)
-
-
-def _rows(start_s: float, end_s: float) -> slice:
-    return slice(BEFORE + round(start_s * RATE_HZ), BEFORE + round(end_s * RATE_HZ))
+    return bool((np.linalg.norm(window[rows(-1, 0)], axis=1) < _WEIGHTLESS).sum() >= _FREE_FALL_S * RATE_HZ)
 
 
 def _smooth(values: Array, seconds: float) -> Array:
@@ -114,13 +116,8 @@ def _smooth(values: Array, seconds: float) -> Array:
 def _fill(window: Array, missing: NDArray[np.bool_], before: Array, after: Array) -> Array:
     if not missing.any():
         return window
-    rows = np.concatenate([[-1], np.flatnonzero(~missing), [len(window)]])
-    known = np.vstack([before * GRAVITY, window[rows[1:-1]], after * GRAVITY])
-    filled = np.column_stack([np.interp(np.arange(len(window)), rows, axis) for axis in known.T])
-    filled[: rows[1]], filled[rows[-2] + 1 :] = known[0], known[-1]
+    kept = np.concatenate([[-1], np.flatnonzero(~missing), [len(window)]])
+    known = np.vstack([before * GRAVITY, window[kept[1:-1]], after * GRAVITY])
+    filled = np.column_stack([np.interp(np.arange(len(window)), kept, axis) for axis in known.T])
+    filled[: kept[1]], filled[kept[-2] + 1 :] = known[0], known[-1]
     return filled
-
-
-def without_dropouts(acc: Array) -> Array:
-    """Some loggers write zeros for lost packets, which would pass for free fall."""
-    return acc if acc.all() else np.where(acc.any(axis=1, keepdims=True), acc, np.nan)

@@ -1,0 +1,148 @@
+"""Walking bouts, with their steps and cadence, from the samples and the activities recognised in them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from math import inf
+from typing import Any
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+from scipy.signal import find_peaks
+
+from beckon.activity.labels import ON_FOOT, TRUNKS, WATCH
+from beckon.activity.mobility import Walk
+from beckon.activity.recognizer import ActivityEvent
+from beckon.activity.windows import RATE_HZ
+from beckon.algorithms.repetitions import period
+from beckon.imu import Array, Chunk
+from beckon.imu.resampling import Resampler
+from beckon.recognition.recognizer import Stream
+
+# A bout as the Mobilise-D consortium defines it: two strides or more, with no break of more than 3 s.
+_FEWEST_STEPS, _LONGEST_BREAK_S = 4, 3.0
+_SETTLED_S = 8.0  # no event reaches back further
+_PIECE_S = 15.0  # a long bout is counted piece by piece, which follows its pace and bounds the memory
+_MARGIN_S = 1.0  # of samples on either side of a piece, for the filter
+
+_STRIDE_S = (0.6, 5.0)  # from a run to 24 steps a minute
+_USUAL_STRIDE_S = 1.2  # taken for a piece that is too short or uneven to show its own
+_SMOOTHING = 0.16  # the filter's standard deviation, in steps: it leaves one peak a step
+_CLOSEST = 0.5  # in steps: two peaks that are nearer are one step
+_PROMINENCE = 0.3  # of a peak, in standard deviations: a weak leg's step is a fraction of the strong one's
+
+
+def step_times(t: Array, acc: Array) -> Array:
+    """When the feet landed, in a stretch of gait at `RATE_HZ`: the peaks of the acceleration's size."""
+    size = np.linalg.norm(acc, axis=1)
+    # The body sways once a stride, so all the axes together repeat at the stride even when the steps are unequal.
+    stride = period(gaussian_filter1d(acc, 1.0, axis=0), _STRIDE_S[0] * RATE_HZ, round(_STRIDE_S[1] * RATE_HZ))
+    step = (stride or _USUAL_STRIDE_S * RATE_HZ) / 2
+    bounce = gaussian_filter1d(size, _SMOOTHING * step) - gaussian_filter1d(size, step)
+    peaks, _ = find_peaks(bounce, distance=max(_CLOSEST * step, 1), prominence=_PROMINENCE * bounce.std())
+    return np.asarray(t[peaks])
+
+
+@dataclass
+class _Bout:
+    placement: str
+    start: float
+    counted_until: float
+    end: float = inf
+    steps: int = 0
+    first_step: float = inf
+    last_step: float = -inf
+
+
+class Pedometer:
+    """Give it each chunk with the events that activity recognition found in it."""
+
+    def __init__(self) -> None:
+        self._resamplers = {name: Resampler(RATE_HZ, ["acc"], max_gap_s=1.0) for name in (*TRUNKS, WATCH)}
+        self._rows: dict[str, Array] = {}  # t and acceleration
+        self._bouts: list[_Bout] = []
+
+    def feed(self, chunk: Chunk, events: Iterable[ActivityEvent]) -> list[Walk]:
+        walks = []
+        for name, resampler in self._resamplers.items():
+            for run in resampler.feed(chunk[name]) if name in chunk and chunk[name].acc is not None else ():
+                if run.rewound:
+                    walks += self.flush(())
+                kept = [] if run.rewound or name not in self._rows else [self._rows[name]]
+                self._rows[name] = np.concatenate([*kept, np.column_stack([run.t, run.values])])
+        self._follow(events)
+        while self._bouts and self._count(self._bouts[0], self._newest(self._bouts[0]) - _SETTLED_S):
+            walks += _as_walks(self._bouts.pop(0))
+        for name, rows in self._rows.items():
+            needed_from = rows[-1, 0] - 2 * (_PIECE_S + _SETTLED_S + _LONGEST_BREAK_S)
+            self._rows[name] = rows[rows[:, 0].searchsorted(needed_from) :]
+        return walks
+
+    def flush(self, events: Iterable[ActivityEvent]) -> list[Walk]:
+        self._follow(events)
+        bouts, self._bouts = self._bouts, []
+        for bout in bouts:
+            bout.end = min(bout.end, self._newest(bout))
+            self._count(bout, inf)
+        return [walk for bout in bouts for walk in _as_walks(bout)]
+
+    def _newest(self, bout: _Bout) -> float:
+        return float(self._rows[bout.placement][-1, 0])
+
+    def _follow(self, events: Iterable[ActivityEvent]) -> None:
+        for event in events:
+            last = self._bouts[-1] if self._bouts else None
+            if event.label not in ON_FOOT:
+                if last:
+                    last.end = min(last.end, event.start)
+            elif last and last.placement == event.sensors[0] and event.start - last.end <= _LONGEST_BREAK_S:
+                last.end = inf
+            elif event.sensors[0] in self._rows:
+                self._bouts.append(_Bout(event.sensors[0], event.start, event.start))
+
+    def _count(self, bout: _Bout, settled_until: float) -> bool:
+        """Count what can no longer change. Returns whether that is the whole bout."""
+        is_over = bout.end + _LONGEST_BREAK_S < settled_until
+        while min(bout.end, settled_until) - bout.counted_until > 1.5 * _PIECE_S:
+            self._count_until(bout, bout.counted_until + _PIECE_S)
+        if is_over:
+            self._count_until(bout, bout.end)
+        return is_over
+
+    def _count_until(self, bout: _Bout, end: float) -> None:
+        rows = self._rows[bout.placement]
+        first, last = rows[:, 0].searchsorted([bout.counted_until - _MARGIN_S, end + _MARGIN_S])
+        times = step_times(rows[first:last, 0], rows[first:last, 1:]) if last - first > RATE_HZ else np.empty(0)
+        times = times[(times >= bout.counted_until) & (times < end)]
+        bout.counted_until, bout.steps = end, bout.steps + len(times)
+        bout.first_step, bout.last_step = times.min(initial=bout.first_step), times.max(initial=bout.last_step)
+
+
+def _as_walks(bout: _Bout) -> list[Walk]:
+    if bout.steps < _FEWEST_STEPS:
+        return []
+    return [Walk(bout.start, bout.end, bout.steps, 60 * (bout.steps - 1) / float(bout.last_step - bout.first_step))]
+
+
+class WithWalks:
+    """An activity recogniser that also counts steps. `walks` holds the bouts that the last call completed."""
+
+    def __init__(self, recognizer: Stream[Any]) -> None:
+        self._recognizer = recognizer
+        self.reset()
+
+    def reset(self) -> None:
+        self._recognizer.reset()
+        self._pedometer = Pedometer()
+        self.walks: list[Walk] = []
+
+    def feed(self, chunk: Chunk) -> Sequence[ActivityEvent]:
+        events = self._recognizer.feed(chunk)
+        self.walks = self._pedometer.feed(chunk, events)
+        return events
+
+    def flush(self) -> Sequence[ActivityEvent]:
+        events = self._recognizer.flush()
+        self.walks = self._pedometer.flush(events)
+        return events

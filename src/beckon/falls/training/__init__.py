@@ -1,0 +1,1 @@
+"""From labelled recordings to a falls model, with one module for each place that a sensor is worn."""

@@ -1,7 +1,7 @@
 """Steps and cadence beside mobgap's, on real walks: `pip install mobgap`, then `python -m benchmarks.mobility`.
 
 No recording here has counted steps, so this measures agreement and not truth. Both count in the same labelled walks.
-Beckon also finds the walks for itself, live, as a user gets them.
+The live cadence is that of the bout which Beckon finds for itself, as a user gets it.
 """
 
 import sys
@@ -11,7 +11,7 @@ from importlib.util import find_spec
 import numpy as np
 
 from beckon.activity.kind import KIND
-from beckon.activity.steps import WithWalks, step_times
+from beckon.activity.steps import WithWalks, step_intervals, step_times
 from beckon.activity.windows import RATE_HZ
 from beckon.imu.resampling import Resampler
 from beckon.imu.samples import slices
@@ -40,7 +40,7 @@ def mobgap_steps(samples):
 
 
 def cadence(times):
-    return 60 * (len(times) - 1) / (times[-1] - times[0])
+    return 60 / step_intervals(times).mean()
 
 
 def live_walks(take):
@@ -53,7 +53,7 @@ def live_walks(take):
 
 
 def compare(name):
-    rows, live = [], 0.0
+    rows = []
     for take in (take for person in people_of(data_folder(), [name], None) for take in person):
         spans = [span for span in take.labels if span.label == "walking" and span.end - span.start > 3]
         walks = live_walks(take) if spans and "waist" in take.sensors else None
@@ -61,12 +61,12 @@ def compare(name):
             samples = take.sensors["waist"].between(start, end)
             ours, theirs = step_times(*evenly(samples, RATE_HZ)), mobgap_steps(samples)
             if min(len(ours), len(theirs)) > 2:
-                rows.append((len(ours), len(theirs), cadence(ours), cadence(theirs)))
-                live += sum(walk.cadence / 60 * max(min(walk.end, end) - max(walk.start, start), 0) for walk in walks)
-    ours, theirs, our_cadence, their_cadence = np.array(rows).T
+                live = max(walks, key=lambda walk: min(walk.end, end) - max(walk.start, start)).cadence
+                rows.append((len(ours), len(theirs), cadence(ours), cadence(theirs), live))
+    ours, theirs, our_cadence, their_cadence, live = np.array(rows).T
     print(
-        f"{name}, {len(rows)} walks: steps {ours.sum():.0f} (live {live:.0f}), mobgap {theirs.sum():.0f}; "
-        f"median cadence {np.median(our_cadence):.0f}, mobgap {np.median(their_cadence):.0f}; "
+        f"{name}, {len(rows)} walks: steps {ours.sum():.0f}, mobgap {theirs.sum():.0f}; "
+        f"median cadence {np.median(our_cadence):.0f} (live {np.median(live):.0f}), mobgap {np.median(their_cadence):.0f}; "
         f"median difference in a walk {np.median(np.abs(our_cadence - their_cadence)):.1f} steps a minute",
         flush=True,
     )

@@ -28,8 +28,9 @@ _MARGIN_S = 1.0  # of samples on either side of a piece, for the filter
 
 _STRIDE_S = (0.6, 5.0)  # from a run to 24 steps a minute
 _USUAL_STRIDE_S = 1.2  # taken for a piece that is too short or uneven to show its own
-_SMOOTHING = 0.16  # the filter's standard deviation, in steps: it leaves one peak a step
-_CLOSEST = 0.5  # in steps: two peaks that are nearer are one step
+_SMOOTHING = 0.18  # the filter's standard deviation, in steps: it leaves one peak a step
+_CLOSEST = 0.55  # in steps: two peaks that are nearer are one step
+_HALT = 0.85  # in strides: a longer step is a halt. A limp's long step takes up to two thirds of a stride.
 _PROMINENCE = 0.3  # of a peak, in standard deviations: a weak leg's step is a fraction of the strong one's
 
 
@@ -44,6 +45,14 @@ def step_times(t: Array, acc: Array) -> Array:
     return np.asarray(t[peaks])
 
 
+def step_intervals(times: Array) -> Array:
+    """Seconds from each step to the next, without the halts, which would lower the cadence."""
+    if len(times) < 3:
+        return np.empty(0)
+    intervals, usual_stride = np.diff(times), np.median(times[2:] - times[:-2])
+    return np.asarray(intervals[intervals < _HALT * usual_stride])
+
+
 @dataclass
 class _Bout:
     placement: str
@@ -51,8 +60,8 @@ class _Bout:
     counted_until: float
     end: float = inf
     steps: int = 0
-    first_step: float = inf
-    last_step: float = -inf
+    timed_steps: int = 0  # those that followed another without a halt, and the time that they took
+    timed_s: float = 0.0
 
 
 class Pedometer:
@@ -116,13 +125,14 @@ class Pedometer:
         times = step_times(rows[first:last, 0], rows[first:last, 1:]) if last - first > RATE_HZ else np.empty(0)
         times = times[(times >= bout.counted_until) & (times < end)]
         bout.counted_until, bout.steps = end, bout.steps + len(times)
-        bout.first_step, bout.last_step = times.min(initial=bout.first_step), times.max(initial=bout.last_step)
+        intervals = step_intervals(times)
+        bout.timed_steps, bout.timed_s = bout.timed_steps + len(intervals), bout.timed_s + float(intervals.sum())
 
 
 def _as_walks(bout: _Bout) -> list[Walk]:
-    if bout.steps < _FEWEST_STEPS:
+    if bout.steps < _FEWEST_STEPS or not bout.timed_steps:
         return []
-    return [Walk(bout.start, bout.end, bout.steps, 60 * (bout.steps - 1) / float(bout.last_step - bout.first_step))]
+    return [Walk(bout.start, bout.end, bout.steps, 60 * bout.timed_steps / bout.timed_s)]
 
 
 class WithWalks:

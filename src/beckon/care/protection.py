@@ -32,7 +32,7 @@ NO_SENSOR = Protection(
     "They wear no sensor that can see a fall.", "Add a `waist`, `torso` or `wrist` wearable that measures gravity."
 )
 BY_A_WATCH = Protection(
-    detail="A watch is less sure than a belt: in trials it missed one fall in ten, and raised three false alarms a day."
+    detail="A watch is less sure than a belt: in trials it missed one fall in eight, with two false alarms a day."
 )
 SWITCHED_OFF = Protection("Fall detection is switched off for them.", "The site file sets `falls: {enabled: false}`.")
 

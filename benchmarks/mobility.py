@@ -66,7 +66,8 @@ def compare(name):
     ours, theirs, our_cadence, their_cadence, live = np.array(rows).T
     print(
         f"{name}, {len(rows)} walks: steps {ours.sum():.0f}, mobgap {theirs.sum():.0f}; "
-        f"median cadence {np.median(our_cadence):.0f} (live {np.median(live):.0f}), mobgap {np.median(their_cadence):.0f}; "
+        f"median cadence {np.median(our_cadence):.0f} (live {np.median(live):.0f}), "
+        f"mobgap {np.median(their_cadence):.0f}; "
         f"median difference in a walk {np.median(np.abs(our_cadence - their_cadence)):.1f} steps a minute",
         flush=True,
     )

@@ -127,7 +127,7 @@ GOOD, LOSSY, UNWORN = Condition(0, ""), Condition(1, "30% are lost."), Condition
     [
         ({"waist": GOOD}, GOOD, ""),
         ({"waist": UNWORN, "torso": LOSSY}, GOOD, ""),
-        ({}, None, "They wear no sensor on the waist or chest, so a fall cannot be seen."),
+        ({}, None, "They wear no sensor that can see a fall."),
         ({"waist": UNWORN}, GOOD, "Their waist sensor does not seem to be worn."),
         ({"waist": None}, GOOD, "Beckon is not listening to their waist sensor."),
         ({"waist": GOOD}, None, "Fall detection is not running for them."),

@@ -76,7 +76,7 @@ def test_a_carer_sees_the_home_and_acknowledges_by_keyboard_on_a_phone(tmp_path,
         listening()
         page.goto(url)
         expect(page.locator("#no-alerts")).to_have_text(f"! Not protected against falls: {NAME}, b")
-        expect(page.locator("#residents > li").last).to_contain_text("They wear no sensor on the waist or chest")
+        expect(page.locator("#residents > li").last).to_contain_text("Beckon is not listening to their wrist sensor")
         for kind, label in (("activity", "sitting"), ("commands", "come"), ("signs", "hungry")):
             scene.detect(kind, label)
         card = page.locator("#residents > li").first

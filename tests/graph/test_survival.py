@@ -358,7 +358,7 @@ def test_doctor_names_who_is_not_protected_and_a_receiver_that_is_down(tmp_path)
         assert "PROBLEM a is not protected. Fall detection is not running" in out and status == 1
         assert "PROBLEM The webhook's receiver is down" in out
     out, status = doctor(write_site(tmp_path, residents={"b": {"wearables": worn("ring")}}))
-    assert "PROBLEM b is not protected. They wear no sensor on the waist or chest" in out and status == 1
+    assert "PROBLEM b is not protected. They wear no sensor that can see a fall" in out and status == 1
 
 
 def test_a_short_drill_with_simulated_falls(tmp_path):

@@ -39,10 +39,10 @@ def test_the_examples_load(path):
 
 def test_each_host_gets_its_own_nodes(tmp_path):
     site = load_site(written(tmp_path / "site.yaml", SITE))
-    assert nodes_on(site, "annex") == ["commands", "signs", "spotter", "phyphox"]
+    assert nodes_on(site, "annex") == ["activity", "commands", "falls", "help", "signs", "spotter", "phyphox"]
     assert set(nodes_on(site, "main")) == {
         *("care", "page", "sim_robot", "behavior"),
-        *("commands", "spotter", "activity", "falls", "imu_adapter", "witmotion"),
+        *("commands", "spotter", "activity", "falls", "help", "imu_adapter", "witmotion"),
     }
     with pytest.raises(BeckonError, match="annex, main"):
         nodes_on(site, "attic")
@@ -78,7 +78,7 @@ def test_it_reads_as_editors_save_it(encoding, tmp_path):
         ("example_b:", "example_a:", r"line 10 .*twice"),
         ("example_b:", "Mrs. B:", r"line 10 .*letters, digits"),
         ('phyphox, url: "http://127.0.0.1:8080"', "imu_topic, topic: /a", r"line 13 .*already example_a's wrist"),
-        ("      signs:\n", "      falls:\n", r"line 15 .*waist or torso"),
+        ("      signs:\n", "      strings:\n", r"line 15 .*needs a wearable on the upper_arm"),
         ("no: stop", "no: halt", r"line 17 .*'stop'"),
         ("yes: [yes, on]", "yes: [come]", r"line 18 .*both yes and no"),
         ("witmotion_serial, port: /dev/ttyUSB0", "imu_topic, topic: /w, gravity: removed", r"line 9 .*without gravity"),

@@ -47,7 +47,7 @@ def test_a_group_is_given_by_person():
     [
         (("dances", "x"), {}, "no kind 'dances'"),
         (("falls", "no such place"), {}, "no such file"),
-        (("falls", {"wrist": WRIST}), {}, "needs a sensor named waist or torso, not wrist"),
+        (("falls", {"ring": WRIST}), {}, "needs a sensor named waist or torso or wrist, not ring"),
         (("falls", {"waist": WRIST}), {"treshold": 1}, "no setting 'treshold'"),
         (("falls", {"waist": WRIST}), {"model": "none.model"}, "none.model"),
         (("sync", {"a": WRIST, "b": WRIST}), {"leader": "c"}, "no 'c'"),
@@ -72,7 +72,7 @@ def test_live_arrays_give_the_same_events_one_reused_row_at_a_time():
         ({"acc": np.zeros((3, 5))}, r"must be \(5, 3\)"),
         ({"accel": np.zeros((5, 3))}, "no channel 'accel'"),
         ({"acc": "fast"}, "not an array of numbers"),
-        ({"acc": np.zeros((5, 3)), "sensor": "wrist"}, "Choose from: waist, torso"),
+        ({"acc": np.zeros((5, 3)), "sensor": "ring"}, "Choose from: waist, torso"),
         ({}, "at least one channel"),
     ],
 )

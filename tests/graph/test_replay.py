@@ -69,7 +69,7 @@ def test_a_refused_replay_says_why_and_leaves_no_bag(tmp_path, beckon):
     for words, message in (
         ([tmp_path / "gone"], "gone: no such file"),
         ([take, "--model", f"commands={written(tmp_path / 'a.model', 'text')}"], "a.model: not a Beckon model"),
-        ([take, "--kind", "falls"], "do not serve falls"),
+        ([take, "--kind", "strings"], "do not serve strings"),
     ):
         status, out, err = beckon("replay", *words, "--record", bag)
         assert (status, out, err.count("\n")) == (1, "", 1) and message in err and not bag.exists()

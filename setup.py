@@ -50,6 +50,7 @@ EXTRAS = {
         "setuptools>=77",  # builds the example plugin
         *(GENERATORS if HAS_ROS_WHEELS else []),  # for the tests' own interfaces
         *("pytest", "pytest-xdist", "hypothesis", "openpyxl", "xlwt", "playwright", "psutil", "dtaidistance"),
+        *("aiosmtpd", "axe-playwright-python"),
         *("ruff", "mypy", "import-linter", "types-PyYAML", "types-pyserial"),
     ],
 }

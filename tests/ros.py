@@ -31,6 +31,7 @@ def worn(*placements, prefix="imu"):
 
 def write_site(folder, **sections):
     care = {"page": {"enabled": False}} | sections.pop("care", {})
+    sections["robot"] = {"night": "never"} | sections.get("robot", {})  # whatever the hour of the test
     path = folder / "site.yaml"
     path.write_text(yaml.safe_dump({"state_dir": "state", "care": care, **sections}, sort_keys=False))
     return path
@@ -76,9 +77,10 @@ class Probe(BeckonNode):
 
 
 @contextmanager
-def graph(site_file, *nodes, host="main", ros_arguments=()):
+def graph(site_file, *nodes, host="main", ros_arguments=(), following=False):
     """The named nodes in this process; yields a Probe."""
-    with running(Deployment(load_site(site_file), host), map(factory, nodes), ros_arguments) as started:
+    deployment = Deployment(load_site(site_file), host, site_file if following else None)
+    with running(deployment, map(factory, nodes), ros_arguments) as started:
         yield started.start(Probe)
 
 

@@ -1,3 +1,4 @@
+import socket
 import time
 
 
@@ -8,3 +9,8 @@ def wait_until(condition, what="the condition", timeout=60):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
         time.sleep(0.02)
     return result
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0

@@ -296,3 +296,28 @@ def test_waving_after_an_early_acknowledgement_brings_it_back_and_never_sends_it
     tell(room, "acknowledged", key="again")
     room.mind.on_open_falls({})
     assert room.say("go_away") == "go_away"
+
+
+def test_at_night_it_speaks_only_after_a_fall_and_in_the_homes_own_words():
+    room = Room(check_in_after_s=5, says={"are_you_all_right": "Geht es Ihnen gut, {name}?"})
+    room.situation.is_night = lambda: True
+    room.report("activity", "sitting")
+    assert room.stands_still(20) and room.say("come", confidence=0.5) == "idle" and not room.spoken
+    assert room.situation.open_question("a") is None  # so a later gesture cannot be taken for its yes
+    room.report("falls", "fall")
+    room.wait(20)
+    assert room.spoken == ["Geht es Ihnen gut, A?"]
+
+
+@pytest.mark.parametrize(("night", "hours"), [("22:00-07:00", [0, 6, 22]), ("0:30 \u2013 7:01", [6, 7]), ("never", [])])
+def test_the_hours_of_the_night(night, hours):
+    assert [hour for hour in (0, 6, 7, 21, 22) if RobotSettings(night=night).is_night(hour, 0)] == hours
+
+
+def test_a_resident_who_leaves_takes_their_errand_along_and_leaves_their_stop():
+    room = Room()
+    assert room.say("come") == "come"
+    room.situation.forget("a")
+    assert room.wait(1) == "idle" and room.say("me stop", "b", kind="signs") == "stopped"
+    room.situation.forget("b")
+    assert room.wait(1) == "stopped" and room.situation.stops == {OPERATOR}

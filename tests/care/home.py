@@ -2,10 +2,11 @@
 
 from beckon.care.alerts import AlertRegistry
 from beckon.care.cache import AlertCache
+from beckon.care.delivery.sender import AlertSender
 from beckon.care.policy import AlertPolicy
 from beckon.care.settings import CareSettings
 from beckon.care.store import Store
-from beckon.care.webhook import WebhookSender
+from beckon.care.ward import Ward
 from beckon.recognition import Event
 from beckon.site.schema import Actions
 from tests.waiting import wait_until
@@ -17,12 +18,13 @@ START = 1_750_000_000.0
 class Home:
     """The care node's parts, on a clock that the test turns."""
 
-    def __init__(self, folder, url=None, time=START):
+    def __init__(self, folder, url=None, time=START, **care):
         self.time, now = time, lambda: self.time
         self.store = Store(folder / "events.sqlite")
         self.cache = AlertCache(self.store, 30 * 86_400, now)
-        self.policy = AlertPolicy(CareSettings(), AlertRegistry(self.cache, {"a": NAME}, ["played"], now), 0.7)
-        self.webhook_sender = WebhookSender(url, 120, self.cache, {"a": NAME}, now)
+        self.ward = Ward(CareSettings(webhook=url, **care), {"a": NAME}, {}, ["played"])
+        registry = AlertRegistry(self.cache, self.ward, now)
+        self.policy, self.sender = AlertPolicy(registry), AlertSender(registry)
 
     def fall(self, who="a", at=START, label="fall", reason=""):
         wait_s = max(30 - (self.time - at), 0)
@@ -37,8 +39,12 @@ class Home:
     def after(self, seconds):
         self.time += seconds
         self.policy.tick()
-        self.webhook_sender.tick()
+        self.sender.tick()
         return [(alert.kind, alert.state) for alert in self.cache.alerts.values()]
 
+    def settle(self):
+        """Wait for whatever is being sent."""
+        self.until(lambda: not any(link._attempts for link in self.sender._links))
+
     def until(self, condition):
-        wait_until(lambda: self.after(0) and condition())
+        wait_until(lambda: self.after(0) is not None and condition())

@@ -4,8 +4,8 @@ from contextlib import closing
 
 import pytest
 
-from beckon.care.dashboard import day_timeline
-from beckon.care.export import alerts_csv, events_csv
+from beckon.care.station.export import alerts_csv, events_csv
+from beckon.care.station.history import day_timeline
 from beckon.care.store import NewerStoreError, StoredEvent
 from tests.care.home import NAME, START, Home
 from tests.devices.stand_ins import Receiver
@@ -73,27 +73,15 @@ def test_a_restart_keeps_the_clock_running_and_never_repeats_a_settled_fall(home
     assert later.store.alerts() == []
 
 
-def test_wearables_alert_once_for_each_trouble(home):
-    home.policy.equipment.expect(("a", "waist"))
-    assert home.after(119) == []
-    assert home.after(2) == [("wearable_silent", "open")]
-    home.policy.acknowledge(next(iter(home.cache.alerts)))
-    assert len(home.after(500)) == 1
-    for charge in (0.5, 0.09, 0.11, 0.08):
-        home.policy.equipment.on_health(("a", "waist"), "", charge)
-    home.policy.equipment.on_health(("a", "waist"), "Wrong units.", float("nan"))
-    assert home.after(121)[1:] == [("battery_low", "open"), ("wearable_silent", "open")]
-
-
 def test_delivery_retries_with_one_key_and_reminds_until_acknowledged(tmp_path):
     with Receiver() as receiver:
         home, receiver.status = Home(tmp_path, receiver.url), 302
         home.say("hungry", "played")
         home.say("me hungry")
         home.until(lambda: len(receiver.requests) >= 2)
-        assert "302" in home.webhook_sender.fault
+        assert "302" in home.sender.faults[0][1]
         receiver.status = 200
-        home.until(lambda: not home.webhook_sender.fault)
+        home.until(lambda: not home.sender.faults)
         assert len({request["key"] for request in receiver.requests}) == 1
         home.after(121)
         home.until(lambda: len(receiver.accepted) == 2)
@@ -102,7 +90,8 @@ def test_delivery_retries_with_one_key_and_reminds_until_acknowledged(tmp_path):
         assert (reminder["id"], reminder["reminder"]) == (first["id"], 1) and reminder["key"] != first["key"]
         home.policy.acknowledge(first["id"])
         home.after(1000)
-        assert not any(map(home.webhook_sender.needs_delivery, home.cache.alerts.values()))
+        home.settle()
+        assert len(receiver.accepted) == 2
         assert {request["resident"] for request in receiver.requests} == {"a"}
 
 

@@ -104,7 +104,7 @@ def test_doubt_softens_the_words_and_delays_nothing(home):
 
 def test_a_sensor_that_works_only_now_and_then_is_reported(tmp_path):
     home, waist = Home(tmp_path), ("a", "waist")
-    home.policy.equipment.expect(waist)
+    home.policy.equipment.expect({waist: "main"})
     for second in range(200):
         home.policy.equipment.on_health(waist, "Stuck: so." if second % 30 else "", 1.0)
         home.after(1)

@@ -54,7 +54,7 @@ def test_bad_input_gets_one_message_and_leaves_nothing(take, tmp_path, beckon):
         (["recognize", "commands", take, "--model", starter_path("falls")], "a model for falls"),
         (["recognize", "commands", take, "--method", "magic"], "no method 'magic'"),
         (["recognize", "commands", take, "--set", "wrist=both"], "'right' or 'left'"),
-        (["recognize", "falls", take, "--placement", "ring"], "--placement ring=waist"),
+        (["recognize", "falls", take, "--placement", "ring"], "has wrist as ring. Say"),
         (["recognize", "dances", take], "no kind 'dances'"),
         (["recognize", "sync", take], "not a group recording"),
         (["train", "commands", take, "--out", out], "nothing is labelled"),

@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -58,6 +60,18 @@ def test_the_event_store(golden):
     assert (request.state, request.deliveries, request.closed) == ("acknowledged", 1, 1_750_000_090)
     assert [event.label for event in store.all_events()] == ["walking", "fall", "me hungry"]
     assert [(own.id, own.alert, own.got_up) for own in store.falls()] == [(fall.id, fall.id, None)]
+
+
+def test_the_migration_keeps_every_row(golden):
+    def rows():
+        with closing(sqlite3.connect(golden / "events.sqlite")) as db:
+            return [
+                row[:14] for table in ("alerts", "forgotten", "events") for row in db.execute(f"SELECT * FROM {table}")
+            ]
+
+    before, (fall, request) = rows(), Store(golden / "events.sqlite").alerts()
+    assert rows() == before and len(before) >= 5
+    assert (fall.resolved, request.resolved, request.receipts["webhook"].posts) == (None, request.closed, 1)
 
 
 def test_a_held_stop(golden):

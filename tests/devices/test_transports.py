@@ -37,7 +37,7 @@ from beckon.imu import GRAVITY, Samples
 from beckon.nodes.core.background import Background
 from tests.devices.stand_ins import Phone, free_port, sensor_logger_body
 from tests.exports import DEG, movement, witmotion_ble_bytes, witmotion_serial_bytes
-from tests.waiting import wait_until
+from tests.waiting import is_listening, wait_until
 
 S = movement(["come"])[60:200]
 VALUES = S.stack(["acc", "gyro"])
@@ -67,7 +67,8 @@ class Tap(Feed):
 
 @contextmanager
 def connected(connect, *feeds):
-    background = Background(lambda: [keep_connected(connect, "the device", feeds)])
+    background = Background()
+    background.keep_running({"link": lambda: keep_connected(connect, "the device", feeds)})
     try:
         yield
     finally:
@@ -166,8 +167,10 @@ def push_server(wearables, **options):
         except urllib.error.HTTPError as error:
             return error.code
 
-    with connected(sensor_logger.Server(PushServer(port=port, **options), receivers).serve, *taps.values()):
-        wait_until(lambda: all("nothing has been pushed" in tap.trouble for tap in taps.values()))
+    server = sensor_logger.Server(PushServer(port=port, **options))
+    server.receive_for({key: (own.wearable, own.feed) for key, own in receivers.items()})
+    with connected(server.serve, *taps.values()):
+        wait_until(lambda: is_listening(port))
         yield push, taps
 
 

@@ -1,7 +1,7 @@
 """The carers' page in headless Chromium, served by its node."""
 
-import shutil
-import socket
+import json
+import time
 import urllib.error
 import urllib.request
 from contextlib import contextmanager
@@ -16,36 +16,18 @@ from beckon.nodes import topics
 from beckon.site import load_site
 from tests.devices.stand_ins import free_port
 from tests.exports import movement
+from tests.graph.browser import PHONE, expect, pages
 from tests.graph.scenes import Scene
-
-playwright = pytest.importorskip("playwright.sync_api")
-expect = playwright.expect
-expect.set_options(timeout=60_000)
+from tests.waiting import is_listening
 
 NAME = "<img src=x onerror=alert(1)> Example"
 TOKEN = "0123456789abcdef"
-QUIET = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-    "--no-first-run",
-]
 
 
 @pytest.fixture
 def page():
-    chromium = (
-        shutil.which("chromium") or shutil.which("chromium-browser") or pytest.skip("Chromium is not on the PATH")
-    )
-    with playwright.sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=chromium, args=QUIET)
-        page, troubles = browser.new_page(viewport={"width": 360, "height": 740}), []
-        page.on("pageerror", troubles.append)
-        page.on("request", lambda request: request.url.startswith("http://127.0.0.1:") or troubles.append(request.url))
+    with pages(PHONE) as (page,):
         yield page
-        browser.close()
-    assert not troubles
 
 
 @contextmanager
@@ -62,37 +44,38 @@ def served(tmp_path, *nodes, **page):
         care={"answer_within_s": 600, "page": {"port": port, **page}},
     )
 
-    def listening():
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", port)) == 0
-
     with graph(site, *nodes) as probe:
-        yield probe, f"http://127.0.0.1:{port}", site, lambda: wait_until(listening)
+        yield probe, f"http://127.0.0.1:{port}", site, lambda: wait_until(lambda: is_listening(port))
 
 
-def test_a_carer_sees_the_home_and_acknowledges_by_keyboard_on_a_phone(tmp_path, page):
+def test_a_carer_sees_the_home_and_takes_an_alert_by_keyboard_on_a_phone(tmp_path, page):
     with served(tmp_path, "care", "sim_robot", "behavior", "page") as (probe, url, _, listening):
         scene = Scene(probe, readers=2)
         listening()
         page.goto(url)
         expect(page.locator("#no-alerts")).to_have_text(f"! Not protected against falls: {NAME}, b")
-        expect(page.locator("#residents > li").last).to_contain_text("Beckon is not listening to their wrist sensor")
         for kind, label in (("activity", "sitting"), ("commands", "come"), ("signs", "hungry")):
             scene.detect(kind, label)
-        card = page.locator("#residents > li").first
-        for text in (NAME, "Last commandcome", "Signed“hungry”", "Sitting", "✕ Waist", "Activity not known"):
-            expect(card).to_contain_text(text)
         expect(page.locator("#robot-action")).to_have_text("Coming")
         expect(page.locator("#robot-mark")).to_be_visible()
+        page.get_by_role("link", name=NAME).first.click()
+        for text in (NAME, "Last commandcome", "Signed“hungry”", "Sitting", "✕ Waist", "Activity not known"):
+            expect(page.locator("#resident-view")).to_contain_text(text)
+        expect(page.get_by_text("Its source node does not report").first).to_be_hidden()
+        page.get_by_role("link", name="Ward").click()
         scene.detect("falls", "fall")
         scene.detect("signs", "no")
-        expect(page.locator("#alerts h3")).to_have_text(["Fall: needs help", "Request"])
-        assert page.locator("main img").count() == 0
+        expect(page.locator("#alerts h2")).to_have_text(["Fall: needs help", "Request"])
+        assert page.locator("main img, #alerts img").count() == 0
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
-        page.keyboard.press("Tab")
+        page.locator("#alerts button").first.focus()
         page.wait_for_timeout(1000)  # updates must not take the focus away
         page.keyboard.press("Enter")
-        expect(page.locator("#alerts h3")).to_have_text(["Request"])
+        expect(page.locator("#alerts h2")).to_have_text(["Request"])
+        page.get_by_role("button", name="Undo").click()
+        expect(page.locator("#alerts h2")).to_have_text(["Fall: needs help", "Request"])
+        key = json.dumps({"id": page.locator("#alerts > li").first.get_attribute("data-key")}).encode()
+        assert status_of(f"{url}/do/acknowledge", key, Content_Type="application/json") == 200
         expect(page.locator("#down")).to_contain_text("has not been seen to get up")
         page.get_by_role("button", name="It is over").click()
         expect(page.locator("#down > li")).to_have_count(0)
@@ -108,10 +91,13 @@ def test_it_says_when_it_has_lost_contact_and_comes_back(tmp_path, page):
         with node_process("page", site):
             listening()
             page.goto(url)
-            expect(page.locator("#fault")).to_contain_text("alert service is not answering")
+            expect(page.locator("#lost")).to_contain_text("alert service is not answering")
             expect(page.locator("#no-alerts")).to_be_hidden()
         expect(page.locator("#lost")).to_contain_text("No contact")
-        with node_process("page", site):
+        expect(page).to_have_title("✕ No contact – Beckon")
+        page.locator("h1").click()
+        page.wait_for_function("() => tones.includes(660)")
+        with node_process("page", site), node_process("care", site):
             expect(page.locator("#lost")).to_be_hidden()
 
 
@@ -169,11 +155,21 @@ def status_of(url, body=None, **headers):
 def test_other_web_pages_cannot_drive_it(tmp_path):
     with served(tmp_path, "page") as (_, url, _, listening):
         listening()
-        action, json = f"{url}/do/end-lesson", {"Content_Type": "application/json"}
-        assert status_of(action, b"{}", Origin=url, **json) == 200
-        assert status_of(action, b"{}", Origin="http://elsewhere.example", **json) == 403
-        assert status_of(action, b"{}", Origin="null", **json) == 403
+        action, as_json = f"{url}/do/end-lesson", {"Content_Type": "application/json"}
+        assert status_of(action, b"{}", Origin=url, **as_json) == 200
+        assert status_of(action, b"{}", Origin="http://elsewhere.example", **as_json) == 403
+        assert status_of(action, b"{}", Origin="null", **as_json) == 403
         assert status_of(url, Host="rebound.example") == 403
         assert status_of(action, b"{}", Content_Type="text/plain") == 415
-        assert status_of(f"{url}/do/acknowledge", b"[]", **json) == 400
-        assert status_of(f"{url}/do/release", b"{}", **json) == 409
+        assert status_of(f"{url}/do/acknowledge", b"[]", **as_json) == 400
+        assert status_of(f"{url}/do/release", b"{}", **as_json) == 409
+
+
+def test_it_says_when_the_browser_has_muted_it(tmp_path, page):
+    with served(tmp_path, "page") as (_, url, _, listening):
+        listening()
+        page.goto(url)
+        time.sleep(2)  # looking at the page counts as a touch
+        expect(page.locator("#muted")).to_be_visible()
+        page.locator("#muted").click()
+        expect(page.locator("#muted")).to_be_hidden()

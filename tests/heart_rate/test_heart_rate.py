@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from beckon.activity.mobility import Mobility, Walk
 from beckon.care.days import DayKeeper
-from beckon.care.export import heart_rates_csv, mobility_csv
+from beckon.care.station.export import heart_rates_csv, mobility_csv
 from beckon.care.store import Store, StoredEvent
 from beckon.devices.heart_rate_service import MEASUREMENT, parse_measurement, read_bluetooth
 from beckon.devices.sensor_logger.parser import parse_push

@@ -31,7 +31,8 @@ class OpenFall(NamedTuple):
 class Companion:
     def __init__(self, situation: Situation, sure: float) -> None:
         self.situation = situation
-        self.hear = Orders(situation, sure).hear
+        self.orders = Orders(situation, sure)
+        self.hear = self.orders.hear
         self.doing = Decision("idle", "", "nothing to do")
         self._tree = build_tree(situation)
         self._attended: dict[str, tuple[str, bool]] = {}

@@ -3,13 +3,10 @@
 from beckon.behavior.situation import Decision, Errand, Question, Situation
 from beckon.recognition.meanings import Utterance
 
-_ERRANDS = {"come": "come to you", "fetch": "fetch", "go_away": "go away"}
-_WISHES = {**_ERRANDS, "resume": "carry on", "release": "move again"}
-
 
 class Orders:
     def __init__(self, situation: Situation, sure: float) -> None:
-        self._situation, self._sure = situation, sure
+        self._situation, self.sure = situation, sure
         self._last: dict[str, tuple[Utterance, float]] = {}  # each resident's last obeyed, and when
 
     def hear(self, said: Utterance) -> None:
@@ -24,7 +21,7 @@ class Orders:
             situation.announce(Decision("ignored", said.resident, f"'{said.text}': after a fall it is a call for help"))
         elif reason := self._refusal(said):
             situation.announce(Decision("ignored", said.resident, f"'{said.text}': {reason}"))
-        elif said.confidence < self._sure and said.action != "stay":  # standing still needs no confirming
+        elif said.confidence < self.sure and said.action != "stay":  # standing still needs no confirming
             self._ask_to_confirm(said)
         else:
             self._obey(said)
@@ -32,11 +29,11 @@ class Orders:
     def _answers(self, said: Utterance) -> bool:
         situation, person = self._situation, self._situation.people[said.resident]
         question = situation.open_question(said.resident)
-        if question and question.about and said.action == question.about.action and said.confidence >= self._sure:
+        if question and question.about and said.action == question.about.action and said.confidence >= self.sure:
             return False  # saying it again, clearly, is an order like any other
         if not question or not said.answer or said.start < question.asked_at:
             return False
-        if said.answer == "yes" and (said.confidence < self._sure or question.answer == "no"):
+        if said.answer == "yes" and (said.confidence < self.sure or question.answer == "no"):
             return True
         question.answer = said.answer
         if question.about:
@@ -97,17 +94,18 @@ class Orders:
             bound = other != me and situation.steady() - since < situation.settings.stay_binds_s
             return f"told to stay by {situation.people[other].name}" if bound else ""
         if situation.errand and situation.errand.resident != me:
-            situation.tell(me, "I am helping someone else. Please ask again in a moment.")
+            situation.tell(me, situation.says.busy)
             return f"busy with {situation.people[situation.errand.resident].name}"
         return ""
 
     def _ask_to_confirm(self, said: Utterance) -> None:
         situation, person = self._situation, self._situation.people[said.resident]
-        if person.activity == "lying":
-            situation.announce(Decision("ignored", said.resident, f"'{said.text}': doubtful, and they are lying down"))
+        if not situation.may_speak_to(said.resident):
+            why = "they are lying down" if person.activity == "lying" else "it is night"
+            situation.announce(Decision("ignored", said.resident, f"'{said.text}': doubtful, and {why}"))
             return
         person.question = Question(said.at, situation.settings.confirm_within_s, about=said)
-        situation.tell(said.resident, f"shall I {_WISHES[str(said.action)]}?")
+        situation.tell(said.resident, getattr(situation.says, f"confirm_{said.action}"))
         situation.announce(Decision("confirm", said.resident, f"'{said.text}' was doubtful ({said.confidence:.0%})"))
 
     def _obey(self, said: Utterance) -> None:

@@ -1,8 +1,14 @@
 """The robot in the site file."""
 
+import re
 from typing import Literal
 
+from pydantic import field_validator
+
+from beckon.behavior.phrases import Phrases
 from beckon.settings import DEFAULT_HOST, Identifier, Positive, Section, TopicName
+
+_HOURS = re.compile(r"([01]?\d|2[0-3]):([0-5]\d) ?[-\u2013] ?([01]?\d|2[0-3]):([0-5]\d)")
 
 
 class Place(Section):
@@ -37,6 +43,21 @@ class RobotSettings(Section):
     attend_fall_s: Positive = 900.0  # it stays with someone who fell until a carer acknowledges, or this long
     check_in_after_s: Positive = 5400.0  # of sitting or standing still
     encourage_after_s: Positive = 8.0  # of being behind the class
+    night: str = "22:00-07:00"  # by the robot's clock, or `never`. It then speaks only after a fall.
+    says: Phrases = Phrases()
+
+    @field_validator("night")
+    @classmethod
+    def _is_a_span_of_hours(cls, text: str) -> str:
+        if text != "never" and not _HOURS.fullmatch(text):
+            raise ValueError("give its hours as in 22:00-07:00, or `never`")
+        return text
+
+    def is_night(self, hour: int, minute: int) -> bool:
+        if not (found := _HOURS.fullmatch(self.night)):
+            return False
+        start, end = (60 * int(found[first]) + int(found[first + 1]) for first in (1, 3))
+        return (60 * hour + minute - start) % 1440 < (end - start) % 1440
 
     @property
     def topics(self) -> tuple[str, str]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from beckon.behavior.phrases import Phrases
 from beckon.behavior.robot import Pose, Robot
 from beckon.behavior.settings import RobotSettings
 from beckon.recognition.meanings import Action, Answer, Utterance
@@ -71,7 +72,7 @@ class Person:
 @dataclass(eq=False)
 class Situation:
     settings: RobotSettings
-    people: Mapping[str, Person]
+    people: dict[str, Person]
     places: Mapping[str, Pose]
     robot: Robot
     speak: Callable[[str], None]
@@ -82,6 +83,7 @@ class Situation:
     errand: Errand | None = None
     stay: tuple[str, float] | None = None  # who said so, and when
     held_at: float = -math.inf  # ROS time of the last stop, stay or release: what was begun before it is void
+    is_night: Callable[[], bool] = lambda: False
 
     def position(self, resident: str) -> Pose | None:
         person = self.people[resident]
@@ -89,11 +91,26 @@ class Situation:
             return person.seen[0]
         return person.place
 
-    def tell(self, resident: str, text: str) -> None:
-        """Someone who is lying down is not spoken to, unless they fell."""
+    @property
+    def says(self) -> Phrases:
+        return self.settings.says
+
+    def may_speak_to(self, resident: str) -> bool:
+        """Not at night, nor to someone who is lying down, unless they fell."""
         person = self.people[resident]
-        if person.activity != "lying" or person.fall:
-            self.speak(f"{person.name}, {text}")
+        return bool(person.fall) or not (self.is_night() or person.activity == "lying")
+
+    def tell(self, resident: str, phrase: str, trouble: str = "") -> None:
+        if self.may_speak_to(resident):
+            self.speak(phrase.format(name=self.people[resident].name, trouble=trouble))
+
+    def forget(self, resident: str) -> None:
+        """They have left the home. A stop of theirs is kept, for an operator to release."""
+        del self.people[resident]
+        if resident in self.stops:
+            self.stops = self.stops - {resident} | {OPERATOR}
+        if (self.errand and self.errand.resident == resident) or (self.stay and self.stay[0] == resident):
+            self.errand = self.stay = None
 
     def open_question(self, resident: str) -> Question | None:
         person = self.people[resident]

@@ -36,9 +36,7 @@ def most_urgent_fall(s: Situation) -> tuple[str, AttendedFall] | None:
     for resident, person in s.people.items():
         fall = person.fall
         if fall and (fall.question.answer == "yes" or fall.alert in ("cancelled", "acknowledged")):
-            s.tell(
-                resident, "a carer is on the way." if fall.alert == "acknowledged" else "I am glad you are all right."
-            )
+            s.tell(resident, s.says.carer_is_coming if fall.alert == "acknowledged" else s.says.glad)
             person.fall = None
         elif fall and ((fall.got_up and fall.alert == "open") or s.steady() - fall.since > s.settings.attend_fall_s):
             person.fall = None
@@ -52,9 +50,9 @@ def attend_fall(s: Situation, who: tuple[str, AttendedFall]) -> DecisionScript:
     s.stay = None
     trouble = yield from _approach(s, Decision("attend_fall", resident, f"going to {name}, who fell"))
     if trouble:
-        s.speak(f"I cannot come to {name}: {trouble}.")
+        s.tell(resident, s.says.cannot_come, trouble)
     if not fall.question.answer and not fall.visited:
-        s.tell(resident, "are you all right?")
+        s.tell(resident, s.says.are_you_all_right)
     while fall.alert == "waiting":
         yield Decision(
             "attend_fall", resident, f"asked {name} whether they are all right" + (trouble and f"; {trouble}")
@@ -62,10 +60,10 @@ def attend_fall(s: Situation, who: tuple[str, AttendedFall]) -> DecisionScript:
     patience = s.steady() + _DELIVERY_S
     while True:
         if fall.delivered and not fall.told_delivered:
-            s.tell(resident, "I have called a carer.")
+            s.tell(resident, s.says.called_a_carer)
             fall.visited = fall.told_delivered = True
         elif not fall.visited and s.steady() > patience:
-            s.tell(resident, "I am trying to reach a carer.")
+            s.tell(resident, s.says.calling_a_carer)
             fall.visited = True
         yield Decision("attend_fall", resident, f"staying with {name} until a carer answers")
 
@@ -96,13 +94,13 @@ def run_errand(s: Situation, errand: Errand) -> DecisionScript:
         trouble = yield from _approach(s, doing)
     s.errand = None
     if trouble:
-        s.tell(errand.resident, f"I cannot: {trouble}.")
+        s.tell(errand.resident, s.says.cannot, trouble)
         s.announce(Decision("gave_up", errand.resident, f"{errand.action}: {trouble}"))
 
 
 def _fetch(s: Situation, doing: Decision, errand: Errand) -> Trip:
     if s.settings.fetch_from is None:
-        return "the site file names no place to fetch from"
+        return s.says.nowhere_to_fetch
     if not errand.fetched and (trouble := (yield from _travel(s, doing, s.places[s.settings.fetch_from]))):
         return trouble
     errand.fetched = True
@@ -133,7 +131,7 @@ def someone_long_inactive(s: Situation) -> str | None:
             return resident  # a check-in under way
     idle = [(person.active_at, name) for name, person in s.people.items() if person.activity in ("sitting", "standing")]
     since, resident = min(idle, default=(s.steady(), ""))
-    return resident if s.steady() - since > s.settings.check_in_after_s else None
+    return resident if s.steady() - since > s.settings.check_in_after_s and not s.is_night() else None
 
 
 def check_in(s: Situation, resident: str) -> DecisionScript:
@@ -141,7 +139,7 @@ def check_in(s: Situation, resident: str) -> DecisionScript:
     doing = Decision("check_in", resident, f"{person.name} has not moved for a long time")
     if not person.question or person.question.about:  # the question outlasts an interruption
         yield from _approach(s, doing)
-        s.tell(resident, "you have been still for a while. Are you all right?")
+        s.tell(resident, s.says.check_in)
         person.question, person.active_at = Question(s.ros_time(), _CHECK_IN_TIMEOUT_S), s.steady()
     while True:
         yield doing
@@ -158,7 +156,7 @@ def someone_behind_the_class(s: Situation) -> str | None:
 def encourage(s: Situation, resident: str) -> DecisionScript:
     person = s.people[resident]
     person.encouraged_at, person.behind_since = s.steady(), math.inf  # until the class says so again
-    s.tell(resident, "you are doing well. See if you can catch up with the others.")
+    s.tell(resident, s.says.encourage)
     yield Decision("encourage", resident, f"{person.name} has fallen behind the class")
 
 
@@ -173,15 +171,15 @@ def _approach(s: Situation, doing: Decision) -> Trip:
     while s.steady() < deadline:
         there, here = s.position(doing.resident), s.robot.pose
         if there is None:
-            return f"I do not know where {s.people[doing.resident].name} is"
+            return s.says.cannot_find.format(name=s.people[doing.resident].name)
         if here is None:
-            return "I do not know where I am"
+            return s.says.lost
         if aimed_at is None or aimed_at.distance_to(there) > _MOVED_M:
             aimed_at, goal = there, here.off_from(there, min(s.settings.safe_distance, here.distance_to(there)))
         elif s.robot.progress != "moving":
             return s.robot.failure
         yield replace(doing, goal=goal)
-    return "it took too long"
+    return s.says.too_long
 
 
 def _travel(s: Situation, doing: Decision, place: Pose) -> Trip:
@@ -193,4 +191,4 @@ def _travel(s: Situation, doing: Decision, place: Pose) -> Trip:
         yield replace(doing, goal=goal)
         if s.robot.progress != "moving":
             return s.robot.failure
-    return "it took too long"
+    return s.says.too_long

@@ -14,11 +14,16 @@ _TOTAL_EVERY_S = 60.0
 _MAX_WAITING = 10_000  # walks, or minutes of heart rate: bounds memory while the disk fails
 
 
+def midnight(day: date) -> float:
+    """When it begins, by the home's own clock."""
+    return datetime.combine(day, datetime.min.time()).timestamp()
+
+
 class DayKeeper:
     """Gathers in memory. `write` raises as the store does, and loses nothing by it."""
 
     def __init__(self, store: Store, retention_s: float, now: Callable[[], float]) -> None:
-        self._retention_s = retention_s
+        self.retention_s = retention_s
         self._store, self._now, self._written_at = store, now, 0.0
         self._walks: list[tuple[str, Walk]] = []
         self._minutes: dict[tuple[str, float], list[float]] = defaultdict(list)  # by resident and the minute's start
@@ -48,11 +53,11 @@ class DayKeeper:
             del self._minutes[key]
         for resident, day in sorted(self._changed):
             self._total(resident, day)
-        self._store.forget_days_before(self._now() - self._retention_s)
+        self._store.forget_days_before(self._now() - self.retention_s)
         self._changed, self._written_at = set(), self._now()
 
     def _total(self, resident: str, day: date) -> None:
-        start, end = (datetime.combine(day + timedelta(days=n), datetime.min.time()).timestamp() for n in (0, 1))
+        start, end = midnight(day), midnight(day + timedelta(days=1))
         events = self._store.events(resident, "activity", start, until=end + 60)
         bouts = [Span(event.start, later.start, event.label) for event, later in pairwise([*events, *events[-1:]])]
         bouts = [bout for bout in bouts if bout.start < end or bout.label != "sit_to_stand"]

@@ -1,93 +1,184 @@
-"""Alerts about equipment: a sensor or a fall detector that has stopped working, a flat battery, an outage."""
+"""Alerts about equipment: a sensor or a fall detector that has stopped working, a flat battery, an outage.
+
+One cause is one alert, however many sensors it silences, and the alert ends when the cause does. An alert's `cause`
+names what it covers, so that a care node which has restarted goes on with it.
+"""
 
 import math
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from beckon.care.alerts import AlertRegistry, alert_id
+from beckon.care.pauses import Pauses
 from beckon.care.protection import DETECTOR, UNREPORTED
-from beckon.care.settings import CareSettings
+from beckon.care.records import OUTAGE, Alert
 from beckon.imu.quality import Fault
 
 Equipment = tuple[str, str]  # resident, and a placement or `DETECTOR`
 
+_SILENT, _FLAT = "wearable_silent", "battery_low"
 _RECHARGED = 0.1  # above the low mark, so that a reading which wavers raises one alert
 _REPORTS_EVERY_S = 2.0  # at the least, while it works
+_TOGETHER_S = 15.0  # failures that begin within this may have one cause
+_MENDED_AFTER_S = 15.0  # of working without a break
+
+# Failures that several residents can share, with how many it takes to show a common cause, and what carers are told.
+_SOFTWARE, _RECEPTION = "software", "reception"
+_SHARED = {
+    _SOFTWARE: (2, "Part of Beckon has stopped, and {} are affected. Please look in on those who are not protected."),
+    _RECEPTION: (3, "The sensors of {} went silent together. Please check the network, and look in on them."),
+}
 
 
 @dataclass
 class _Record:
+    host: str
     worked_at: float
-    failure: str = UNREPORTED  # what is wrong since
+    working_since: float = math.inf
+    failure: str = UNREPORTED  # what is wrong since it worked
     earlier_s: float = 0.0  # of failure before that, not yet made up for: working for a moment now and then is no use
+    battery: float = math.nan
 
     def failed_s(self, now: float) -> float:
         return self.earlier_s + now - self.worked_at
 
-    def working(self, now: float) -> "_Record":
+    def note_working(self, now: float) -> None:
         """Time without a failure makes up for as much time with one."""
         since = now - self.worked_at
-        return _Record(
-            now, earlier_s=self.failed_s(now) if since > _REPORTS_EVERY_S else max(self.earlier_s - since, 0)
-        )
+        had_failed = since > _REPORTS_EVERY_S or self.failure != UNREPORTED
+        self.earlier_s = self.failed_s(now) if had_failed else max(self.earlier_s - since, 0)
+        self.working_since = now if had_failed else min(self.working_since, now)
+        self.worked_at, self.failure = now, UNREPORTED
 
 
 class EquipmentAlerts:
-    def __init__(self, settings: CareSettings, registry: AlertRegistry) -> None:
-        self._settings, self._registry = settings, registry
+    def __init__(self, registry: AlertRegistry, pauses: Pauses) -> None:
+        self._registry, self._ward, self._pauses = registry, registry.ward, pauses
         self._records: dict[Equipment, _Record] = {}
-        self._reported: set[tuple[Equipment, str]] = set()  # troubles that must mend before they alert again
 
-    def expect(self, equipment: Equipment) -> None:
-        """From now on its silence counts, even if its node never speaks."""
-        self._records[equipment] = _Record(self._registry.now())
+    def expect(self, hosts: Mapping[Equipment, str]) -> None:
+        """From now on the silence of these counts, even if their node never speaks."""
+        now = self._registry.now()
+        self._records = {key: self._records.get(key) or _Record(host, now) for key, host in hosts.items()}
 
     def on_health(self, equipment: Equipment, failure: str, battery: float) -> None:
-        if not (record := self._records.get(equipment)):
-            return
-        if failure:
-            record.failure = failure
-        else:
-            was_reported = (equipment, "wearable_silent") in self._reported
-            self._records[equipment] = (
-                _Record(self._registry.now()) if was_reported else record.working(self._registry.now())
-            )
-            self._mended(equipment, "wearable_silent", "It is working again.")
-        if battery <= self._settings.battery_low:
-            self._trouble(equipment, "battery_low", f"is nearly flat ({battery:.0%}).")
-        elif battery > self._settings.battery_low + _RECHARGED:
-            self._mended(equipment, "battery_low", "It has been charged.")
+        if record := self._records.get(equipment):
+            record.battery = record.battery if math.isnan(battery) else battery
+            if failure:
+                record.failure, record.working_since = failure, math.inf
+            else:
+                record.note_working(self._registry.now())
 
     def on_outage(self, since: float) -> None:
         """The care node has started, and last ran then."""
-        if self._registry.now() - since > self._settings.silent_after_s:
+        if self._registry.now() - since > self._ward.settings.silent_after_s:
             began, ended = (time.strftime("%a %H:%M", time.localtime(t)) for t in (since, self._registry.now()))
             text = f"Beckon could send no alerts from {began} to {ended}. Please look in on everyone."
-            self._registry.raise_once(alert_id("outage", since), "", "wearable_silent", text, f"outage {since}")
+            self._registry.raise_once(alert_id(OUTAGE, since), "", _SILENT, text, f"{OUTAGE} {since}")
 
     def tick(self) -> None:
         now = self._registry.now()
-        for equipment, record in self._records.items():
+        for key, record in self._records.items():
             record.worked_at = min(record.worked_at, now)  # the clock may have been set back
-            is_overdue = now - record.worked_at > min(_REPORTS_EVERY_S, self._settings.silent_after_s)
-            failing = is_overdue or record.failure != UNREPORTED
-            if failing and record.failed_s(now) > self._settings.silent_after_s:
-                fault = Fault.named_by(record.failure)
-                what = fault.in_plain_words if fault and fault != Fault.NO_DATA else "has stopped working"
-                self._trouble(equipment, "wearable_silent", f"{what}. {record.failure}")
+            if self._pauses.of(*key):  # afterwards it has the usual time in which to be heard
+                record.worked_at, record.earlier_s, record.battery = now, 0.0, math.nan
+        covered: set[tuple[Equipment, str]] = set()
+        for alert in [alert for alert in self._registry.unresolved() if alert.closes_itself]:
+            covered |= {(key, alert.kind) for key in self._review(alert)}
+        failing = [key for key in self._records if (key, _SILENT) not in covered and self._is_failing(key)]
+        while overdue := [key for key in failing if self._records[key].failed_s(now) > self._silent_after_s]:
+            told = self._raise_for(overdue[0], failing)
+            failing = [key for key in failing if key not in told]
+        for key, record in self._records.items():
+            if record.battery <= self._ward.settings.battery_low and (key, _FLAT) not in covered:
+                text = f"{self._describe([key])} is nearly flat ({record.battery:.0%})."
+                self._raise(key[0], _FLAT, f"{key[1]} {_FLAT}", text)
 
-    def _trouble(self, equipment: Equipment, kind: str, text: str) -> None:
-        if (equipment, kind) in self._reported:
-            return
-        self._reported.add((equipment, kind))
-        (resident, part), cause = equipment, f"{equipment[1]} {kind}"
-        for alert in self._registry.unclosed(resident, cause):
-            self._registry.note(alert, "")
-        what = "fall detection" if part == DETECTOR else f"{part.replace('_', ' ')} sensor"
-        key = alert_id(resident, cause, math.floor(self._registry.now()))
-        self._registry.raise_once(key, resident, kind, f"{self._registry.name(resident)}'s {what} {text}", cause)
+    @property
+    def _silent_after_s(self) -> float:
+        return self._ward.settings.silent_after_s
 
-    def _mended(self, equipment: Equipment, kind: str, note: str) -> None:
-        self._reported.discard((equipment, kind))
-        for alert in self._registry.unclosed(equipment[0], f"{equipment[1]} {kind}"):
-            self._registry.note(alert, note)
+    def _is_failing(self, key: Equipment) -> bool:
+        record = self._records[key]
+        is_overdue = self._registry.now() - record.worked_at > min(_REPORTS_EVERY_S, self._silent_after_s)
+        return (is_overdue or record.failure != UNREPORTED) and not self._pauses.of(*key)
+
+    def _is_mended(self, key: Equipment, kind: str) -> bool:
+        record = self._records[key]
+        if kind == _FLAT:
+            return record.battery > self._ward.settings.battery_low + _RECHARGED
+        steady_s = min(_MENDED_AFTER_S, self._silent_after_s / 4)
+        return not self._is_failing(key) and self._registry.now() - record.working_since >= steady_s
+
+    def _sort(self, key: Equipment) -> str:
+        """Of its present failure, for telling which failures can share a cause."""
+        record = self._records[key]
+        if key[1] == DETECTOR or record.failure == UNREPORTED:
+            return _SOFTWARE
+        return _RECEPTION if Fault.named_by(record.failure) in (Fault.NO_DATA, Fault.LATE) else record.failure
+
+    def _review(self, alert: Alert) -> list[Equipment]:
+        """Close it if its cause has ended. Returns what it still covers."""
+        scope, _, sort = alert.cause.partition(" ")
+        if alert.resident:
+            named = [key for part in scope.split("+") if (key := (alert.resident, part)) in self._records]
+            watched = [key for key in named if not self._pauses.of(*key)]
+            left = [key for key in watched if not self._is_mended(key, alert.kind)]
+            outcome = "mended" if watched else "paused" if named else "removed"
+        else:
+            here = [key for key, record in self._records.items() if record.host == scope and not self._pauses.of(*key)]
+            left = [key for key in here if not self._is_mended(key, _SILENT) and self._sort(key) == sort]
+            left, outcome = left if _count_residents(left) >= _SHARED[sort][0] else [], "mended"
+        repeat_s = self._ward.settings.equipment_repeat_s
+        if left and alert.taken and not -1 < self._registry.now() - alert.taken < repeat_s:
+            left, outcome = [], "repeated"
+        if not left:
+            self._registry.resolve(alert, outcome)
+        if not left and outcome == "mended" and alert.kind == _SILENT:  # what works again starts with a clean slate
+            for key, record in self._records.items():
+                if alert.resident in ("", key[0]) and not self._is_failing(key):
+                    record.earlier_s = 0.0
+        return left
+
+    def _raise_for(self, first: Equipment, failing: list[Equipment]) -> list[Equipment]:
+        """One alert for `first` and all that failed with it, which are returned."""
+        record, sort, now = self._records[first], self._sort(first), self._registry.now()
+        together = [
+            key
+            for key in failing
+            if (self._records[key].host, self._sort(key)) == (record.host, sort)
+            and record.failed_s(now) - self._records[key].failed_s(now) < _TOGETHER_S
+        ]
+        if sort in _SHARED and (count := _count_residents(together)) >= _SHARED[sort][0]:
+            text, parts = _SHARED[sort][1].format(f"{count} residents"), ", ".join(sorted({key[1] for key in together}))
+            is_rehearsal = all(resident in self._ward.rehearsed for resident, _ in together)
+            detail = f"On the host '{record.host}' ({parts}): {record.failure}"
+            self._raise("", _SILENT, f"{record.host} {sort}", text, detail, is_rehearsal)
+            return [key for key in failing if (self._records[key].host, self._sort(key)) == (record.host, sort)]
+        own, fault = [key for key in together if key[0] == first[0]], Fault.named_by(record.failure)
+        what = fault.in_plain_words if fault and fault != Fault.NO_DATA else "has stopped working"
+        text = f"{self._describe(own[:1])} {what}." if len(own) == 1 else f"{self._describe(own)} are not working."
+        self._raise(first[0], _SILENT, f"{'+'.join(part for _, part in own)} {_SILENT}", text, record.failure)
+        return own
+
+    def _describe(self, own: list[Equipment]) -> str:
+        parts = ("fall detection" if part == DETECTOR else f"{part.replace('_', ' ')} sensor" for _, part in own)
+        return f"{self._ward.name(own[0][0])}'s {' and '.join(parts)}"
+
+    def _raise(
+        self, resident: str, kind: str, cause: str, text: str, detail: str = "", rehearsal: bool = False
+    ) -> None:
+        alert = self._registry.draft(alert_id(resident, cause, self._registry.now()), resident, kind, text, cause)
+        alert.detail, alert.rehearsal = detail, alert.rehearsal or rehearsal
+        self._registry.cache.put(alert)
+
+
+def placements_of(alert: Alert) -> list[str]:
+    """The wearables that an alert is about."""
+    parts = alert.cause.partition(" ")[0].split("+") if alert.resident and alert.closes_itself else []
+    return [part for part in parts if part != DETECTOR]
+
+
+def _count_residents(equipment: list[Equipment]) -> int:
+    return len({resident for resident, _ in equipment})

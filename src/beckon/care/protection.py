@@ -1,8 +1,10 @@
 """Whether a resident's fall would be noticed now, and if not, why. The page, `doctor` and /diagnostics show it."""
 
+import time
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from beckon.care.records import Pause
 from beckon.devices.feed import Level
 from beckon.imu.quality import Fault
 
@@ -35,6 +37,16 @@ BY_A_WATCH = Protection(
     detail="A watch is less sure than a belt: in trials it missed one fall in eight, with two false alarms a day."
 )
 SWITCHED_OFF = Protection("Fall detection is switched off for them.", "The site file sets `falls: {enabled: false}`.")
+
+
+def paused(pause: Pause) -> Protection:
+    is_soon = pause.until - time.time() < 20 * 3600
+    until = time.strftime("%H:%M" if is_soon else "%a %d %b %H:%M", time.localtime(pause.until))
+    return Protection(
+        f"Their {pause.placement} sensor is charging until {until}."
+        if pause.placement
+        else f"They are away until {until}."
+    )
 
 
 def sensor_protection(sensors: Mapping[str, Condition | None]) -> Protection:

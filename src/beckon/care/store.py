@@ -1,90 +1,23 @@
 """The event store: alerts, recognised events and each day's figures in SQLite. Times are seconds since 1970."""
 
+import json
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import astuple, dataclass, fields
 from datetime import date
 from math import inf
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from beckon.activity.mobility import Mobility, Walk
+from beckon.care.records import KINDS, Alert, FallRecord, Pause, Priority, Receipt, Step
+from beckon.care.schema import MIGRATIONS, SCHEMA_VERSION, TABLES_BY_RESIDENT
 from beckon.errors import BeckonError
 from beckon.files import private_folder
 
-# The script that leads to each version from the one before.
-_VERSION_1 = """
-CREATE TABLE IF NOT EXISTS alerts (
-    id TEXT PRIMARY KEY, resident TEXT NOT NULL, kind TEXT NOT NULL, text TEXT NOT NULL, state TEXT NOT NULL,
-    raised REAL NOT NULL, due REAL NOT NULL, cause TEXT NOT NULL, asked REAL NOT NULL, note TEXT NOT NULL,
-    rehearsal INTEGER NOT NULL, deliveries INTEGER NOT NULL, delivered REAL, closed REAL
-);
-CREATE TABLE IF NOT EXISTS forgotten (id TEXT PRIMARY KEY) WITHOUT ROWID;
-CREATE TABLE IF NOT EXISTS events (
-    resident TEXT NOT NULL, kind TEXT NOT NULL, start REAL NOT NULL, label TEXT NOT NULL, confidence REAL NOT NULL,
-    PRIMARY KEY (resident, kind, start, label)
-) WITHOUT ROWID;
-"""
-_VERSION_2 = """
-CREATE TABLE IF NOT EXISTS falls (
-    id TEXT PRIMARY KEY, resident TEXT NOT NULL, fell_at REAL NOT NULL, asked REAL NOT NULL, raised REAL NOT NULL,
-    alert TEXT NOT NULL, doubtful INTEGER NOT NULL, called REAL, got_up REAL
-);
-INSERT OR IGNORE INTO falls
-    SELECT id, resident, asked, asked, raised, id, 0, NULL, CASE WHEN note = 'They have got up since.' THEN raised END
-    FROM alerts WHERE cause = 'fall' AND closed IS NULL;
-"""
-_VERSION_3 = """
-CREATE TABLE IF NOT EXISTS walks (
-    resident TEXT NOT NULL, start REAL NOT NULL, end REAL NOT NULL, steps INTEGER NOT NULL, cadence REAL NOT NULL,
-    PRIMARY KEY (resident, start)
-) WITHOUT ROWID;
-CREATE TABLE IF NOT EXISTS heart_rates (
-    resident TEXT NOT NULL, minute REAL NOT NULL, bpm REAL NOT NULL, PRIMARY KEY (resident, minute)
-) WITHOUT ROWID;
-CREATE TABLE IF NOT EXISTS days (
-    resident TEXT NOT NULL, day TEXT NOT NULL, steps INTEGER NOT NULL, bouts INTEGER NOT NULL, walking_s REAL NOT NULL,
-    longest_bout_s REAL NOT NULL, cadence REAL, rises INTEGER NOT NULL, rise_s REAL, PRIMARY KEY (resident, day)
-) WITHOUT ROWID;
-"""
-_MIGRATIONS = (_VERSION_1, _VERSION_2, _VERSION_3)
-SCHEMA_VERSION = len(_MIGRATIONS)
-
 _OF_A_FALL = "id IN (SELECT alert FROM falls)"
-
-
-@dataclass
-class Alert:
-    id: str
-    resident: str
-    kind: str  # fall, no_answer, still_down, possible_fall, request, heart_rate, wearable_silent or battery_low
-    text: str
-    state: str  # waiting, open, cancelled or acknowledged
-    raised: float
-    due: float
-    cause: str = ""  # while an alert is open, its cause raises no other
-    asked: float = 0.0  # ROS time after which a gesture can answer
-    note: str = ""  # what has happened since
-    rehearsal: bool = False
-    deliveries: int = 0  # the first, and then each reminder
-    delivered: float | None = None
-    closed: float | None = None
-
-
-@dataclass
-class FallRecord:
-    """One that is not over, or has only just ended."""
-
-    id: str  # that of its first alert
-    resident: str
-    fell_at: float  # ROS time of the impact, by which its outcomes name it
-    asked: float  # ROS time after which a gesture can answer
-    raised: float
-    alert: str  # the id of its latest
-    doubtful: bool = False  # inferred across a gap in the data
-    called: float | None = None  # ROS time of the last call for help
-    got_up: float | None = None
+_TABLES = {Alert: "alerts", FallRecord: "falls", Pause: "pauses"}
+_ABOUT_PEOPLE = str(tuple(kind for kind, (_, priority) in KINDS.items() if priority != Priority.EQUIPMENT))
 
 
 class StoredEvent(NamedTuple):
@@ -127,8 +60,7 @@ class Store:
                 )
             connection.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA secure_delete = ON;")
             if version < SCHEMA_VERSION:
-                steps = "".join(_MIGRATIONS[version:])
-                connection.executescript(f"BEGIN IMMEDIATE; {steps} PRAGMA user_version = {SCHEMA_VERSION}; COMMIT;")
+                _migrate(connection)
         except BaseException:
             connection.close()
             raise
@@ -139,13 +71,19 @@ class Store:
             self._connection.close()
         self._connection = None
 
-    def save(self, rows: Iterable[Alert | FallRecord], ended: Iterable[str] = ()) -> None:
+    def save(self, rows: Iterable[Alert | FallRecord | Pause], ended: Iterable[str] = ()) -> None:
         """All or nothing. `ended` are the ids of falls that are over."""
         with self._transaction() as db:
             for row in rows:
-                table, slots = "alerts" if isinstance(row, Alert) else "falls", ", ".join("?" * len(fields(row)))
-                db.execute(f"INSERT OR REPLACE INTO {table} VALUES ({slots})", astuple(row))
+                values = [json.dumps(v) if isinstance(v, list | dict) else v for v in vars(row).values()]
+                db.execute(
+                    f"INSERT OR REPLACE INTO {_TABLES[type(row)]} VALUES ({', '.join('?' * len(values))})", values
+                )
             db.executemany("DELETE FROM falls WHERE id = ?", [(key,) for key in ended])
+
+    def pauses(self) -> list[Pause]:
+        with self._transaction() as db:
+            return [Pause(*row) for row in db.execute("SELECT * FROM pauses")]
 
     def falls(self) -> list[FallRecord]:
         with self._transaction() as db:
@@ -157,10 +95,39 @@ class Store:
             return db.execute(query, (alert_id,)).fetchone() is not None
 
     def alerts(self, closed_since: float = 0.0) -> list[Alert]:
-        """Those not closed, or closed since then, or of a fall that is not over."""
-        query = f"SELECT * FROM alerts WHERE closed IS NULL OR closed >= ? OR {_OF_A_FALL} ORDER BY raised"
+        """Those that have no outcome, or got it since then, or are of a fall that is not over; oldest first."""
+        found = self._select_alerts(f"resolved IS NULL OR resolved >= ? OR {_OF_A_FALL}", closed_since)
+        return sorted(found, key=lambda alert: alert.raised)
+
+    def alerts_before(self, before: float, count: int) -> list[Alert]:
+        """The newest first: `count` of them, and any others that were raised at the same instant as the last."""
+        last = "SELECT raised FROM alerts WHERE raised < ?1 ORDER BY raised DESC LIMIT 1 OFFSET ?2"
+        return self._select_alerts(
+            f"raised < ?1 AND raised >= coalesce(({last}), 0) ORDER BY raised DESC", before, count - 1
+        )
+
+    def alerts_of(self, resident: str, since: float = 0.0) -> list[Alert]:
+        return self._select_alerts("raised >= ? AND resident = ? ORDER BY raised", since, resident)
+
+    def _select_alerts(self, condition: str, *values: object) -> list[Alert]:
         with self._transaction() as db:
-            return [Alert(*row) for row in db.execute(query, (closed_since,))]
+            return [_alert(*row) for row in db.execute(f"SELECT * FROM alerts WHERE {condition}", values)]
+
+    def all_alerts(self) -> Iterator[Alert]:
+        with closing(self._open()) as db:
+            yield from (_alert(*row) for row in db.execute("SELECT * FROM alerts ORDER BY raised"))
+
+    def handling_since(self, since: float) -> tuple[dict[str, int], float | None]:
+        """Of the alerts about people: how many had each outcome, and the mean seconds until one was taken."""
+        query = (
+            "SELECT outcome, count(*), sum(state = 'acknowledged'), "
+            "total((state = 'acknowledged') * max(closed - due, 0)) "
+            f"FROM alerts WHERE raised >= ? AND kind IN {_ABOUT_PEOPLE} GROUP BY outcome"
+        )
+        with self._transaction() as db:
+            rows = db.execute(query, (since,)).fetchall()
+        taken = sum(row[2] for row in rows)
+        return {outcome: count for outcome, count, *_ in rows}, sum(row[3] for row in rows) / taken if taken else None
 
     def add_events(self, events: Iterable[StoredEvent]) -> None:
         with self._transaction() as db:
@@ -180,9 +147,10 @@ class Store:
         with self._transaction() as db:
             return [StoredEvent(*row) for row in db.execute(query, (resident, kind, since, until, most))][::-1]
 
-    def all_events(self) -> Iterator[StoredEvent]:
+    def all_events(self, resident: str | None = None) -> Iterator[StoredEvent]:
+        query = "SELECT * FROM events WHERE ?1 IS NULL OR resident = ?1 ORDER BY start"
         with closing(self._open()) as db:
-            yield from map(StoredEvent._make, db.execute("SELECT * FROM events ORDER BY start"))
+            yield from map(StoredEvent._make, db.execute(query, (resident,)))
 
     def add_walks(self, walks: Iterable[tuple[str, Walk]]) -> None:
         with self._transaction() as db:
@@ -200,9 +168,11 @@ class Store:
         with self._transaction() as db:
             db.executemany("INSERT OR REPLACE INTO heart_rates VALUES (?, ?, ?)", minutes)
 
-    def all_heart_rates(self) -> Iterator[tuple[str, float, float]]:
-        with closing(self._open()) as db:
-            yield from db.execute("SELECT * FROM heart_rates ORDER BY resident, minute")
+    def heart_rates(self, resident: str, since: float = 0.0) -> list[tuple[float, float]]:
+        """Each minute's start, and its median."""
+        query = "SELECT minute, bpm FROM heart_rates WHERE resident = ? AND minute >= ? ORDER BY minute"
+        with self._transaction() as db:
+            return db.execute(query, (resident, since)).fetchall()
 
     def save_day(self, resident: str, day: date, mobility: Mobility) -> None:
         with self._transaction() as db:
@@ -221,10 +191,46 @@ class Store:
             db.execute("DELETE FROM days WHERE day < ?", (date.fromtimestamp(max(time, 0)).isoformat(),))
 
     def forget_before(self, time: float) -> None:
-        """Open alerts are kept. Of closed ones the id remains, so that a fall reported again is not new."""
+        """Alerts without an outcome are kept. Closed ones leave their id, so that a fall told again is not new."""
         with self._transaction() as db:
             db.execute("DELETE FROM events WHERE start < ?", (time,))
             db.execute("DELETE FROM walks WHERE start < ?", (time,))
             db.execute("DELETE FROM heart_rates WHERE minute < ?", (time,))
-            db.execute("INSERT OR IGNORE INTO forgotten SELECT id FROM alerts WHERE closed < ?", (time,))
-            db.execute(f"DELETE FROM alerts WHERE closed < ? AND NOT {_OF_A_FALL}", (time,))
+            db.execute("INSERT OR IGNORE INTO forgotten SELECT id FROM alerts WHERE resolved < ?", (time,))
+            db.execute(f"DELETE FROM alerts WHERE resolved < ? AND NOT {_OF_A_FALL}", (time,))
+            db.execute("DELETE FROM pauses WHERE until < ?", (time,))
+
+    def count_rows(self, resident: str) -> int:
+        with self._transaction() as db:
+            counts = (
+                db.execute(f"SELECT count(*) FROM {t} WHERE resident = ?", (resident,)) for t in TABLES_BY_RESIDENT
+            )
+            return sum(count.fetchone()[0] for count in counts)
+
+    def erase(self, resident: str) -> None:
+        """The rows are overwritten, and the log that held copies of them is emptied. Only their alerts' ids remain."""
+        with self._transaction() as db:
+            db.execute("INSERT OR IGNORE INTO forgotten SELECT id FROM alerts WHERE resident = ?", (resident,))
+            for table in TABLES_BY_RESIDENT:
+                db.execute(f"DELETE FROM {table} WHERE resident = ?", (resident,))
+        with self._transaction() as db:
+            if not any(db.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0] == 0 for _ in range(20)):
+                raise sqlite3.OperationalError("a reader holds its log")
+
+
+def _alert(*row: Any) -> Alert:
+    *plain, steps, receipts = row
+    alert = Alert(*plain)
+    alert.steps = [Step(*step) for step in json.loads(steps)]
+    alert.receipts = {key: Receipt(*receipt) for key, receipt in json.loads(receipts).items()}
+    return alert
+
+
+def _migrate(db: sqlite3.Connection) -> None:
+    """In one transaction. The version is read again inside it, since two nodes may open the store together."""
+    with db:
+        db.execute("BEGIN IMMEDIATE")
+        (version,) = db.execute("PRAGMA user_version").fetchone()
+        for statement in "".join(MIGRATIONS[version:]).split(";"):
+            db.execute(statement)
+        db.execute(f"PRAGMA user_version = {SCHEMA_VERSION}")

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from beckon import __version__
+from beckon.care.delivery.recipients import recipients_of, send_tests
+from beckon.care.delivery.web_requests import unreachable
 from beckon.care.protection import DETECTOR, SWITCHED_OFF, Condition, Protection, sensor_protection
-from beckon.care.web_requests import unreachable
 from beckon.cli.options import Host, Namespace, SitePath, ros_arguments
 from beckon.errors import BeckonError
 from beckon.nodes import require_ros
@@ -30,17 +31,18 @@ def main(
     seconds: Annotated[float, typer.Option(min=2, max=600, help="How long to listen to the wearables.")] = 6.0,
     host: Host = DEFAULT_HOST,
     namespace: Namespace = "",
+    send_test: Annotated[bool, typer.Option("--send-test", help="Send a test alert to every recipient.")] = False,
 ) -> None:
-    """Check the install, the site file, the webhook, the wearables and who is protected. The robot is not moved."""
+    """Check the install, the site file, the recipients, the wearables and who is protected. The robot is not moved."""
     problems = 0
-    for verdict, text in _findings(SiteFile(site_file), host, seconds, ros_arguments(namespace)):
+    for verdict, text in _findings(SiteFile(site_file), host, seconds, ros_arguments(namespace), send_test):
         print(f"{verdict:<8}{text}", flush=True)
         problems += verdict == _PROBLEM
     if problems:
         raise BeckonError(f"{problems} problem(s) found.")
 
 
-def _findings(file: SiteFile, host: str, seconds: float, arguments: list[str]) -> Iterator[Finding]:
+def _findings(file: SiteFile, host: str, seconds: float, arguments: list[str], send_test: bool) -> Iterator[Finding]:
     site = file.site
     yield _OK, f"Beckon {__version__} on Python {platform.python_version()}"
     try:
@@ -55,7 +57,7 @@ def _findings(file: SiteFile, host: str, seconds: float, arguments: list[str]) -
             probe.write(bytes(2**16))
     except OSError as error:
         yield _PROBLEM, f"Cannot write in {site.state_dir} ({error.strerror}). Make room, or set state_dir."
-    yield _webhook(site, host)
+    yield from _recipients(site, host, send_test)
     try:
         require_ros()
         yield _OK, "ROS 2 and Beckon's messages"
@@ -64,14 +66,24 @@ def _findings(file: SiteFile, host: str, seconds: float, arguments: list[str]) -
         yield _PROBLEM, str(error)
 
 
-def _webhook(site: Site, host: str) -> Finding:
-    if not site.care.webhook:
-        return _NOTE, "There is no care.webhook, so alerts show on the carers' page only"
-    if host != site.care.host:
-        return _NOTE, f"The webhook is reached from the host '{site.care.host}': run this there too"
-    if problem := unreachable(str(site.care.webhook)):
-        return _PROBLEM, f"The webhook's receiver is down ({problem}), so no alert would reach a carer."
-    return _OK, "The webhook's receiver answers"
+def _recipients(site: Site, host: str, send_test: bool) -> Iterator[Finding]:
+    if not (recipients := recipients_of(site.care)):
+        yield _NOTE, "There is no care.webhook or care.recipients, so alerts show on the carers' page only"
+    elif host != site.care.host:
+        yield _NOTE, f"Alerts are sent from the host '{site.care.host}': run this there too"
+    elif send_test:
+        for name, problem in send_tests(site.care):
+            yield (
+                (_PROBLEM, f"{name} did not take the test ({problem}).") if problem else (_OK, f"{name} took the test")
+            )
+    else:
+        for recipient in recipients:
+            if recipient.settings.apprise:
+                yield _NOTE, f"{recipient.name} was not tried: add --send-test"
+            elif problem := unreachable(recipient.settings.url):
+                yield _PROBLEM, f"{recipient.name}'s receiver is down ({problem}), so no alert would reach it."
+            else:
+                yield _OK, f"{recipient.name}'s receiver answers"
 
 
 def _protection(site: Site, host: str, listener: "WearableListener") -> Iterator[Finding]:

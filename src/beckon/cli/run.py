@@ -10,6 +10,7 @@ from beckon.cli.rehearsing import Printer
 from beckon.nodes import require_ros
 from beckon.nodes.core.watchdog import Watchdog, under_systemd
 from beckon.settings import DEFAULT_HOST
+from beckon.site import Site
 from beckon.site.checking import idle_actions, load_checked
 from beckon.site.last_good import load_last_good
 from beckon.site.plan import nodes_on
@@ -39,7 +40,11 @@ def main(
     names = nodes_on(site, host)
     narrator: list[Factory] = [] if quiet else [partial(ResultLogger, Printer(None), None)]
     nodes, arguments = [*narrator, *map(factory, names)], ros_arguments(namespace, params_file)
-    with running(Deployment(site, host, site_file), nodes, arguments, last_act=True) as graph:
+
+    def more_nodes(changed: Site, jobs: set[str]) -> list[Factory]:
+        return [factory(name) for name in nodes_on(changed, host) if name not in jobs]
+
+    with running(Deployment(site, host, site_file), nodes, arguments, last_act=True, more_nodes=more_nodes) as graph:
         say(f"Ready under {graph.nodes[0].get_namespace()}: {', '.join(names)}.")
         watchdog.watch(graph.time_until_hung)
         graph.wait()

@@ -18,6 +18,8 @@ class Link(NamedTuple):
     where: str  # names it in messages
     connect: Callable[[], Awaitable[None]]  # pushes samples to the feeds for as long as the connection lasts
     feeds: Sequence[Feed]
+    # For a device's only link, which all its wearables share: lets them come and go without its being made again.
+    serve_instead: Callable[[Wearables[Any]], None] | None = None
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueCoroutine, Shutdown
+from launch.events import IncludeLaunchDescription
 from launch_ros.actions import Node
 
 from beckon.nodes.core.watchdog import tell_systemd, under_systemd
+from beckon.site.following import POLL_EVERY_S, SiteFileMonitor
 from beckon.site.last_good import load_last_good
 from beckon.site.plan import nodes_on, set_discovery
 
@@ -35,8 +38,9 @@ def node_processes(site_file: Path, host: str, given: dict[str, str]) -> list[An
     parameters: list[Any] = [given["params_file"]] if given["params_file"] else []
     if is_true(given.get("use_sim_time", "")):
         parameters.append({"use_sim_time": True})
-    nodes = [
-        Node(
+
+    def process(name: str) -> Any:
+        return Node(
             executable=sys.executable,
             exec_name=name,
             namespace=given["namespace"] or None,
@@ -49,9 +53,20 @@ def node_processes(site_file: Path, host: str, given: dict[str, str]) -> list[An
             respawn_delay=1.0,
             on_exit=Shutdown() if site.replay else None,
         )
-        for name in nodes_on(site, host)
-    ]
-    return [*nodes, OpaqueCoroutine(coroutine=_feed_systemd, ignore_context=True)] if under_systemd() else nodes
+
+    async def start_those_newly_needed(context: Any) -> None:
+        monitor, started = SiteFileMonitor(site_file, host, site), set(nodes_on(site, host))
+        with suppress(asyncio.CancelledError):
+            while True:
+                await asyncio.sleep(POLL_EVERY_S)
+                if monitor.poll() and (names := set(nodes_on(monitor.site, host)) - started):
+                    started |= names
+                    await context.emit_event(IncludeLaunchDescription(LaunchDescription([*map(process, names)])))
+
+    actions = [process(name) for name in nodes_on(site, host)]
+    if not site.replay:
+        actions.append(OpaqueCoroutine(coroutine=start_those_newly_needed))
+    return [*actions, OpaqueCoroutine(coroutine=_feed_systemd, ignore_context=True)] if under_systemd() else actions
 
 
 async def _feed_systemd() -> None:

@@ -69,6 +69,7 @@ DECISIONS = Topic("beckon/decisions", msg.Decision)
 ROBOT_STATE = Topic("beckon/robot_state", msg.RobotState, depth=1)
 SPEECH = Topic("beckon/speech", String)
 ALERTS = Topic("beckon/alerts", msg.Alerts, depth=1, kept=True)
+STATION = Topic("beckon/station", msg.Station, depth=1, kept=True)
 OPEN_FALLS = Topic("beckon/open_falls", msg.OpenFalls, depth=1)
 PROTECTION = Topic("beckon/protection", msg.Protections, depth=1)
 REPORTS = Topic("beckon/reports", msg.Reports, depth=20)
@@ -79,3 +80,5 @@ RELEASE_SERVICE = "beckon/release"
 TIMED_RELEASE_SERVICE = "beckon/timed_release"
 ACKNOWLEDGE_SERVICE = "beckon/acknowledge"
 END_FALL_SERVICE = "beckon/end_fall"
+HANDLE_ALERT_SERVICE = "beckon/handle_alert"
+SET_PAUSE_SERVICE = "beckon/set_pause"

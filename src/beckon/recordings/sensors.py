@@ -103,9 +103,10 @@ def place(
     placed = {placement: sensors[name] for name, placement in placements.items() if placement and placement in needed}
     unplaced = [name for name in sensors if not placements[name]]
     if not placed:
+        worn = (name if placements[name] in (None, name) else f"{name} as {placements[name]}" for name in sensors)
         raise BeckonError(
             f"{path}: this needs a sensor on the {' or '.join(needed)}, and the recording has "
-            f"{', '.join(sensors)}. Say where one was worn with --placement {next(iter(sensors))}={needed[0]}."
+            f"{', '.join(worn)}. Say where one was worn with --placement {next(iter(sensors))}={needed[0]}."
         )
     if unplaced:
         context.warn(f"{path}: {', '.join(unplaced)} not used. --placement NAME=PLACEMENT says where one was worn.")

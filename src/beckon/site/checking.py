@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
+from beckon.care.delivery.recipients import check_address
 from beckon.devices.settings import Recorded
 from beckon.kinds import INTENT_KINDS, load_kind
 from beckon.site.loading import SiteFile
@@ -37,10 +38,13 @@ def _model_file(subject: Subject) -> Path | None:
 
 
 def check(site: Site, host: str, file: SiteFile | None = None) -> None:
-    def locating_errors(*keys: str) -> AbstractContextManager[None]:
+    def locating_errors(*keys: str | int) -> AbstractContextManager[None]:
         return file.locating_errors(*keys) if file else nullcontext()
 
     nodes_on(site, host)
+    for number, recipient in enumerate(site.care.recipients):
+        with locating_errors("care", "recipients", number, "apprise"):
+            check_address(recipient)
     for name in kinds_on(site, host):
         kind, tried = load_kind(name), []
         for subject in subjects(site, host, name):

@@ -4,6 +4,7 @@ import hashlib
 from contextlib import suppress
 from pathlib import Path
 
+from beckon.care.delivery.recipients import check_address
 from beckon.errors import BeckonError
 from beckon.files import read_text, write_durably
 from beckon.kinds import load_kind
@@ -20,37 +21,23 @@ def load_last_good(path: Path, host: str) -> tuple[Site, str]:
     try:
         file = SiteFile(path)
         if file.text != kept:
-            _check_choices(file, host)
-            with suppress(OSError):  # `beckon doctor` tells of a disk that fails
-                write_durably(copy, file.text.encode())
+            check_choices(file, host)
+            keep_copy(path, host, file.text)
         return file.site, ""
     except BeckonError as error:
         if kept is not None:
-            return SiteFile(path, kept).site, _fallback_notice(error)
+            return SiteFile(path, kept).site, fallback_notice(error)
         if file is None:
             raise
         return file.site, str(error)  # the recognisers that it does not concern can still run
 
 
-class SiteFileMonitor:
-    """Finds a mistake as soon as it is saved, and not at the next restart."""
-
-    def __init__(self, path: Path, host: str) -> None:
-        self.mistake = ""
-        self._path, self._host = path, host
-        self._checked: str | None = None
-
-    def check(self) -> None:
-        try:
-            if (text := read_text(self._path)) != self._checked:
-                self._checked, self.mistake = text, ""
-                _check_choices(SiteFile(self._path, text), self._host)
-        except BeckonError as error:
-            self.mistake = _fallback_notice(error)
-            self._checked = self._checked if self._path.exists() else None
+def keep_copy(path: Path, host: str, text: str) -> None:
+    with suppress(OSError):  # `beckon doctor` tells of a disk that fails
+        write_durably(_copy_of(path, host), text.encode())
 
 
-def _fallback_notice(error: BeckonError) -> str:
+def fallback_notice(error: BeckonError) -> str:
     return f"The site file has a mistake, so Beckon runs on the last good one. {error}"
 
 
@@ -60,9 +47,12 @@ def _copy_of(path: Path, host: str) -> Path:
     return default_state_dir(".last-good") / f"{key}.yaml"
 
 
-def _check_choices(file: SiteFile, host: str) -> None:
+def check_choices(file: SiteFile, host: str) -> None:
     """The mistakes that the schema cannot see. Models are left to the nodes, which have stand-ins for them."""
     nodes_on(file.site, host)
+    for number, recipient in enumerate(file.site.care.recipients):
+        with file.locating_errors("care", "recipients", number, "apprise"):
+            check_address(recipient)
     for name in kinds_on(file.site, host):
         for subject in subjects(file.site, host, name):
             if subject.choice.method or subject.choice.settings:

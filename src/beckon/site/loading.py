@@ -20,6 +20,7 @@ Keys = tuple[str | int, ...]
 
 _MAX_VALUES = 1_000_000  # aliases can make a small file endless
 _MERGE = "<<"
+_SECRETS = ("webhook", "heartbeat", "apprise")
 
 
 class SiteFile:
@@ -39,7 +40,7 @@ class SiteFile:
         self.site = self._validated(values)
 
     @contextmanager
-    def locating_errors(self, *keys: str) -> Iterator[None]:
+    def locating_errors(self, *keys: str | int) -> Iterator[None]:
         """Give a refusal from within the block its place in the file."""
         try:
             yield
@@ -109,9 +110,7 @@ def _explain(error: ErrorDetails) -> str:
             return "use 16 or more letters, digits, - and _"
         case "model_type" | "dict_type" | "model_attributes_type":
             return "this takes `key: value` lines, indented below it"
-    given = (
-        f", not '{error['input']}'" if isinstance(error["input"], str) and key not in ("webhook", "heartbeat") else ""
-    )
+    given = f", not '{error['input']}'" if isinstance(error["input"], str) and key not in _SECRETS else ""
     return error["msg"].replace("Input should", "it should") + given
 
 

@@ -58,6 +58,7 @@ class Choice(Section):
 
 class Resident(Section):
     name: str | None = None  # as carers read it and the robot says it
+    room: str | None = None  # where a carer finds them; every alert says it
     host: Identifier = DEFAULT_HOST
     place: str | None = None
     pose_topic: TopicName | None = None  # geometry_msgs/PoseStamped; preferred to the place while it is recent
@@ -166,6 +167,10 @@ class Site(_DeviceSections):
     @property
     def store_path(self) -> Path:
         return self.state_dir / "events.sqlite"
+
+    @property
+    def accounts_path(self) -> Path:
+        return self.state_dir / "carers.json"
 
     @property
     def spool_dir(self) -> Path:

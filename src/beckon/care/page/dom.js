@@ -15,6 +15,11 @@ export const html = (tag, attributes = {}, ...children) => build(document.create
 export const svg = (tag, attributes = {}, ...children) =>
   build(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
+export const button = (text, about, onclick, style = "") => html("button", { type: "button", class: style, "aria-label": `${text}: ${about}`, onclick }, text);
+
+// For whoever mends it, and out of a carer's way.
+export const details = (text) => text && html("details", {}, html("summary", {}, "Details"), html("p", {}, text));
+
 // Sets text only when it changes, so that a screen reader does not say it again.
 export function say(node, text) {
   if (node.textContent !== (text ?? "")) node.textContent = text ?? "";
@@ -49,6 +54,9 @@ export function list(parent, items, key, render) {
 export const words = (label) => label.replaceAll("_", " ");
 export const sentence = (label) => words(label).replace(/^./, (first) => first.toUpperCase());
 export const clock = (seconds) => new Date(seconds * 1000).toLocaleTimeString([], { hour: "2-digit", minute: "2-digit" });
+
+export const dayAndClock = (seconds) =>
+  new Date(seconds * 1000).toLocaleString([], { weekday: "short", day: "numeric", month: "short", hour: "2-digit", minute: "2-digit" });
 
 export function duration(seconds) {
   if (seconds < 90) return `${Math.max(Math.round(seconds), 0)} s`;

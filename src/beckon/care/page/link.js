@@ -3,24 +3,31 @@
 import { $, clock, say } from "./dom.js";
 
 const SILENCE_MS = 3000;
+const REFUSAL_MS = 30_000;
+let refusalTimer;
 
 export function follow(url, show, onLost = () => {}) {
   let heard = Date.now();
   let source;
+  let isRefused = false;
   const connect = () => {
     source?.close();
     source = new EventSource(url);
+    source.onerror = () => (isRefused = source.readyState === EventSource.CLOSED); // a broken connection is retried instead
     source.onmessage = (event) => {
+      isRefused = false;
       heard = Date.now();
       setContact(true);
       show(JSON.parse(event.data));
     };
   };
   const setContact = (live) => {
+    const wasLost = document.body.classList.contains("lost");
     document.body.classList.toggle("lost", !live);
     say($("contact"), live ? "● Live" : "✕ No contact");
     const since = clock(heard / 1000);
-    say($("lost"), live ? "" : `✕ No contact with Beckon since ${since}. What you see is out of date.`);
+    const advice = isRefused ? "Reload this page, and sign in again." : "What you see is out of date.";
+    if (!live || wasLost) say($("lost"), live ? "" : `✕ No contact with Beckon since ${since}. ${advice}`);
   };
   connect();
   let tried = Date.now();
@@ -36,15 +43,26 @@ export function follow(url, show, onLost = () => {}) {
   }, 500);
 }
 
-export async function act(action, details = {}) {
-  let refusal = "";
+// The answer, or null once the refusal is shown.
+async function ask(url, request) {
+  let [answer, refusal] = [null, ""];
   try {
-    const request = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(details) };
-    const response = await fetch(`/do/${action}`, request);
-    if (!response.ok) refusal = await response.text();
+    const response = await fetch(url, request);
+    if (response.ok) answer = await response.json();
+    else refusal = await response.text();
   } catch {
     refusal = "Beckon could not be reached.";
   }
-  say($("refusal"), refusal && `✕ Not done. ${refusal}`);
-  return !refusal;
+  if (refusal || request) showRefusal(refusal);
+  return answer;
 }
+
+function showRefusal(text) {
+  say($("refusal"), text && `✕ Not done. ${text}`);
+  clearTimeout(refusalTimer);
+  refusalTimer = setTimeout(() => say($("refusal"), ""), REFUSAL_MS);
+}
+
+export const get = (url) => ask(url);
+export const post = (url, details = {}) => ask(url, { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(details) });
+export const act = (action, details) => post(`/do/${action}`, details);

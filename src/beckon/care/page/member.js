@@ -3,6 +3,7 @@
 import { $, say } from "./dom.js";
 import { follow } from "./link.js";
 import { STATUSES } from "./statuses.js";
+import "./theme.js";
 
 const BUZZ = [200, 100, 200];
 const AGAIN_MS = 8000;

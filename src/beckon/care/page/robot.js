@@ -4,7 +4,9 @@ import { act } from "./link.js";
 const ACTIONS = { attend_fall: "Attending a fall", come: "Coming", fetch: "Fetching", go_away: "Going away", stay: "Staying", keep_clear: "Keeping clear", check_in: "Checking in", encourage: "Encouraging" };
 const WIDTH = 400;
 const MARGIN_M = 0.9;
+const SECOND_TAP_MS = 2000; // a hurried second tap on Stop must not release it
 let stopped = false;
+let runningAt = -Infinity;
 
 $("stop").onclick = () => act(stopped ? "release" : "stop");
 
@@ -41,7 +43,11 @@ export function showRobot(state) {
   say($("robot-action"), robot ? (ACTIONS[robot.action] ?? sentence(robot.action)) : "✕ Not answering");
   say($("robot-reason"), robot && robot.reason.replace(/^./, (first) => first.toUpperCase()) + (robot.located ? "" : ". Its position is not known"));
   say($("stop"), stopped ? "Release" : "Stop");
+  if (!stopped) runningAt = performance.now();
+  $("stop").disabled = stopped && performance.now() - runningAt < SECOND_TAP_MS;
+  $("stop").hidden = !has_robot;
   $("stop").className = stopped ? "plain" : "danger";
   say($("speech"), speech && `“${speech}”`);
+  $("plan").toggleAttribute("hidden", !state.places.length);
   drawPlan(state);
 }

@@ -33,15 +33,11 @@ class PushServer(ServerSettings):
 
 
 def _links(wearables: Wearables[SensorLogger], server: PushServer) -> Iterator[Link]:
-    from beckon.devices.sensor_logger.transport import Receiver, Server
+    from beckon.devices.sensor_logger.transport import Server
 
-    # A phone and its watch share their pushes, and the heart rate in them must be taken once.
-    with_watch = {resident for (resident, _), (wearable, _) in wearables.items() if wearable.device == "apple_watch"}
-    receivers = {
-        key: Receiver(wearable, feed, takes_heart_rate=wearable.device == "apple_watch" or key[0] not in with_watch)
-        for key, (wearable, feed) in wearables.items()
-    }
-    yield Link("the push server", Server(server, receivers).serve, [feed for _, feed in wearables.values()])
+    listener = Server(server)
+    listener.receive_for(wearables)
+    yield Link("the push server", listener.serve, listener.feeds, serve_instead=listener.receive_for)
 
 
 DEVICE = Device("sensor_logger", [SensorLogger], _links, site_section=PushServer)

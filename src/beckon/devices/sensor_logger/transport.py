@@ -8,6 +8,7 @@ from collections.abc import Mapping
 
 from aiohttp import web
 
+from beckon.devices.device import Wearables
 from beckon.devices.feed import Feed
 from beckon.devices.sensor_logger.device import PushServer, SensorLogger
 from beckon.devices.sensor_logger.parser import Assembler, Push, Reorderer, parse_push
@@ -24,8 +25,8 @@ _HANDOVER_S = 10.0  # of silence, before another device may take a wearable's pl
 class Receiver:
     """One wearable's end of the server."""
 
-    def __init__(self, wearable: SensorLogger, feed: Feed, takes_heart_rate: bool = True) -> None:
-        self.wearable, self.feed, self._takes_heart_rate = wearable, feed, takes_heart_rate
+    def __init__(self, wearable: SensorLogger, feed: Feed) -> None:
+        self.wearable, self.feed, self.takes_heart_rate = wearable, feed, True
         self.assembler, self._order = Assembler(wearable), Reorderer()
         self._device, self._heard = "", -math.inf
 
@@ -42,14 +43,31 @@ class Receiver:
                 self.assembler.advice or "its pushes hold none of its motion. Turn the sensor on in the app."
             )
             self.feed.push(self.assembler.add(ready))
-            if self._takes_heart_rate and ready.pulses:
+            if self.takes_heart_rate and ready.pulses:
                 self.feed.push_pulses(ready.pulses)
 
 
 class Server:
-    def __init__(self, settings: PushServer, receivers: Mapping[tuple[str, str], Receiver]) -> None:
-        self._settings, self._receivers = settings, receivers
+    def __init__(self, settings: PushServer) -> None:
+        self.feeds: list[Feed] = []
+        self._settings = settings
+        self._receivers: Mapping[tuple[str, str], Receiver] = {}
         self._requests: Counter[str | None] = Counter()  # in this second
+
+    def receive_for(self, wearables: Wearables[SensorLogger]) -> None:
+        """May be called while it serves. A wearable that stays keeps what it has half received."""
+        known = {receiver.feed: receiver for receiver in self._receivers.values()}
+        receivers = {key: known.get(feed) or Receiver(wearable, feed) for key, (wearable, feed) in wearables.items()}
+        # A phone and its watch share their pushes, and the heart rate in them must be taken once.
+        with_watch = {key[0] for key, own in receivers.items() if own.wearable.device == "apple_watch"}
+        for key, own in receivers.items():
+            own.takes_heart_rate = own.wearable.device == "apple_watch" or key[0] not in with_watch
+            if own.feed not in known:
+                own.feed.trouble = self._silence(key)
+        self._receivers, self.feeds[:] = receivers, [own.feed for own in receivers.values()]
+
+    def _silence(self, key: tuple[str, str]) -> str:
+        return f"nothing has been pushed to port {self._settings.port}, path /{'/'.join(key)}."
 
     async def serve(self) -> None:
         application = web.Application(client_max_size=LARGEST_BODY_BYTES)
@@ -62,8 +80,8 @@ class Server:
                 await web.TCPSite(runner, address, port).start()
             except OSError as error:
                 raise BeckonError(f"cannot listen on {address}:{port} ({error.strerror}).") from error
-            for (resident, placement), receiver in self._receivers.items():
-                receiver.feed.trouble = f"nothing has been pushed to port {port}, path /{resident}/{placement}."
+            for key, receiver in self._receivers.items():
+                receiver.feed.trouble = self._silence(key)
             while True:
                 self._requests.clear()
                 for _ in range(5):

@@ -1,30 +1,35 @@
 """The care node: stores events, keeps the clock after a fall, and delivers alerts. It needs no robot."""
 
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from typing import Any
 
 from beckon_ros import msg
-from beckon_ros.srv import Acknowledge, EndFall
+from beckon_ros.srv import Acknowledge, EndFall, HandleAlert, SetPause
 
 from beckon.care.alerts import AlertRegistry
 from beckon.care.cache import AlertCache
-from beckon.care.heartbeat import RepeatedRequest
+from beckon.care.delivery.heartbeat import RepeatedRequest
+from beckon.care.delivery.sender import AlertSender
+from beckon.care.delivery.web_requests import send
 from beckon.care.outbox import CALL_CARER, FALLS, HEART_RATE, Report
 from beckon.care.policy import AlertPolicy
-from beckon.care.store import Alert, Store, StoredEvent
-from beckon.care.web_requests import send
-from beckon.care.webhook import WebhookSender
+from beckon.care.records import Pause
+from beckon.care.store import Store, StoredEvent
+from beckon.care.ward import Ward
+from beckon.errors import BeckonError
 from beckon.imu.messages import stamp_seconds
 from beckon.kinds import INTENT_KINDS, PERSONAL_KINDS
 from beckon.nodes import topics
 from beckon.nodes.care.days import DayRecorder
+from beckon.nodes.care.messages import to_alert, to_open_fall, to_station_alert
 from beckon.nodes.care.protection import ProtectionMonitor
 from beckon.nodes.core.base import ERROR, OK, BeckonNode, Deployment, Status
-from beckon.nodes.core.messages import detections, to_stamp
+from beckon.nodes.core.messages import detections, plain_fields
 from beckon.nodes.core.reporting import from_report, result_as_report
-from beckon.site.last_good import SiteFileMonitor
+from beckon.site import Site
 
 
 class CareNode(BeckonNode):
@@ -32,31 +37,24 @@ class CareNode(BeckonNode):
 
     def __init__(self, name: str, deployment: Deployment) -> None:
         super().__init__(name, deployment)
-        site, settings = self.site, self.site.care
-        rehearsed = [name for name in site.residents if not self.keeps_state_of(name)]
-        names = {resident: site.display_name(resident) for resident in site.residents}
-        is_real = len(rehearsed) < len(names)
-        webhook = str(settings.webhook) if settings.webhook and not self.is_rehearsing else None
-        self._offset = 0.0
-        self._store = Store(site.store_path)
-        self._cache = AlertCache(self._store, settings.retention_days * 86_400, time.time)
-        self._policy = AlertPolicy(settings, AlertRegistry(self._cache, names, rehearsed, time.time), site.actions.sure)
-        self._webhook = WebhookSender(webhook, settings.repeat_every_s, self._cache, names, time.time)
-        self._protection = ProtectionMonitor(self, self._policy.equipment)
+        site, self._offset = self.site, 0.0
+        self._store, self._ward = Store(site.store_path), Ward(site.care)
+        self._cache = AlertCache(self._store, site.care.retention_days * 86_400, time.time)
+        registry = AlertRegistry(self._cache, self._ward, time.time)
+        self._policy, self._sender = AlertPolicy(registry), AlertSender(registry, enabled=not self.is_rehearsing)
+        self._protection = ProtectionMonitor(self, self._policy.equipment, self._policy.pauses)
         self._days = DayRecorder(self, self._store, self._protection, self._to_wall_time)
-        self._site_file = SiteFileMonitor(deployment.site_file, self.host) if deployment.site_file else None
-        self._heartbeat = None
-        if settings.heartbeat and is_real:
-            self._heartbeat = RepeatedRequest(partial(send, "GET", str(settings.heartbeat)), settings.heartbeat_every_s)
-        self._alive_file = site.state_dir / "care.alive" if is_real else None  # its time is when this node last ran
+        self.change_site(site)
         if self._alive_file:
             with suppress(OSError):
                 self._policy.equipment.on_outage(self._alive_file.stat().st_mtime)
-        if is_real and not webhook:
-            self.get_logger().warning("The site has no care.webhook: alerts will show on the carers' page only.")
+            if not self._sender.has_recipients:
+                text = "The site has no care.webhook or care.recipients: alerts will show on the carers' page only."
+                self.get_logger().warning(text)
 
         self._alerts, self._open_falls = self.publisher(topics.ALERTS), self.publisher(topics.OPEN_FALLS)
-        self._receipts, self._published = self.publisher(topics.RECEIPTS), -1
+        self._station, self._receipts = self.publisher(topics.STATION), self.publisher(topics.RECEIPTS)
+        self._published = -1
         for kind in PERSONAL_KINDS:
             self.subscribe(topics.RESULTS[kind.name], partial(self._on_result, kind.name))
         self.subscribe(topics.DECISIONS, self._on_decision)
@@ -64,10 +62,28 @@ class CareNode(BeckonNode):
             self.subscribe(topics.REPORTS, self._on_reports)
         self.create_service(Acknowledge, topics.ACKNOWLEDGE_SERVICE, partial(self._serve, self._policy.acknowledge))
         self.create_service(EndFall, topics.END_FALL_SERVICE, partial(self._serve, self._policy.falls.end))
+        self.create_service(HandleAlert, topics.HANDLE_ALERT_SERVICE, partial(self._serve_carer, self._handle_alert))
+        self.create_service(SetPause, topics.SET_PAUSE_SERVICE, partial(self._serve_carer, self._set_pause))
         self.every(
             self.parameter("tick_period_s", 0.2, "How often deadlines and deliveries are looked at."), self._tick
         )
         self.every(1.0, self._every_second)
+
+    def change_site(self, site: Site) -> None:
+        super().change_site(site)
+        ward, settings = self._ward, site.care
+        ward.settings, ward.sure = settings, site.actions.sure
+        ward.names = {name: site.display_name(name) for name in site.residents}
+        ward.rooms = {name: resident.room for name, resident in site.residents.items() if resident.room}
+        ward.rehearsed = [name for name in site.residents if not self.keeps_state_of(name)]
+        self._cache.retention_s = settings.retention_days * 86_400
+        self._days.keeper.retention_s = settings.mobility_retention_days * 86_400
+        self._sender.follow_settings()
+        self._protection.follow_site()
+        is_real = len(ward.rehearsed) < len(ward.names)
+        self._alive_file = site.state_dir / "care.alive" if is_real else None  # its time is when this node last ran
+        beat = partial(send, "GET", str(settings.heartbeat))
+        self._heartbeat = RepeatedRequest(beat, settings.heartbeat_every_s) if settings.heartbeat and is_real else None
 
     def close(self) -> None:
         self._cache.flush_pending()
@@ -97,6 +113,8 @@ class CareNode(BeckonNode):
         if kind == HEART_RATE:
             self._policy.heart_rate(resident, report.reason, first.start)
             return
+        if first.label == "possible_fall" and self._protection.pause_of(resident):
+            return  # a sensor that is laid on its charger; a fall that was seen is never held back
         if kind == FALLS:  # even of someone whom this host's copy of the site file does not name
             self._policy.falls.on_event(
                 resident, first, report.fell_at, report.reason, self._wait_s(resident, first.end)
@@ -133,17 +151,39 @@ class CareNode(BeckonNode):
         self._tick()
         return response
 
+    def _serve_carer(self, act: Callable[[Any], None], request: Any, response: Any) -> Any:
+        try:
+            act(request)
+            response.success = True
+        except BeckonError as error:
+            response.message = str(error)
+        self._tick()
+        return response
+
+    def _handle_alert(self, request: Any) -> None:
+        if request.action == "close":
+            self._policy.close(request.id, request.carer, request.outcome, request.note)
+        elif request.action in ("take", "undo"):
+            getattr(self._policy, request.action)(request.id, request.carer)
+        else:
+            raise BeckonError("The action is take, close or undo.")
+
+    def _set_pause(self, request: Any) -> None:
+        pause = Pause(**plain_fields(request.pause))
+        resident = self.site.residents.get(pause.resident)
+        if resident is None or pause.placement not in ("", *resident.wearables):
+            raise BeckonError("There is no such resident or sensor.")
+        self._policy.pauses.set(pause)
+
     def _tick(self) -> None:
         self._policy.tick()
-        self._webhook.tick()
+        self._sender.tick()
         if self._cache.changes != self._published:
             self._publish()
 
     def _every_second(self) -> None:
         self._cache.flush_pending()
         self._days.write()
-        if self._site_file:
-            self._site_file.check()
         if self._heartbeat:
             self._heartbeat.tick()
         if self._alive_file:
@@ -155,40 +195,33 @@ class CareNode(BeckonNode):
         open_alerts = sum(alert.state == "open" for alert in self._cache.alerts.values())
         self.diagnose([Status("care", ERROR if self._fault else OK, self._fault or "running", {"open": open_alerts})])
 
+    def _notices(self) -> list[tuple[str, str]]:
+        """What is wrong with Beckon itself: in a carer's words, and its cause."""
+        notices = [*self._sender.faults]
+        if self._cache.fault:
+            notices.append(("Beckon cannot save its records. Alerts are still sent.", self._cache.fault))
+        if self.site_notice:
+            notices.append((self.site_notice, ""))
+        if self._heartbeat and self._heartbeat.problem:
+            notices.append(("The heartbeat is not getting through.", self._heartbeat.problem))
+        return notices
+
     @property
     def _fault(self) -> str:
-        faults = [self._cache.fault, self._webhook.fault, self._site_file.mistake if self._site_file else ""]
-        if self._heartbeat and self._heartbeat.problem:
-            faults.append(f"The heartbeat is not getting through ({self._heartbeat.problem}).")
-        return " ".join(filter(None, faults))
+        return " ".join(f"{notice} ({cause})" if cause else notice for notice, cause in self._notices())
 
     def _publish(self) -> None:
-        self._published = self._cache.changes
-        self._alerts.publish(msg.Alerts(alerts=[*map(_to_message, self._cache.alerts.values())], fault=self._fault))
-        falls = [
-            msg.OpenFall(
-                id=fall.id,
-                alert=_to_message(alert),
-                raised=to_stamp(fall.raised),
-                asked=to_stamp(fall.asked),
-                doubtful=bool(fall.doubtful),
+        self._published, alerts, notices = self._cache.changes, self._cache.alerts.values(), self._notices()
+        self._alerts.publish(msg.Alerts(alerts=[*map(to_alert, alerts)], fault=self._fault))
+        self._open_falls.publish(msg.OpenFalls(falls=[to_open_fall(*own) for own in self._policy.falls.still_down()]))
+        self._station.publish(
+            msg.Station(
+                alerts=[*map(to_station_alert, alerts)],
+                pauses=[msg.Pause(**vars(pause)) for pause in self._policy.pauses.current()],
+                notices=[notice for notice, _ in notices],
+                details=[cause for _, cause in notices],
             )
-            for fall, alert in self._policy.falls.still_down()
-        ]
-        self._open_falls.publish(msg.OpenFalls(falls=falls))
-
-
-def _to_message(alert: Alert) -> Any:
-    return msg.Alert(
-        id=alert.id,
-        resident=alert.resident,
-        kind=alert.kind,
-        state=alert.state,
-        text=f"{alert.text} {alert.note}".strip(),
-        due=to_stamp(alert.due),
-        delivered=bool(alert.deliveries),
-        rehearsal=bool(alert.rehearsal),
-    )
+        )
 
 
 NODE = CareNode

@@ -20,7 +20,7 @@ class DayRecorder:
     def __init__(
         self, node: BeckonNode, store: Store, protection: ProtectionMonitor, to_wall_time: Callable[[float], float]
     ) -> None:
-        self._residents, self._protection, self._to_wall_time = node.site.residents, protection, to_wall_time
+        self._node, self._protection, self._to_wall_time = node, protection, to_wall_time
         self.keeper = DayKeeper(store, node.site.care.mobility_retention_days * 86_400, time.time)
         node.subscribe(topics.WALKS, self._on_walk)
         node.subscribe(topics.HEART_RATES, self._on_heart_rate)
@@ -36,6 +36,6 @@ class DayRecorder:
 
     def _on_heart_rate(self, message: Any) -> None:
         name, pulse = message.resident, Pulse.from_message(message)
-        resident = self._residents.get(name)
+        resident = self._node.site.residents.get(name)
         if resident and pulse.is_measured and not self._protection.has_failed(name, resident.heart_rate_wearable):
             self.keeper.add_heart_rate(name, self._to_wall_time(pulse.t), pulse.bpm)

@@ -14,6 +14,7 @@ from beckon.nodes.core.base import OK, WARN, BeckonNode, Deployment, Status
 from beckon.nodes.core.messages import from_chunk
 from beckon.nodes.core.reporting import Reporter
 from beckon.recognition import Event
+from beckon.site import Site
 
 _FRESH_S = 60.0  # of a wearable's samples, and of readings
 
@@ -23,10 +24,10 @@ class HeartLimitsNode(BeckonNode):
 
     def __init__(self, name: str, deployment: Deployment) -> None:
         super().__init__(name, deployment)
-        residents = {name: own for name, own in self.site.residents_on(self.host).items() if own.heart_rate.has_limits}
-        self._monitors = {name: LimitMonitor(own.heart_rate) for name, own in residents.items()}
-        self._worn_with = {name: own.heart_rate_wearable for name, own in residents.items()}
-        self._checks = {name: SensorCheck() for name, placement in self._worn_with.items() if placement}
+        self._monitors: dict[str, LimitMonitor] = {}
+        self._checks: dict[str, SensorCheck] = {}
+        self._worn_with: dict[str, str | None] = {}
+        self.change_site(self.site)
         self._sampled_until: dict[str, float] = {}  # ROS time
         self._at_rest: dict[str, bool] = {}
         self._heard: dict[str, tuple[float, Contact]] = {}  # steady time
@@ -35,6 +36,21 @@ class HeartLimitsNode(BeckonNode):
         self.subscribe(topics.ACTIVITIES, self._on_activity)
         self.subscribe(topics.HEART_RATES, self._on_heart_rate)
         self.every(1.0, lambda: self.diagnose(map(self._status, self._monitors)))
+
+    def change_site(self, site: Site) -> None:
+        residents = {name: own for name, own in site.residents_on(self.host).items() if own.heart_rate.has_limits}
+        same = {name for name in self._monitors if self.site.residents[name] == residents.get(name)}
+        super().change_site(site)
+        self._monitors = {
+            name: self._monitors[name] if name in same else LimitMonitor(own.heart_rate)
+            for name, own in residents.items()
+        }
+        self._worn_with = {name: own.heart_rate_wearable for name, own in residents.items()}
+        self._checks = {
+            name: self._checks[name] if name in same else SensorCheck()
+            for name, worn in self._worn_with.items()
+            if worn
+        }
 
     def _on_samples(self, message: Any) -> None:
         for chunk in message.chunks:

@@ -5,14 +5,19 @@ import sys
 import time
 from typing import Any
 
-from beckon_ros.srv import Acknowledge, EndFall, Release
+from beckon_ros import msg
+from beckon_ros.srv import Acknowledge, EndFall, HandleAlert, Release, SetPause
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
 
 from beckon.activity.labels import LEGS
-from beckon.care.dashboard import Dashboard, ResidentCard
-from beckon.care.lesson import Learner, Lesson
-from beckon.care.server import Controls, PageServer
+from beckon.care.delivery.recipients import recipients_of, send_tests
+from beckon.care.records import KINDS, Pause
+from beckon.care.station.access import Access
+from beckon.care.station.accounts import Accounts
+from beckon.care.station.dashboard import Dashboard, Json, Layout, ResidentCard
+from beckon.care.station.lesson import Learner, Lesson
+from beckon.care.station.server import Controls, PageServer
 from beckon.care.store import Store
 from beckon.errors import BeckonError
 from beckon.heart_rate import Pulse
@@ -25,6 +30,7 @@ from beckon.nodes.core.messages import from_chunk, plain_fields, to_stamp
 from beckon.site import Site
 from beckon.site.plan import subjects
 
+_CARE = "The alert service"
 _ANSWER_WITHIN_S = 3.5
 _RELEASE_WITHIN_S = 2.0  # so that one given up on has expired, even if the robot's clock is a second behind
 
@@ -35,23 +41,35 @@ class PageNode(BeckonNode):
     def __init__(self, name: str, deployment: Deployment) -> None:
         super().__init__(name, deployment)
         self._lesson = Lesson(_learners(self.site, self.host))
-        self._dashboard = dashboard = _dashboard(self.site, self._lesson)
+        self._dashboard = dashboard = Dashboard(_layout(self.site, self._lesson), Store(self.site.store_path))
+        self._access = Access(self.site.care.page, Accounts(self.site.accounts_path))
         self._teaching = self.publisher(topics.TEACHING)
         self._samples: Any = None
         self._acknowledge: Any = self.create_client(Acknowledge, topics.ACKNOWLEDGE_SERVICE)
         self._stop: Any = self.create_client(Trigger, topics.STOP_SERVICE)
         self._release: Any = self.create_client(Release, topics.TIMED_RELEASE_SERVICE)
         self._end_fall: Any = self.create_client(EndFall, topics.END_FALL_SERVICE)
+        self._handle: Any = self.create_client(HandleAlert, topics.HANDLE_ALERT_SERVICE)
+        self._pause: Any = self.create_client(SetPause, topics.SET_PAUSE_SERVICE)
         self.subscribe(topics.OPEN_FALLS, self._on_open_falls)
         self.subscribe(topics.PROTECTION, self._on_protection)
-        self.subscribe(topics.ALERTS, self._on_alerts)
+        self.subscribe(topics.STATION, self._on_station)
         self.subscribe(topics.WEARABLES, self._on_wearables)
         self.subscribe(topics.HEART_RATES, self._on_heart_rate)
         self.subscribe(topics.GROUP_SUMMARIES, self._on_class)
         self.subscribe(topics.ROBOT_STATE, self._on_robot)
         self.subscribe(topics.SPEECH, lambda text: dashboard.post("speech", text=text.data))
         self.every(0.5, self._follow_lesson)
-        self._background = Background(lambda: [self._serve()])
+        self._background = Background()
+        self._background.keep_running({"page": self._serve})
+
+    def change_site(self, site: Site) -> None:
+        super().change_site(site)
+        learners = _learners(site, self.host)
+        if self._lesson.resident not in learners:
+            self._lesson.end()
+        self._lesson.learners, self._access.settings = learners, site.care.page
+        self._dashboard.layout = _layout(site, self._lesson)
 
     def unresponsive_s(self) -> float:
         return max(super().unresponsive_s(), self._background.unresponsive_s())
@@ -61,8 +79,15 @@ class PageNode(BeckonNode):
 
     async def _serve(self) -> None:
         settings = self.site.care.page
-        controls = Controls(self._ask_to_acknowledge, self._ask_to_end_fall, self._ask_to_stop)
-        server = PageServer(settings, self._dashboard, self._lesson, controls)
+        controls = Controls(
+            acknowledge=self._ask_to_acknowledge,
+            end_fall=self._ask_to_end_fall,
+            handle_alert=lambda **fields: _ask(self._handle, HandleAlert.Request(**fields), _CARE),
+            pause=self._ask_to_pause,
+            hold_stop=self._ask_to_stop,
+            send_tests=lambda: [] if self.is_rehearsing or self.site.is_rehearsal else [*send_tests(self.site.care)],
+        )
+        server = PageServer(self._access, self._dashboard, self._lesson, controls)
 
         def announce(port: int) -> None:
             address = f"[{settings.address}]" if ":" in settings.address else settings.address
@@ -79,23 +104,25 @@ class PageNode(BeckonNode):
                 await asyncio.sleep(2)
 
     async def _ask_to_acknowledge(self, alert_id: str) -> None:
-        if not (await _call(self._acknowledge, Acknowledge.Request(id=alert_id), "The alert service")).success:
+        if not (await _call(self._acknowledge, Acknowledge.Request(id=alert_id), _CARE)).success:
             raise BeckonError("There is no such alert.")
 
     async def _ask_to_end_fall(self, fall_id: str) -> None:
-        if not (await _call(self._end_fall, EndFall.Request(id=fall_id), "The alert service")).success:
+        if not (await _call(self._end_fall, EndFall.Request(id=fall_id), _CARE)).success:
             raise BeckonError("There is no such fall.")
 
     async def _ask_to_stop(self, held: bool) -> None:
         release = Release.Request(expires=to_stamp(time.time() + _RELEASE_WITHIN_S))
-        answer = await _call(*((self._stop, Trigger.Request()) if held else (self._release, release)), "The robot")
-        if not answer.success:
-            raise BeckonError(answer.message)
+        await _ask(*((self._stop, Trigger.Request()) if held else (self._release, release)), "The robot")
+
+    async def _ask_to_pause(self, pause: Pause) -> None:
+        await _ask(self._pause, SetPause.Request(pause=msg.Pause(**vars(pause))), _CARE)
 
     def _on_open_falls(self, message: Any) -> None:
         falls = [
             plain_fields(fall)
-            | {"resident": fall.alert.resident, "state": fall.alert.state, "raised": stamp_seconds(fall.raised)}
+            | {"resident": fall.alert.resident, "alert_id": fall.alert.id, "state": fall.alert.state}
+            | {"raised": stamp_seconds(fall.raised)}
             for fall in message.falls
         ]
         self._dashboard.post("falls", falls=falls)
@@ -104,10 +131,15 @@ class PageNode(BeckonNode):
         for own in message.residents:
             self._dashboard.post("protection", own.resident, **plain_fields(own))
 
-    def _on_alerts(self, message: Any) -> None:
-        alerts = [plain_fields(alert) | {"due": stamp_seconds(alert.due)} for alert in message.alerts]
+    def _on_station(self, message: Any) -> None:
+        alerts, notices = [*map(_shown, message.alerts)], zip(message.notices, message.details, strict=True)
         self._dashboard.post(
-            "care", alerts=[a for a in alerts if a["state"] in ("waiting", "open")], fault=message.fault
+            "care",
+            alerts=[alert for alert in alerts if alert["state"] in ("waiting", "open")],
+            handled=[alert for alert in alerts if alert["state"] not in ("waiting", "open")],
+            pauses=[*map(plain_fields, message.pauses)],
+            notices=[{"text": text, "detail": detail} for text, detail in notices],
+            fault=" ".join(message.notices),
         )
 
     def _on_wearables(self, message: Any) -> None:
@@ -148,6 +180,17 @@ class PageNode(BeckonNode):
                 self._lesson.hear(from_chunk(chunk))
 
 
+def _shown(own: Any) -> Json:
+    title = KINDS[own.alert.kind][0] if own.alert.kind in KINDS else own.alert.kind
+    more = {"due": stamp_seconds(own.alert.due), "title": title, "placements": list(own.placements)}
+    return plain_fields(own.alert) | plain_fields(own) | more
+
+
+async def _ask(client: Any, request: Any, who: str) -> None:
+    if not (answer := await _call(client, request, who)).success:
+        raise BeckonError(answer.message)
+
+
 async def _call(client: Any, request: Any, who: str) -> Any:
     """Only if the service is there. A frozen node may still take the request later, so a release has a deadline."""
     if client.service_is_ready():
@@ -171,10 +214,11 @@ def _learners(site: Site, host: str) -> dict[str, Learner]:
     return learners
 
 
-def _dashboard(site: Site, lesson: Lesson) -> Dashboard:
+def _layout(site: Site, lesson: Lesson) -> Layout:
     cards = {
         name: ResidentCard(
             site.display_name(name),
+            r.room or "",
             [*r.wearables],
             r.place,
             follows_activity=bool(r.choice("activity")),
@@ -189,8 +233,8 @@ def _dashboard(site: Site, lesson: Lesson) -> Dashboard:
     groups = {name: group.members for name, group in site.groups.items()}
     captions = {kind.name: kind.graph.caption for kind in PERSONAL_KINDS if kind.graph.caption}
     sentence_kinds = [kind.name for kind in PERSONAL_KINDS if kind.scoring == "words"]
-    store, has_robot = Store(site.store_path), site.robot.driver != "none"
-    return Dashboard(cards, places, groups, store, has_robot, site.is_rehearsal, captions, sentence_kinds)
+    has_robot, has_recipients = site.robot.driver != "none", bool(recipients_of(site.care)) and not site.is_rehearsal
+    return Layout(cards, places, groups, has_robot, has_recipients, site.is_rehearsal, captions, sentence_kinds)
 
 
 NODE = PageNode

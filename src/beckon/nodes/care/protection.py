@@ -6,22 +6,35 @@ from typing import Any
 from beckon_ros import msg
 
 from beckon.care.equipment import Equipment, EquipmentAlerts
-from beckon.care.protection import DETECTOR, FRESH_S, Condition, Protection, protection, sensor_protection
+from beckon.care.pauses import Pauses
+from beckon.care.protection import DETECTOR, FRESH_S, Condition, Protection, paused, protection, sensor_protection
+from beckon.care.records import Pause
 from beckon.imu.quality import Fault
 from beckon.nodes import topics
-from beckon.nodes.core.base import ERROR, OK, BeckonNode, Status
+from beckon.nodes.core.base import ERROR, OK, WARN, BeckonNode, Status
 
 
 class ProtectionMonitor:
-    def __init__(self, node: BeckonNode, alerts: EquipmentAlerts) -> None:
-        self._node, self._residents, self._alerts = node, node.site.residents, alerts
+    def __init__(self, node: BeckonNode, alerts: EquipmentAlerts, pauses: Pauses) -> None:
+        self._node, self._residents, self._alerts, self._pauses = node, node.site.residents, alerts, pauses
         self._heard: dict[Equipment, tuple[float, Condition]] = {}
         self._publisher = node.publisher(topics.PROTECTION)
-        for name, resident in {} if node.site.replay else self._residents.items():
-            for part in (*resident.wearables, *([DETECTOR] if resident.choice("falls") else [])):
-                alerts.expect((name, part))
         node.subscribe(topics.WEARABLES, self._on_wearables)
         node.every(1.0, self._publish)
+
+    def follow_site(self) -> None:
+        self._residents = self._node.site.residents
+        hosts: dict[Equipment, str] = {
+            (name, part): resident.host
+            for name, resident in self._residents.items()
+            for part in (*resident.wearables, *([DETECTOR] if resident.choice("falls") else []))
+        }
+        self._alerts.expect({} if self._node.site.replay else hosts)
+
+    def pause_of(self, resident: str) -> Pause | None:
+        """If they are away, or every sensor that could see their fall is charging."""
+        pauses = [self._pauses.of(resident, placement) for placement in self._fall_sensors(resident) or [""]]
+        return pauses[0] if all(pauses) else None
 
     def runs_late(self, resident: str) -> bool:
         return any(c and Fault.named_by(c.problem) == Fault.LATE for c in self._fall_sensors(resident).values())
@@ -47,9 +60,10 @@ class ProtectionMonitor:
             self._alerts.on_health(key, health.problem if failed else "", health.battery)
 
     def _protection(self, name: str) -> Protection:
-        return self._residents[name].unprotected_by_choice or protection(
-            self._fall_sensors(name), self._condition(name, DETECTOR)
-        )
+        if pause := self.pause_of(name):
+            return paused(pause)
+        sensors = {part: own for part, own in self._fall_sensors(name).items() if not self._pauses.of(name, part)}
+        return self._residents[name].unprotected_by_choice or protection(sensors, self._condition(name, DETECTOR))
 
     def _publish(self) -> None:
         found = {name: self._protection(name) for name in self._residents}
@@ -61,6 +75,11 @@ class ProtectionMonitor:
         self._node.diagnose(
             Status(f"protection/{name}", OK, f"protected{own.detail and '. '}{own.detail}", {})
             if own.is_protected
-            else Status(f"protection/{name}", ERROR, f"Not protected. {own.cause} {own.detail}", {})
+            else Status(
+                f"protection/{name}",
+                WARN if self.pause_of(name) else ERROR,
+                f"Not protected. {own.cause} {own.detail}",
+                {},
+            )
             for name, own in found.items()
         )

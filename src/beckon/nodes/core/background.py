@@ -3,28 +3,33 @@
 import asyncio
 import threading
 import time
-from collections.abc import Callable, Coroutine, Iterable
+from collections.abc import Callable, Coroutine, Hashable, Mapping
 from typing import Any
 
-Job = Coroutine[Any, Any, None]
+Job = Callable[[], Coroutine[Any, Any, None]]
 
 
 class Background:
     """Coroutines on a thread of their own, until stopped."""
 
-    def __init__(self, coroutines: Callable[[], Iterable[Job]]) -> None:
+    def __init__(self) -> None:
+        self._jobs: Mapping[Hashable, Job] = {}
         self._stop, self._responded_at = threading.Event(), time.monotonic()
-        self._thread = threading.Thread(target=lambda: asyncio.run(self._run(coroutines)), daemon=True)
+        self._thread = threading.Thread(target=lambda: asyncio.run(self._run()), daemon=True)
         self._thread.start()
 
-    async def _run(self, coroutines: Callable[[], Iterable[Job]]) -> None:
-        tasks = [asyncio.create_task(coroutine) for coroutine in coroutines()]
+    def keep_running(self, jobs: Mapping[Any, Job]) -> None:
+        """These and no others. A job whose key is running already is left alone."""
+        self._jobs = jobs
+
+    async def _run(self) -> None:
+        tasks: dict[Hashable, asyncio.Task[None]] = {}
         while not self._stop.is_set():
-            self._responded_at = time.monotonic()
+            self._responded_at, jobs = time.monotonic(), self._jobs
+            await _end([tasks.pop(key) for key in tasks.keys() - jobs.keys()])  # first, since it may hold a port
+            tasks |= {key: asyncio.create_task(job()) for key, job in jobs.items() if key not in tasks}
             await asyncio.sleep(0.1)
-        for task in tasks:
-            task.cancel()
-        await asyncio.gather(*tasks, return_exceptions=True)
+        await _end(list(tasks.values()))
 
     def unresponsive_s(self) -> float:
         return time.monotonic() - self._responded_at
@@ -32,3 +37,9 @@ class Background:
     def stop(self) -> None:
         self._stop.set()
         self._thread.join(0.2)
+
+
+async def _end(tasks: "list[asyncio.Task[None]]") -> None:
+    for task in tasks:
+        task.cancel()
+    await asyncio.gather(*tasks, return_exceptions=True)

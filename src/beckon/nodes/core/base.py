@@ -74,10 +74,16 @@ class BeckonNode(Node):
         # Simulated time means a bag is playing, however real the site's wearables look.
         self.is_rehearsing = bool(self.site.replay or self.get_parameter("use_sim_time").value)
         self._on_duty = deployment.on_duty
+        self.site_notice = ""  # why the site file is not wholly in force
+
+    def change_site(self, site: Site) -> None:
+        """Called between callbacks. What the change does not concern must go on undisturbed."""
+        self.site = site
 
     def keeps_state_of(self, resident: str) -> bool:
         """Only a real resident's falls and calls are kept on disk: a recording's must not outlive its playing."""
-        return self._on_duty and not self.is_rehearsing and not self.site.residents[resident].is_played
+        own = self.site.residents.get(resident)
+        return self._on_duty and not self.is_rehearsing and own is not None and not own.is_played
 
     def unresponsive_s(self) -> float:
         """Asked from another thread."""

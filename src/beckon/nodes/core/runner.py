@@ -10,6 +10,7 @@ import time
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 import rclpy
@@ -18,12 +19,15 @@ from rclpy.signals import SignalHandlerOptions
 
 from beckon.nodes import topics
 from beckon.nodes.core.base import BeckonNode, Deployment
+from beckon.site import Site
+from beckon.site.following import POLL_EVERY_S, SiteFileMonitor
 from beckon.site.plan import set_discovery
 
 _STOP_TIMEOUT_S = 0.8  # for callbacks to return, within the 2 s that stopping may take
 _HUNG_S = 4  # after which a process that is closing is ended by the kernel
 
 Factory = Callable[[Deployment], BeckonNode]
+MoreNodes = Callable[[Site, set[str]], Iterable[Factory]]  # that a changed site needs, beside the jobs that run
 
 
 class Graph:
@@ -47,6 +51,28 @@ class Graph:
         self._spinning.append((node, executor, thread))
         thread.start()
         return node
+
+    def follow_site_file(self, more_nodes: MoreNodes) -> None:
+        path, site = self._deployment.site_file, self._deployment.site
+        if path and not site.replay:
+            monitor = SiteFileMonitor(path, self._deployment.host, site)
+            threading.Thread(target=self._follow, args=(monitor, more_nodes), daemon=True).start()
+
+    def _follow(self, monitor: SiteFileMonitor, more_nodes: MoreNodes) -> None:
+        while not self._stopping:
+            try:
+                if monitor.poll():
+                    self._deployment = replace(self._deployment, site=monitor.site)
+                    for node, executor, _ in self._spinning:
+                        executor.create_task(node.change_site, monitor.site)
+                    for make in more_nodes(monitor.site, {node.job for node in self.nodes}):
+                        self.start(make)
+            except Exception as error:  # the next change must still be followed
+                monitor.notice = f"Restart Beckon: a change in the site file did not take effect ({error})."
+                self.nodes[0].get_logger().error(traceback.format_exc())
+            for node in self.nodes:
+                node.site_notice = monitor.notice
+            time.sleep(POLL_EVERY_S)
 
     def wait(self, until: Callable[[], bool] = lambda: False) -> None:
         gc.freeze()  # walking the libraries' objects would stall every node now and then, and slow the exit
@@ -96,7 +122,11 @@ def _choose_dds_profile() -> None:
 
 @contextmanager
 def running(
-    deployment: Deployment, nodes: Iterable[Factory], ros_arguments: Sequence[str] = (), last_act: bool = False
+    deployment: Deployment,
+    nodes: Iterable[Factory],
+    ros_arguments: Sequence[str] = (),
+    last_act: bool = False,
+    more_nodes: MoreNodes = lambda site, jobs: (),
 ) -> Iterator[Graph]:
     """Ctrl-C and SIGTERM end the block quietly. As the `last_act` of a process, it is sure to end that too."""
     set_discovery(deployment.site)
@@ -111,6 +141,7 @@ def running(
                 graph.start(make)
         except KeyboardInterrupt:
             sys.exit(0)
+        graph.follow_site_file(more_nodes)
         with suppress(KeyboardInterrupt):
             yield graph
     finally:

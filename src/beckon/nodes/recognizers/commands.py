@@ -17,6 +17,7 @@ from beckon.nodes.core.messages import from_chunk, from_detection, to_detection
 from beckon.nodes.core.reporting import Reporter
 from beckon.nodes.recognizers.reloader import ModelReloader
 from beckon.nodes.warming import warm_up
+from beckon.site import Site
 from beckon.site.plan import subjects
 
 
@@ -29,12 +30,20 @@ class CommandsNode(BeckonNode):
         self._commands, self._drained = self.publisher(topics.COMMANDS), self.publisher(topics.DRAINED)
         self._reporter = Reporter(self)
         self._warm: set[str] = set()
-        self._served = {
-            subject.name: ModelReloader(KIND, subject, self._build, self.get_logger())
-            for subject in subjects(self.site, self.host, "commands")
-        }
+        self._served: dict[str, ModelReloader[CommandDecider]] = {}
+        self.change_site(self.site)
         self.subscribe(topics.CANDIDATES.on(self.host), self._on_candidate)
         self.every(0.5, self._watch)
+
+    def change_site(self, site: Site) -> None:
+        super().change_site(site)
+        before = self._served
+        self._served = {
+            subject.name: before[subject.name]
+            if subject.name in before and before[subject.name].subject == subject
+            else ModelReloader(KIND, subject, self._build, self.get_logger())
+            for subject in subjects(site, self.host, "commands")
+        }
 
     def _build(self, model: Any, method: str, settings: Any) -> CommandDecider:
         if method not in self._warm:

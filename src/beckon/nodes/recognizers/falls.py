@@ -19,6 +19,7 @@ from beckon.nodes import topics
 from beckon.nodes.core.base import ERROR, OK, WARN, Deployment
 from beckon.nodes.core.messages import from_chunk
 from beckon.nodes.recognizers.recognizer import RecognizerNode
+from beckon.site import Site
 
 _LEAD_IN_S = 15.0  # holds all that an undecided impact is judged on
 _CHECKPOINT_EVERY_S = 10.0  # and after every event; what came since is read again from the spools
@@ -43,15 +44,26 @@ class FallsNode(RecognizerNode[FallEvent]):
         self._saved_at, self._must_save = time.monotonic(), False
         self._streams: dict[str, dict[str, CatchUp]] = {}
         self._working: dict[str, Any] = {}  # each resident's recogniser, so that a new model is noticed
-        checkpoints = self._read_checkpoints()
-        for resident in filter(self.keeps_state_of, self.served):
-            saved = checkpoints.get(resident, _Checkpoint(FallState(), {}))
-            self._streams[resident] = {
-                placement: CatchUp(Spool(self.site.spool_dir, resident, placement), saved.positions.get(placement, 0))
-                for placement in self.site.residents[resident].fall_sensors
-            }
-            self._resume(resident, saved.state)
+        self._take_on_residents(self._read_checkpoints())
         self.every(1.0, partial(self._report_health, self.publisher(topics.WEARABLES)))
+
+    def change_site(self, site: Site) -> None:
+        super().change_site(site)
+        self._take_on_residents(self._checkpoints())  # whoever is down stays so, whatever has changed for them
+        self._save_checkpoints()
+
+    def _take_on_residents(self, checkpoints: dict[str, _Checkpoint]) -> None:
+        real = list(filter(self.keeps_state_of, self.served))
+        for resident in self._streams.keys() - real:
+            del self._streams[resident], self._working[resident]
+        for resident in real:
+            if resident not in self._working or self._working[resident] is not self.served[resident].recognizer:
+                saved = checkpoints.get(resident, _Checkpoint(FallState(), {}))
+                self._streams[resident] = {
+                    name: CatchUp(Spool(self.site.spool_dir, resident, name), saved.positions.get(name, 0))
+                    for name in self.site.residents[resident].fall_sensors
+                }
+                self._resume(resident, saved.state)
 
     def build(self, model: Any, method: str, settings: Any) -> FallRecognizer:
         return FallRecognizer(model, settings, live=not self.is_rehearsing)
@@ -93,15 +105,17 @@ class FallsNode(RecognizerNode[FallEvent]):
             self.get_logger().error(f"{self._file} cannot be read, so the spools are judged from their start.")
             return {}
 
-    def _save_checkpoints(self) -> None:
-        self._saved_at, self._must_save = time.monotonic(), False
-        checkpoints = {
+    def _checkpoints(self) -> dict[str, _Checkpoint]:
+        return {
             resident: _Checkpoint(recognizer.state, {key: own.position for key, own in self._streams[resident].items()})
             for resident, recognizer in self._working.items()
             if recognizer
         }
+
+    def _save_checkpoints(self) -> None:
+        self._saved_at, self._must_save = time.monotonic(), False
         try:
-            write_durably(self._file, _CHECKPOINTS.dump_json(checkpoints))
+            write_durably(self._file, _CHECKPOINTS.dump_json(self._checkpoints()))
         except OSError as error:
             text = f"Cannot write {self._file} ({error.strerror}), so a restart could miss a fall."
             self.get_logger().error(text, throttle_duration_sec=60)

@@ -21,6 +21,7 @@ from beckon.nodes.core.reporting import Reporter
 from beckon.nodes.recognizers.reloader import ModelReloader
 from beckon.nodes.warming import warm_up
 from beckon.recognition.recognizer import Stream
+from beckon.site import Site
 from beckon.site.plan import Subject, subjects
 
 Result = TypeVar("Result")
@@ -49,13 +50,8 @@ class RecognizerNode(BeckonNode, Generic[Result]):
         )
         self.set_up()
         self._warm: set[str] = set()
-        self.served = {
-            subject.name: ModelReloader(
-                self.kind, subject, partial(self._build_warm, subject), self.get_logger(), self.is_critical
-            )
-            for subject in subjects(self.site, self.host, self.kind.name)
-        }
-        self._routes = self._find_routes()
+        self.served: dict[str, ModelReloader[Stream[Result]]] = {}
+        self._hosts: set[str] = set()  # whose samples it listens to
         self._next_sample: dict[tuple[str, str], int] = {}
         self._taken: Counter[str] = Counter()
         self._lost: Counter[str] = Counter()
@@ -64,9 +60,39 @@ class RecognizerNode(BeckonNode, Generic[Result]):
         self._judged: dict[str, float] = {}  # steady time at which the samples last judged were sent
         self._started, self._silent = time.monotonic(), True
         self._drained = self.publisher(topics.DRAINED) if self.site.replay else None
-        for host in {self.site.residents[resident].host for resident, _ in self._routes}:
-            self.subscribe(topics.SAMPLES.on(host), self._on_samples)
+        self._take_on_subjects()
         self.every(0.5, self.watch)
+
+    def change_site(self, site: Site) -> None:
+        """A subject with the same choice and sensors keeps its recogniser. The others' events are decided first."""
+        wanted = {subject.name: subject for subject in subjects(site, self.host, self.kind.name)}
+        for name, reloader in list(self.served.items()):
+            if wanted.get(name) != reloader.subject or self._sensors(site, name) != self._sensors(self.site, name):
+                self.run(name, lambda recognizer: recognizer.flush())
+                del self.served[name]
+                self._heard.pop(name, None)
+        super().change_site(site)
+        self._take_on_subjects()
+
+    def _sensors(self, site: Site, subject: str) -> dict[str, object]:
+        resident = None if self.kind.is_for_groups else site.residents[subject]
+        return (
+            {name: own for name, own in resident.wearables.items() if name in resident.sensors_for(self.kind.name)}
+            if resident
+            else {}
+        )
+
+    def _take_on_subjects(self) -> None:
+        for subject in subjects(self.site, self.host, self.kind.name):
+            if subject.name not in self.served:
+                build = partial(self._build_warm, subject)
+                self.served[subject.name] = ModelReloader(
+                    self.kind, subject, build, self.get_logger(), self.is_critical
+                )
+        self._routes = self._find_routes()
+        for host in {self.site.residents[resident].host for resident, _ in self._routes} - self._hosts:
+            self._hosts.add(host)
+            self.subscribe(topics.SAMPLES.on(host), self._on_samples)
 
     def result_topic(self) -> topics.Topic:
         return topics.RESULTS[self.kind.name]

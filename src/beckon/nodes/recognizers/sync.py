@@ -10,13 +10,24 @@ from beckon_ros.msg import GroupSummary, MemberStatus
 from beckon.nodes import topics
 from beckon.nodes.core.messages import to_detection
 from beckon.nodes.recognizers.recognizer import RecognizerNode
+from beckon.site import Site
 from beckon.sync.recognizer import SyncEvent
 
 
 class SyncNode(RecognizerNode[SyncEvent]):
     def set_up(self) -> None:
+        self._feedback: dict[str, Any] = {}
+        self._offer_feedback()
+
+    def change_site(self, site: Site) -> None:
+        super().change_site(site)
+        self._offer_feedback()
+
+    def _offer_feedback(self) -> None:
         members = {member for group in self.site.groups_on(self.host).values() for member in group.members}
-        self._feedback = {member: self.publisher(topics.MEMBER_STATUS.of(member)) for member in members}
+        self._feedback |= {
+            name: self.publisher(topics.MEMBER_STATUS.of(name)) for name in members - set(self._feedback)
+        }
 
     def publish(self, subject: str, recognizer: Any, results: Sequence[SyncEvent]) -> None:
         for (_, reference, coherence), update in groupby(results, lambda e: (e.at, e.reference, e.coherence)):

@@ -32,6 +32,7 @@ from beckon.nodes.core.utterances import listen_to_residents
 from beckon.nodes.robot.drivers import make_driver, read_pose
 from beckon.recognition import Event
 from beckon.recognition.meanings import Utterance
+from beckon.site import Site
 
 _TEACHING_LASTS_S = 4.0  # after its last notice, which outlasts a command still on its way
 _STALL_S = 2.0  # after so long a pause of this node, a waiting request is of unknown age
@@ -44,8 +45,20 @@ class BehaviorNode(BeckonNode):
         super().__init__(name, deployment)
         self._decisions, self._state = self.publisher(topics.DECISIONS), self.publisher(topics.ROBOT_STATE)
         self._speech, self._driver = self.publisher(topics.SPEECH), make_driver(self)
-        self._situation = self._initial_situation()
+        self._situation = Situation(
+            self.site.robot,
+            {},
+            {},
+            self._driver,
+            self._say,
+            self._announce,
+            time.monotonic,
+            self.now,
+            is_night=self._is_night,
+        )
         self._companion = Companion(self._situation, self.site.actions.sure)
+        self._poses: dict[tuple[str, str], Any] = {}  # subscriptions, by resident and topic
+        self.change_site(self.site)
         self._stop_file = self.site.state_dir / "stop.json"
         self._situation.stops = self._read_stops()
         self._saved_stops = set(self._situation.stops)
@@ -73,10 +86,6 @@ class BehaviorNode(BeckonNode):
         self.create_service(Trigger, topics.STOP_SERVICE, self._serve_stop)
         self.create_service(Trigger, topics.RELEASE_SERVICE, self._serve_release)
         self.create_service(Release, topics.TIMED_RELEASE_SERVICE, self._serve_release)
-        for resident, settings in self.site.residents.items():
-            if settings.pose_topic:
-                on_pose = partial(self._on_resident_pose, resident)
-                self.create_subscription(PoseStamped, settings.pose_topic, on_pose, qos_profile_sensor_data)
         self._tick_period_s = self.parameter("tick_period_s", 0.1, "How often the tree is ticked and cmd_vel is sent.")
         self.every(self._tick_period_s, self._tick)
         self.every(0.25, self._publish_state)
@@ -85,13 +94,27 @@ class BehaviorNode(BeckonNode):
         self._driver.halt()
         self._driver.tick([], stopped=False)
 
-    def _initial_situation(self) -> Situation:
-        site = self.site
-        places = {name: Pose(place.x, place.y) for name, place in site.places.items()}
-        people = {
-            name: Person(site.display_name(name), places.get(r.place or "")) for name, r in site.residents.items()
-        }
-        return Situation(site.robot, people, places, self._driver, self._say, self._announce, time.monotonic, self.now)
+    def change_site(self, site: Site) -> None:
+        super().change_site(site)
+        situation, self._companion.orders.sure = self._situation, site.actions.sure
+        situation.settings = site.robot
+        situation.places = {name: Pose(place.x, place.y) for name, place in site.places.items()}
+        for name in situation.people.keys() - site.residents.keys():
+            situation.forget(name)
+        for name, resident in site.residents.items():
+            person = situation.people.setdefault(name, Person(name))
+            person.name, person.place = site.display_name(name), situation.places.get(resident.place or "")
+        wanted = {(name, own.pose_topic) for name, own in site.residents.items() if own.pose_topic}
+        for key in self._poses.keys() - wanted:
+            self.destroy_subscription(self._poses.pop(key))
+        for name, topic in wanted - self._poses.keys():
+            on_pose = partial(self._on_resident_pose, name)
+            self._poses[name, topic] = self.create_subscription(PoseStamped, topic, on_pose, qos_profile_sensor_data)
+
+    def _is_night(self) -> bool:
+        """The hour at which a recording or the demo is played says nothing of the hour in it."""
+        now = time.localtime()
+        return not (self.is_rehearsing or self.site.is_rehearsal) and self.site.robot.is_night(now.tm_hour, now.tm_min)
 
     def _tick(self) -> None:
         self._notice_stall()

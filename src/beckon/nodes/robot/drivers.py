@@ -13,6 +13,7 @@ from rclpy.action import ActionClient  # type: ignore[attr-defined]
 from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
 
 from beckon.behavior.robot import Pose, Progress
+from beckon.behavior.settings import RobotSettings
 from beckon.behavior.steering import steer
 from beckon.nodes.core.base import BeckonNode
 
@@ -40,7 +41,7 @@ class Driver:
     """What all share: the robot's pose, and cmd_vel for braking."""
 
     def __init__(self, node: BeckonNode) -> None:
-        self._node, self._settings = node, node.site.robot
+        self._node = node
         self.pose: Pose | None = None
         self.progress: Progress = "arrived"
         self.failure = ""
@@ -54,6 +55,10 @@ class Driver:
         if pose_type is PoseWithCovarianceStamped:  # AMCL speaks only when the robot moves, and keeps its last word
             kept = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
             node.create_subscription(pose_type, topic, self._on_pose, kept)
+
+    @property
+    def _settings(self) -> RobotSettings:
+        return self._node.site.robot
 
     @property
     def is_located(self) -> bool:
@@ -111,7 +116,7 @@ class VelocityDriver(Driver):
             else:
                 self._drive(0.0, 0.0)
                 if blind_s > self._settings.max_command_age_s:  # by now the order is stale, so it must not resume
-                    self._finish("I do not know where I am")
+                    self._finish(self._settings.says.lost)
         super().tick(people, stopped)
 
 
@@ -128,7 +133,7 @@ class GoalPoseDriver(Driver):
         if self.pose:
             self._goals.publish(self._stamped(goal))
         else:
-            self._finish("I do not know where I am")
+            self._finish(self._settings.says.lost)
 
     def halt(self) -> None:
         if self._goal:
@@ -164,7 +169,7 @@ class Nav2Driver(Driver):
         self._cancel()
         super().go_to(goal)
         if not self._client.server_is_ready():
-            self._finish("navigation is not running")
+            self._finish(self._settings.says.navigation_absent)
             return
         self._unanswered_since = time.monotonic()
         request = self._client.send_goal_async(self._action_type.Goal(pose=self._stamped(goal)))
@@ -180,7 +185,7 @@ class Nav2Driver(Driver):
             self._cancelled_all = now
             self._cancel_all.call_async(CancelGoal.Request())  # an empty request means every goal, whoever sent it
         if self._goal and self._unanswered_since and now - self._unanswered_since > _ACCEPT_WITHIN_S:
-            self._finish("navigation does not answer")
+            self._finish(self._settings.says.navigation_silent)
         super().tick(people, stopped)
 
     def _cancel(self) -> None:
@@ -193,7 +198,7 @@ class Nav2Driver(Driver):
             if handle.accepted:
                 handle.cancel_goal_async()
         elif not handle.accepted:
-            self._finish("navigation refused the goal")
+            self._finish(self._settings.says.navigation_refused)
         else:
             self._handle, self._unanswered_since = handle, None
             handle.get_result_async().add_done_callback(lambda result: self._on_result(goal, result.result().status))
@@ -201,7 +206,7 @@ class Nav2Driver(Driver):
     def _on_result(self, goal: Pose, status: int) -> None:
         if goal is self._goal:
             self._handle = None
-            self._finish("" if status == GoalStatus.STATUS_SUCCEEDED else "navigation found no way")
+            self._finish("" if status == GoalStatus.STATUS_SUCCEEDED else self._settings.says.no_way)
 
 
 def make_driver(node: BeckonNode) -> Driver:

@@ -11,6 +11,7 @@ from beckon.imu.units import ACC_UNITS, GYRO_UNITS
 from beckon.nodes.core.base import Deployment
 from beckon.nodes.sources.imu_queue import ImuQueue
 from beckon.nodes.sources.source import SourceNode
+from beckon.site import Site
 
 
 class ImuAdapterNode(SourceNode):
@@ -18,9 +19,17 @@ class ImuAdapterNode(SourceNode):
 
     def __init__(self, name: str, deployment: Deployment) -> None:
         super().__init__(name, deployment)
-        depth = self.parameter("queue_depth", 2000, "Messages held for each topic; wearables deliver in bursts.")
-        self._queues = {key: ImuQueue(self, wearable.topic, depth) for key, wearable in self.wearables.items()}
+        self._depth = self.parameter("queue_depth", 2000, "Messages held for each topic; wearables deliver in bursts.")
+        self._queues = {key: ImuQueue(self, wearable.topic, self._depth) for key, wearable in self.wearables.items()}
         self.every(1.0, self._explain_silence)
+
+    def change_site(self, site: Site) -> None:
+        before = self.wearables
+        super().change_site(site)
+        for key in [key for key in before if before[key] != self.wearables.get(key)]:
+            self.destroy_subscription(self._queues.pop(key).subscription)
+        for key in self.wearables.keys() - self._queues.keys():
+            self._queues[key] = ImuQueue(self, self.wearables[key].topic, self._depth)
 
     def tick(self) -> None:
         for key, queue in self._queues.items():

@@ -33,17 +33,17 @@ class ImuQueue:
         qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)  # matches either kind of publisher
         self._depth, self._group = depth, _UnwatchedGroup()
         self._delivered: deque[list[float]] = deque(maxlen=depth)
-        self._subscription: Any = node.create_subscription(
+        self.subscription: Any = node.create_subscription(
             Imu, topic, lambda message: self._delivered.append(_row_of(message)), qos, callback_group=self._group
         )
         # rclpy does not document `take_message`, so the executor steps in where it is missing.
-        self._group.is_watched = not hasattr(self._subscription.handle, "take_message")
+        self._group.is_watched = not hasattr(self.subscription.handle, "take_message")
 
     def take(self) -> tuple[Array, float]:
         """Rows of the stamp and `imu_row`; and the seconds for which the last has waited in this process."""
         rows, received_ns = list(self._delivered), 0
         self._delivered.clear()
-        with (handle := self._subscription.handle):
+        with (handle := self.subscription.handle):
             while not self._group.is_watched and len(rows) < self._depth and (taken := handle.take_message(Imu, True)):
                 rows.append(_row_in(taken[0]))
                 received_ns = taken[1]["received_timestamp"]

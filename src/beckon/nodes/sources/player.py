@@ -16,6 +16,7 @@ from beckon.nodes import topics
 from beckon.nodes.core.base import Deployment
 from beckon.nodes.core.messages import to_stamp
 from beckon.nodes.sources.source import SourceNode
+from beckon.site import Site
 from beckon.site.plan import kinds_on, nodes_on
 from beckon.site.playback import open_heart_rates, open_playbacks
 
@@ -27,12 +28,7 @@ class PlayerNode(SourceNode):
         super().__init__(name, deployment)
         self._settle_s = self.parameter("settle_s", 0.5, "A replay's wait after its subscribers have appeared.")
         self._linger_s = self.parameter("linger_s", 1.5, "A replay's wait after the last result, for the robot.")
-        self._playbacks, channels = open_playbacks(self.site, self.host, self.get_logger().warning)
-        for key, groups in channels.items():
-            self.imu_publisher(key, Samples(np.empty(0), **{group: np.empty((0, 0)) for group in groups}))
-        self._pulses = open_heart_rates(self.site, self.host, self.get_logger().warning)
-        self._ticked = time.monotonic()
-        self._origin: float | None = None  # ROS time at the playbacks' start
+        self._open()
         if self.site.replay:
             self._clocks = [self.create_publisher(Clock, topic, 10) for topic in ("clock", "/clock")]
             self._undrained, self._alert_waits = set(kinds_on(self.site, self.host)), False
@@ -40,6 +36,20 @@ class PlayerNode(SourceNode):
             self._ended = False
             self.subscribe(topics.DRAINED, lambda drained: self._undrained.discard(drained.kind))
             self.subscribe(topics.ALERTS, self._on_alerts)
+
+    def change_site(self, site: Site) -> None:
+        before = self.wearables
+        super().change_site(site)
+        if self.wearables != before:  # they all start again, but none is a person
+            self._open()
+
+    def _open(self) -> None:
+        self._playbacks, channels = open_playbacks(self.site, self.host, self.get_logger().warning)
+        for key, groups in channels.items():
+            self.imu_publisher(key, Samples(np.empty(0), **{group: np.empty((0, 0)) for group in groups}))
+        self._pulses = open_heart_rates(self.site, self.host, self.get_logger().warning)
+        self._ticked = time.monotonic()
+        self._origin: float | None = None  # ROS time at the playbacks' start
 
     def tick(self) -> None:
         elapsed, self._ticked = time.monotonic() - self._ticked, time.monotonic()

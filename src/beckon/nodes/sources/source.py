@@ -18,6 +18,7 @@ from beckon.imu.quality import Fault
 from beckon.nodes import topics
 from beckon.nodes.core.base import BeckonNode, Deployment, Status
 from beckon.nodes.core.messages import to_chunk, to_heart_rate, to_stamp
+from beckon.site import Site
 from beckon.site.plan import SOURCE_NODES
 
 Key = tuple[str, str]  # resident, placement
@@ -30,26 +31,40 @@ class SourceNode(BeckonNode):
 
     def __init__(self, name: str, deployment: Deployment) -> None:
         super().__init__(name, deployment)
-        self.wearables: Mapping[Key, Any] = {
-            key: wearable
-            for key, wearable in self.site.wearables_on(self.host).items()
-            if SOURCE_NODES[wearable.source] == name
-        }
-        self.feeds = {key: Feed(self.now, wearable.clock()) for key, wearable in self.wearables.items()}
+        self.wearables: Mapping[Key, Any] = {}
+        self.feeds: dict[Key, Feed] = {}
         self.samples = self.publisher(topics.SAMPLES.on(self.host))
         self._health = self.publisher(topics.WEARABLES)
         self._heart_rates = self.publisher(topics.HEART_RATES)
         self._imu: dict[tuple[Key, str], Any] = {}
-        self._spools = {
-            key: Spool(self.site.spool_dir, *key)
-            for key in self.wearables
-            if self.keeps_state_of(key[0]) and key[1] in self.site.residents[key[0]].fall_sensors
-        }
-        self._sent = Counter({key: spool.end() for key, spool in self._spools.items()})
+        self._spools: dict[Key, Spool] = {}
+        self._sent: Counter[Key] = Counter()
+        self._take_on_wearables()
         self._problems: dict[Key, str | None] = {}
         period_s = self.parameter("chunk_period_s", 0.1, "How often samples are sent on: less is faster, and dearer.")
         self.every(period_s, self.tick)
         self.every(1.0, self._report)
+
+    def change_site(self, site: Site) -> None:
+        self.tick()  # what a departing wearable has sent is still judged
+        super().change_site(site)
+        self._take_on_wearables()
+
+    def _take_on_wearables(self) -> None:
+        """One whose settings are the same keeps its feed and its spool."""
+        before, here = self.wearables, self.site.wearables_on(self.host)
+        self.wearables = {key: own for key, own in here.items() if SOURCE_NODES[own.source] == self.job}
+        self.feeds = {
+            key: self.feeds[key] if before.get(key) == own else Feed(self.now, own.clock())
+            for key, own in self.wearables.items()
+        }
+        self._spools = {
+            key: self._spools.get(key) or Spool(self.site.spool_dir, *key)
+            for key in self.wearables
+            if self.keeps_state_of(key[0]) and key[1] in self.site.residents[key[0]].fall_sensors
+        }
+        for key, spool in self._spools.items():
+            self._sent[key] = max(self._sent[key], spool.end())
 
     def tick(self) -> None:
         self.send()

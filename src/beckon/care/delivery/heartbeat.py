@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future
 
-from beckon.care.web_requests import in_background
+from beckon.care.delivery.web_requests import in_background
 
 
 class RepeatedRequest:

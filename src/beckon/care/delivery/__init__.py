@@ -1,0 +1,1 @@
+"""Getting alerts to carers: each recipient, the sender that retries and escalates, and the heartbeat."""

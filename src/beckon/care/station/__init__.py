@@ -1,0 +1,1 @@
+"""The server behind the carers' page, whose own files are in `../page`."""

@@ -1,0 +1,111 @@
+"""Alerts about equipment, and their silence while someone is away or a sensor charges."""
+
+import math
+
+import pytest
+
+from beckon.care.records import Pause
+from beckon.errors import BeckonError
+from tests.care.home import START, Home
+from tests.devices.stand_ins import Receiver
+
+WAIST, STUCK = ("a", "waist"), "Stuck: so."
+
+
+def ward(folder, residents=("a",), **options):
+    home = Home(folder, **options)
+    home.equipment = [(name, part) for name in residents for part in ("waist", "falls")]
+    home.policy.equipment.expect(dict.fromkeys(home.equipment, "main"))
+    return home
+
+
+def live(home, seconds, failures=None, battery=math.nan):
+    """A failure of None is no report at all."""
+    for _ in range(seconds // 2):
+        for key in home.equipment:
+            if (failure := (failures or {}).get(key, "")) is not None:
+                home.policy.equipment.on_health(key, failure, battery if key[1] == "waist" else math.nan)
+        home.after(2)
+    return [(alert.kind, alert.state, alert.outcome) for alert in home.cache.alerts.values()]
+
+
+def test_it_closes_when_mended_and_reminds_hourly_until_then(tmp_path):
+    with Receiver() as receiver:
+        home = ward(tmp_path, url=receiver.url)
+        assert live(home, 118, {WAIST: STUCK}) == []
+        for seconds, posts in ((4, 1), (3500, 1), (200, 2)):
+            assert live(home, seconds, {WAIST: STUCK}) == [("wearable_silent", "open", "")]
+            home.settle()
+            assert len(receiver.accepted) == posts
+        assert live(home, 7200) == [("wearable_silent", "cancelled", "mended")]
+        home.settle()
+        assert len(receiver.accepted) == 2
+
+
+def test_one_that_is_taken_and_not_mended_comes_back(tmp_path):
+    home = ward(tmp_path)
+    live(home, 130, {WAIST: STUCK})
+    home.policy.take(next(iter(home.cache.alerts)), "Carer A")
+    assert len(live(home, 3500, {WAIST: STUCK})) == 1
+    assert live(home, 200, {WAIST: STUCK}) == [
+        ("wearable_silent", "acknowledged", "repeated"),
+        ("wearable_silent", "open", ""),
+    ]
+
+
+def test_a_battery_that_wavers_alerts_once_and_closes_when_charged(tmp_path):
+    home = ward(tmp_path)
+    for charge in (0.5, 0.09, 0.11, 0.08):
+        found = live(home, 2, battery=charge)
+    assert found == [("battery_low", "open", "")]
+    assert live(home, 2, battery=0.4) == [("battery_low", "cancelled", "mended")]
+
+
+@pytest.mark.parametrize("parts", [("falls",), ("waist", "falls")])
+def test_a_frozen_node_is_one_alert_through_a_restart(parts, tmp_path):
+    names = [f"r{number}" for number in range(23)]
+    home, frozen = ward(tmp_path, names), {(name, part): None for name in names for part in parts}
+    assert live(home, 600, frozen) == [("wearable_silent", "open", "")]
+    assert "23 residents" in next(iter(home.cache.alerts.values())).text
+    home = ward(tmp_path, names, time=home.time)
+    assert live(home, 600, frozen) == [("wearable_silent", "open", "")]
+    assert live(home, 600) == [("wearable_silent", "cancelled", "mended")]
+
+
+@pytest.mark.parametrize("placement", ["", "waist"])
+def test_a_pause_closes_the_alert_outlives_a_restart_and_ends_by_itself(placement, tmp_path):
+    home = ward(tmp_path)
+    live(home, 130, {WAIST: STUCK})
+    home.policy.pauses.set(Pause("a", placement, home.time + 600))
+    assert live(home, 2, {WAIST: STUCK}) == [("wearable_silent", "cancelled", "paused")]
+    home = ward(tmp_path, time=home.time)
+    assert len(live(home, 700, {WAIST: STUCK})) == 1
+    assert live(home, 30, {WAIST: STUCK})[1:] == [("wearable_silent", "open", "")]
+
+
+@pytest.mark.parametrize("until", [math.nan, math.inf, START + 25 * 3600])
+def test_a_sensor_cannot_charge_for_ever(until, tmp_path):
+    with pytest.raises(BeckonError, match="a day at most"):
+        Home(tmp_path).policy.pauses.set(Pause("a", "waist", until))
+
+
+def test_nine_hours_of_a_ward_at_the_default_settings_yield_one_alert(tmp_path):
+    with Receiver() as first, Receiver() as second:
+        recipients = [{"webhook": first.url}, {"webhook": second.url, "tier": 2}]
+        home = ward(tmp_path, ["a", *(f"r{number}" for number in range(23))], recipients=recipients)
+        off = {("r1", "waist"): "Not worn: so.", ("r2", "waist"): None, ("r3", "waist"): None}
+        for resident, placement in (("r1", "waist"), ("r2", "waist"), ("r3", "")):
+            home.policy.pauses.set(Pause(resident, placement, START + 10 * 3600))
+        assert live(home, 4 * 3600, off) == []
+        home.fall(at=home.time)
+        for _ in range(22):
+            live(home, 10, off)
+            home.settle()
+        (alert,) = home.cache.alerts.values()
+        home.policy.take(alert.id, "Carer A")
+        live(home, 240, off)
+        home.policy.close(alert.id, "Carer A", "helped", "")
+        assert live(home, 5 * 3600, off) == [("no_answer", "acknowledged", "helped")]
+        home.settle()
+    assert [step.what for step in alert.steps] == ["escalated", "taken", "closed"]
+    assert ([post["reminder"] for post in first.accepted], len(second.accepted)) == ([0, 1], 1)

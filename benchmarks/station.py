@@ -36,7 +36,9 @@ def store_with(alerts, folder):
 def jobs(store):
     registry = AlertRegistry(AlertCache(store, MONTH_S, time.time), Ward(names=NAMES), time.time)
     policy, sender, stamps = AlertPolicy(registry), AlertSender(registry), count()
-    cards = {key: ResidentCard(name, "", ["waist"], None, True, False, ["waist"], None, False) for key, name in NAMES.items()}
+    cards = {
+        key: ResidentCard(name, "", ["waist"], None, True, False, ["waist"], None, False) for key, name in NAMES.items()
+    }
     dashboard = Dashboard(Layout(cards, {}, {}, False, False, False, {"commands": "Last command"}, ()), store)
 
     def raise_and_close():

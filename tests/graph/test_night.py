@@ -2,13 +2,18 @@
 
 import time
 from contextlib import ExitStack
+from datetime import date, timedelta
 
+import numpy as np
 from axe_playwright_python.sync_playwright import Axe
 
 from tests.ros import graph, node_process, wait_until, worn, write_site
 
 # isort: split
+from beckon.activity.mobility import Mobility
+from beckon.care.days import midnight
 from beckon.care.station.accounts import Accounts
+from beckon.care.store import Store, StoredEvent
 from beckon.nodes import topics
 from beckon.site import load_site
 from tests.devices.stand_ins import Receiver, free_port
@@ -27,7 +32,7 @@ def residents(count):
 
 
 def inspect(page, picture):
-    page.screenshot(path=picture)
+    page.screenshot(path=picture, full_page=picture.name.startswith("resident"))
     faults = [fault for fault in Axe().run(page).response["violations"] if fault["impact"] in ("serious", "critical")]
     assert not [(fault["id"], fault["nodes"][0]["html"]) for fault in faults]
     assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
@@ -137,3 +142,24 @@ def test_fifty_residents_fit_a_desktop_screen(tmp_path):
         expect(desk.locator("#residents a")).to_have_count(50)
         expect(desk.locator("#residents")).to_be_in_viewport(ratio=1)
         inspect(desk, tmp_path / "fifty.png")
+
+
+def test_a_residents_page_shows_today_and_30_days(tmp_path):
+    site = write_site(tmp_path, residents=residents(1), care={"page": {"port": (port := free_port())}})
+    store = Store(load_site(site).store_path)
+    for ago in range(32):
+        day = date.today() - timedelta(days=ago)
+        times = np.linspace(midnight(day), min(midnight(day) + 86_000, time.time()), 24, endpoint=False).tolist()
+        labels = ["lying"] * 7 + ["walking", "sitting", "sitting", "standing"] * 4 + ["lying"]
+        store.add_events(StoredEvent("r1", "activity", t, label, 1.0) for t, label in zip(times, labels, strict=True))
+        store.add_heart_rates(("r1", t, 60.0 + hour) for hour, t in enumerate(times))
+        store.save_day("r1", day, Mobility(900 + 40 * ago, 12, 700.0, 90.0, 80.0 + ago, 9, 3.5 - ago / 30))
+    with pages(DESKTOP, PHONE) as both, graph(site, "care", "page"):
+        wait_until(lambda: is_listening(port))
+        for number, page in enumerate(both):
+            page.goto(f"http://127.0.0.1:{port}/#/resident/r1")
+            for text in ("900 steps in 12 walks", "Heart rate, 60 to 83", "Stepsat most 2,060", "No falls"):
+                expect(page.locator("#resident")).to_contain_text(text)
+            page.get_by_text("As a table").click()
+            expect(page.get_by_role("row")).to_have_count(31)
+            inspect(page, tmp_path / f"resident-{number}.png")

@@ -74,7 +74,7 @@ def test_two_hosts_make_one_graph_in_which_a_killed_or_frozen_node_respawns(site
         commands, states = probe.listen(topics.COMMANDS), probe.listen(topics.ROBOT_STATE)
         wait_until(lambda: states and states[-1].x > 0.2, "the robot to obey")
         assert sorted(name for name, *_ in processes.started) == [
-            "behavior", "care", "commands", "player", "sim_robot", "spotter",
+            "activity", "behavior", "care", "commands", "falls", "help", "player", "sim_robot", "spotter",
         ]  # fmt: skip
         os.kill(processes.pids("commands")[0], signal.SIGKILL)
         wait_until(lambda: len(processes.pids("commands")) == 2, "the respawn")
@@ -83,6 +83,9 @@ def test_two_hosts_make_one_graph_in_which_a_killed_or_frozen_node_respawns(site
         assert commands[-1].history == ["come"]  # the parameter file was read
         os.kill(processes.pids("care")[0], signal.SIGSTOP)
         wait_until(lambda: len(processes.pids("care")) == 2, "the frozen node's respawn")
+        site.write_text(site.read_text().replace("    host: ward\n", "    host: ward\n    recognizers: {signs: {}}\n"))
+        probe.wait_for_nodes(["signs_ward"])
+        assert len(processes.pids("signs")) == len(processes.pids("falls")) == 1
 
 
 @pytest.fixture

@@ -7,9 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueCoroutine, Shutdown
 from launch.events import IncludeLaunchDescription
+from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 
 from beckon.nodes.core.watchdog import tell_systemd, under_systemd

@@ -53,7 +53,7 @@ class SiteFileMonitor:
                 with file.locating_errors(*keys):
                     raise BeckonError(f"there is no {path}")
         keep_copy(self._path, self._host, file.text)
-        site, kept = file.site, []
+        site, kept = file.site, list[str]()
         for name in _NEEDING_A_RESTART:
             old, new = (reduce(getattr, name.split("."), own) for own in (self.site, site))
             if old != new:

@@ -54,7 +54,7 @@ class PersonalData:
         resident, names = self._resident, {self._resident: self._site.display_name(self._resident)}
         with self._store() as store:
             private_folder(out)
-            about = {
+            about: dict[str, object] = {
                 "resident": resident,
                 "pauses": [vars(p) for p in (store.pauses() if store else ()) if p.resident == resident],
             }

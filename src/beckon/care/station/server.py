@@ -90,7 +90,8 @@ class PageServer:
     def _state(self, request: web.Request) -> Json:
         if member := request.match_info.get("member"):
             return self._dashboard.member(member)
-        state = self._dashboard.everything() | {"lesson": self._lesson.shown(), "carer": self._access.carer(request)}
+        state = self._dashboard.everything()
+        state.update(lesson=self._lesson.shown(), carer=self._access.carer(request))
         for group in state["groups"]:
             for shown in group["members"]:
                 shown["link"] = self._access.member_path(shown["id"])

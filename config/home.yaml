@@ -12,11 +12,13 @@ places:  # metres, in the robot's frame
 residents:
   example_a:
     name: Example resident A
+    room: Room 1
     place: armchair
     wearables:
       wrist: {source: simulator, script: commands}
   example_b:
     name: Example resident B
+    room: Room 2
     place: window
     wearables:
       waist: {source: simulator, script: day}
@@ -33,3 +35,5 @@ robot:
 care:
   answer_within_s: 30
   # webhook: https://alerts.example/beckon
+  # recipients:
+  #   - {name: The night phone, apprise: "ntfys://push.example/night"}

@@ -78,6 +78,7 @@ class CareNode(BeckonNode):
         ward.rehearsed = [name for name in site.residents if not self.keeps_state_of(name)]
         self._cache.retention_s = settings.retention_days * 86_400
         self._days.keeper.retention_s = settings.mobility_retention_days * 86_400
+        self._days.write(everything=True)  # so that nothing of someone who has left is written after their erasure
         self._sender.follow_settings()
         self._protection.follow_site()
         is_real = len(ward.rehearsed) < len(ward.names)
@@ -125,7 +126,7 @@ class CareNode(BeckonNode):
         label, confidence = " ".join(e.label for e in report.events), min(e.confidence for e in report.events)
         event = StoredEvent(resident, kind, self._to_wall_time(first.start), label, confidence)
         self._cache.record(event)
-        if kind == "activity":
+        if kind == "activity" and resident in self.site.residents:
             self._days.keeper.note_activity(resident, event.start)
 
     def _wait_s(self, resident: str, fell: float) -> float:

@@ -32,7 +32,8 @@ class DayRecorder:
     def _on_walk(self, message: Any) -> None:
         start, end = stamp_seconds(message.start), stamp_seconds(message.end)
         began = self._to_wall_time(start)
-        self.keeper.add_walk(message.resident, Walk(began, began + end - start, message.steps, message.cadence))
+        if message.resident in self._node.site.residents:
+            self.keeper.add_walk(message.resident, Walk(began, began + end - start, message.steps, message.cadence))
 
     def _on_heart_rate(self, message: Any) -> None:
         name, pulse = message.resident, Pulse.from_message(message)

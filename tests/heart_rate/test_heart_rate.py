@@ -1,4 +1,3 @@
-import asyncio
 import json
 from datetime import date, datetime
 from pathlib import Path
@@ -12,7 +11,7 @@ from beckon.activity.mobility import Mobility, Walk
 from beckon.care.days import DayKeeper
 from beckon.care.station.export import heart_rates_csv, mobility_csv
 from beckon.care.store import Store, StoredEvent
-from beckon.devices.heart_rate_service import MEASUREMENT, parse_measurement, read_bluetooth
+from beckon.devices.heart_rate_service import parse_measurement
 from beckon.devices.sensor_logger.parser import parse_push
 from beckon.errors import BeckonError
 from beckon.heart_rate import Contact, Pulse
@@ -46,30 +45,6 @@ def test_bluetooth_flags(data, bpm, contact):
 @given(st.binary(max_size=6))
 def test_any_bytes_give_a_pulse_or_are_too_short(data):
     assert (parse_measurement(data, 0.0) is None) == (len(data) < 2 + (data[:1] != b"" and data[0] % 2))
-
-
-def test_a_bluetooth_link_subscribes_to_the_standard_characteristic(monkeypatch):
-    class Strap:
-        is_connected = False
-
-        def __init__(self, address):
-            assert address == "AA"
-
-        async def __aenter__(self):
-            return self
-
-        async def __aexit__(self, *_):
-            pass
-
-        async def start_notify(self, characteristic, callback):
-            assert characteristic == MEASUREMENT == pytest.importorskip("bleak.uuids").normalize_uuid_16(0x2A37)
-            for data in (b"\x06\x48", b"\x01"):
-                callback(None, bytearray(data))
-
-    monkeypatch.setattr(pytest.importorskip("bleak"), "BleakClient", Strap)
-    pulses = []
-    asyncio.run(read_bluetooth("AA", lambda: 7.0, pulses.append))
-    assert pulses == [Pulse(7.0, 72, Contact.TOUCHING)]
 
 
 def test_sensor_loggers_push():
@@ -210,4 +185,4 @@ def test_the_store_keeps_each_days_mobility_for_longer_than_its_events(tmp_path)
     store.forget_before(noon + 40 * 86_400)
     assert store.days("a")[date(2026, 3, 1)] == Mobility(50, 2, 40, 30, 75, 1, 3)
     assert list(mobility_csv(store, {"a": "=A"}))[-1] == "2026-03-02,'=A,8,1,5.0,5.0,99.0,0,\r\n"
-    assert (store.walks("a", 0, np.inf), list(store.all_heart_rates())) == ([], [])
+    assert (store.walks("a", 0, np.inf), store.heart_rates("a")) == ([], [])

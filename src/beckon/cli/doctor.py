@@ -3,6 +3,7 @@ import platform
 import tempfile
 import time
 from collections.abc import Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -11,7 +12,7 @@ from beckon import __version__
 from beckon.care.delivery.recipients import recipients_of, send_tests
 from beckon.care.delivery.web_requests import unreachable
 from beckon.care.protection import DETECTOR, SWITCHED_OFF, Condition, Protection, sensor_protection
-from beckon.cli.options import Host, Namespace, SitePath, ros_arguments
+from beckon.cli.options import Host, Namespace, ros_arguments
 from beckon.errors import BeckonError
 from beckon.nodes import require_ros
 from beckon.settings import DEFAULT_HOST
@@ -27,13 +28,23 @@ _OK, _NOTE, _PROBLEM = "ok", "note", "PROBLEM"
 
 
 def main(
-    site_file: SitePath,
+    site_file: Annotated[Path | None, typer.Argument(metavar="SITE", help="The site file; --scan needs none.")] = None,
     seconds: Annotated[float, typer.Option(min=2, max=600, help="How long to listen to the wearables.")] = 6.0,
     host: Host = DEFAULT_HOST,
     namespace: Namespace = "",
     send_test: Annotated[bool, typer.Option("--send-test", help="Send a test alert to every recipient.")] = False,
+    scan: Annotated[bool, typer.Option("--scan", help="Only list the Bluetooth sensors in range.")] = False,
 ) -> None:
     """Check the install, the site file, the recipients, the wearables and who is protected. The robot is not moved."""
+    if scan:
+        if send_test:
+            raise typer.BadParameter("--scan sends no test. Run them one after the other.")
+        from beckon.cli.in_range import sensors_in_range
+
+        print("\n".join(sensors_in_range(SiteFile(site_file).site if site_file else None, host, seconds)))
+        return
+    if site_file is None:
+        raise typer.BadParameter("SITE is missing. Give the site file, or --scan to list the sensors in range.")
     problems = 0
     for verdict, text in _findings(SiteFile(site_file), host, seconds, ros_arguments(namespace), send_test):
         print(f"{verdict:<8}{text}", flush=True)

@@ -3,9 +3,11 @@
 import asyncio
 from collections.abc import Callable
 
-from beckon.devices.bluetooth import connect_to
+from beckon.devices.bluetooth.connection import connect_to
+from beckon.devices.bluetooth.streaming import listen
 from beckon.heart_rate import Contact, Pulse
 
+SERVICE = "0000180d-0000-1000-8000-00805f9b34fb"
 MEASUREMENT = "00002a37-0000-1000-8000-00805f9b34fb"
 
 # The flags in a measurement's first byte. Energy and RR intervals follow the rate, and are not used.
@@ -29,14 +31,14 @@ async def read_bluetooth(address: str, now: Callable[[], float], on_pulse: Calla
     loop = asyncio.get_running_loop()
     heard = loop.time()
 
-    def on_notification(_: object, data: bytearray) -> None:
+    def receive(data: bytes) -> None:
         nonlocal heard
-        if pulse := parse_measurement(bytes(data), now()):
+        if pulse := parse_measurement(data, now()):
             heard = loop.time()
             on_pulse(pulse)
 
     async with connect_to(address) as client:
         heard = loop.time()
-        await client.start_notify(MEASUREMENT, on_notification)
+        await listen(client, MEASUREMENT, receive)
         while client.is_connected and loop.time() - heard < _SILENCE_S:
             await asyncio.sleep(0.2)

@@ -1,22 +1,19 @@
 """The Movella DOT in the site file, and its links."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import Literal
 
+from beckon.devices.bluetooth.settings import BluetoothSettings
 from beckon.devices.clock import DeviceClock
 from beckon.devices.device import Device, Link, Wearables
 from beckon.devices.movella_dot.parser import WRAPS_AT_S
-from beckon.devices.settings import WearableSettings
 
 
-class MovellaDot(WearableSettings):
+class MovellaDot(BluetoothSettings):
     source: Literal["movella_dot"]
-    address: str
+    advertised_as = ("Movella DOT", "Xsens DOT")
     orientation: bool = False  # also stream the sensor's own quaternion
-
-    def identity(self, host: str) -> Hashable:
-        return self.address.upper()
 
     def clock(self) -> DeviceClock:
         return DeviceClock(wraps_at_s=WRAPS_AT_S)

@@ -4,27 +4,36 @@ from collections.abc import Hashable, Iterator
 from functools import partial
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from beckon.devices.bluetooth.settings import BluetoothSettings
 from beckon.devices.device import Device, Link, Wearables
 from beckon.devices.settings import WearableSettings
+from beckon.devices.witmotion.rate import fastest_hz
+
+Rate = Literal["auto", "keep", 10, 20, 50, 100, 200]  # `auto` raises a slower sensor to 50 Hz; `keep` sets nothing
 
 
 class WitMotionSerial(WearableSettings):
     source: Literal["witmotion_serial"]
     port: str
     baud: Annotated[int, Field(gt=0)] = 115200
+    rate_hz: Rate = "auto"
+
+    @model_validator(mode="after")
+    def _line_carries_rate(self) -> "WitMotionSerial":
+        if isinstance(self.rate_hz, int) and self.rate_hz > (most := fastest_hz(self.baud)):
+            raise ValueError(f"{self.baud} baud is too slow for {self.rate_hz} Hz. Raise `baud`, or give {most} Hz")
+        return self
 
     def identity(self, host: str) -> Hashable:
         return host, self.port
 
 
-class WitMotionBluetooth(WearableSettings):
+class WitMotionBluetooth(BluetoothSettings):
     source: Literal["witmotion_bluetooth"]
-    address: str
-
-    def identity(self, host: str) -> Hashable:
-        return self.address.upper()
+    advertised_as = ("WT",)
+    rate_hz: Rate = "auto"
 
 
 def _links(sensors: Wearables[WitMotionSerial | WitMotionBluetooth], _: None) -> Iterator[Link]:

@@ -13,8 +13,8 @@ WRITE = "0000ffe9-0000-1000-8000-00805f9a34fb"
 READ_BATTERY = bytes.fromhex("ffaa276400")
 
 _START = 0x55
-_TIME, _ACC, _GYRO, _LAST_SERIAL, _COMBINED, _REGISTER = 0x50, 0x51, 0x52, 0x5F, 0x61, 0x71
-_BATTERY_REGISTER = 0x64
+_TIME, _ACC, _GYRO, _SERIAL_REGISTER, _COMBINED, _REGISTER = 0x50, 0x51, 0x52, 0x5F, 0x61, 0x71
+RATE_REGISTER, _BATTERY_REGISTER = 0x03, 0x64
 _DISCHARGE = {3.4: 0.0, 3.68: 0.1, 3.73: 0.2, 3.82: 0.5, 3.93: 0.75, 3.99: 1.0}  # volts: charge, by the vendor's SDK
 _ACC_SCALE = 16 * GRAVITY / 32768  # m/s² for each count: ±16 g in 16 bits
 _GYRO_SCALE = math.radians(2000) / 32768
@@ -27,6 +27,7 @@ class WitParser:
     def __init__(self) -> None:
         self.skipped = 0  # bytes that were no frame
         self.battery: float | None = None  # 0 to 1
+        self.rate_code: int | None = None  # its answer, when asked for the rate register
         self._buffer = b""
         self._open: dict[int, tuple[float, ...]] = {}  # the serial frames of the sample under way
         self._rows: list[tuple[float, ...]] = []
@@ -60,7 +61,7 @@ class WitParser:
             return None
         if buffer[at] != _START:
             return 0
-        if _TIME <= buffer[at + 1] <= _LAST_SERIAL:
+        if _TIME <= buffer[at + 1] <= _SERIAL_REGISTER:
             if left < 11:
                 return None
             return 11 if sum(buffer[at : at + 10]) & 0xFF == buffer[at + 10] else 0
@@ -82,6 +83,10 @@ class WitParser:
         elif kind == _REGISTER:
             if words[0] == _BATTERY_REGISTER:
                 self.battery = float(np.interp(words[1] / 100, list(_DISCHARGE), list(_DISCHARGE.values())))
+            elif words[0] == RATE_REGISTER:
+                self.rate_code = words[1]
+        elif kind == _SERIAL_REGISTER:  # it does not name the register, and no other is asked for
+            self.rate_code = words[0]
         elif kind <= _GYRO:
             if self._open and kind <= max(self._open):  # a sample's frames come in rising order
                 self._close_sample()

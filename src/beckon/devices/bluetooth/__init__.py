@@ -1,0 +1,1 @@
+"""What the Bluetooth Low Energy sensors share."""

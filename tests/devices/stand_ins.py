@@ -83,6 +83,7 @@ class Phone(Served):
         self._noise = partial(random.Random(0).gauss, 0, noise)
         self._lock = threading.RLock()
         self.session, self.gyro_prefix, self.largest_reply = "a1b2c3", "gyr", 0
+        self.starts, self.ignores_start = 0, False  # by remote control
         self.clear()
         self._rows = [[i / 50, *self._next_values()] for i in range(round(elapsed_s * 50))]
         self._send_all = False
@@ -100,6 +101,17 @@ class Phone(Served):
         with self._lock:
             self._measure()
             self.measuring = False
+
+    def lock(self):
+        """The measurement stops first, so a poll may see that before the server goes."""
+        self.pause()
+        time.sleep(0.1)
+        self.cut()
+
+    def unlock(self):
+        if self._platform == "ios":
+            self.session += "0"
+        self.restore()
 
     def clear(self):
         with self._lock:
@@ -131,7 +143,9 @@ class Phone(Served):
         with self._lock:
             self._measure()
             if url.path == "/control":
-                getattr(self, words["cmd"])()
+                self.starts += words["cmd"] == "start"
+                if words["cmd"] != "start" or not (self.ignores_start or self.measuring):
+                    getattr(self, words["cmd"])()
                 return 200, {"result": True}
             if url.path == "/config":
                 sensors = (("accelerometer", "acc"), ("gyroscope", self.gyro_prefix))

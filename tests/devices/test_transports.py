@@ -1,11 +1,8 @@
-"""Each source through its real transport. Only the Bluetooth radio is faked."""
+"""Each source through its real transport. Bluetooth has a file of its own."""
 
-import asyncio
 import json
 import os
 import socket
-import struct
-import threading
 import time
 import urllib.error
 import urllib.request
@@ -17,62 +14,25 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from beckon.devices.clock import DeviceClock
 from beckon.devices.feed import Feed, Level
-from beckon.devices.movella_dot import parser as dot
-from beckon.devices.movella_dot import transport as dot_link
-from beckon.devices.movella_dot.device import MovellaDot
 from beckon.devices.phyphox.device import Phyphox
 from beckon.devices.phyphox.parser import find_buffers
 from beckon.devices.phyphox.transport import Poller
-from beckon.devices.reconnect import keep_connected
 from beckon.devices.senshub.device import SensHub
 from beckon.devices.senshub.transport import read_hub
 from beckon.devices.sensor_logger import transport as sensor_logger
 from beckon.devices.sensor_logger.device import PushServer, SensorLogger
-from beckon.devices.witmotion import parser as wit
 from beckon.devices.witmotion import transport as wit_link
-from beckon.devices.witmotion.device import WitMotionBluetooth, WitMotionSerial
+from beckon.devices.witmotion.device import WitMotionSerial
 from beckon.imu import GRAVITY, Samples
-from beckon.nodes.core.background import Background
 from tests.devices.stand_ins import Phone, free_port, sensor_logger_body
-from tests.exports import DEG, movement, witmotion_ble_bytes, witmotion_serial_bytes
+from tests.devices.taps import Tap, connected
+from tests.exports import DEG, movement, witmotion_serial_bytes
 from tests.waiting import is_listening, wait_until
 
 S = movement(["come"])[60:200]
 VALUES = S.stack(["acc", "gyro"])
 RESTING = [0.0, 0.0, 9.8, 0.0, 0.0, 0.0]
-
-
-class Tap(Feed):
-    """A feed that keeps what its node would take."""
-
-    def __init__(self, **clock):
-        super().__init__(time.time, DeviceClock(**clock))
-        self._taken = []
-
-    def all(self):
-        self._taken += filter(None, [self.take()])
-        return Samples.concatenate(self._taken)
-
-    def wait_for(self, count):
-        wait_until(lambda: len(self.all()) >= count, f"{count} samples")
-        return self.all()
-
-    def wait_for_more(self):
-        samples = self.wait_for(len(self.all()) + 15)
-        assert (np.diff(samples.t) > 0).all()
-        return samples
-
-
-@contextmanager
-def connected(connect, *feeds):
-    background = Background()
-    background.keep_running({"link": lambda: keep_connected(connect, "the device", feeds)})
-    try:
-        yield
-    finally:
-        background.stop()
 
 
 @contextmanager
@@ -129,6 +89,66 @@ def test_phyphox_does_not_take_what_was_measured_between_unseen_pauses_for_fresh
         time.sleep(2)
         phone.restore()
         assert tap.wait_for(count + 10).t[-1] < paused + 0.5
+
+
+@pytest.mark.parametrize("platform", ["android", "ios"])
+def test_phyphox_is_said_to_be_locked_and_is_started_when_it_returns(platform):
+    phone = Phone(RESTING, platform, elapsed_s=600)
+    with polled(phone) as tap:
+        for _ in range(2):
+            phone.lock()
+            wait_until(lambda: "The phone is locked" in tap.trouble, "word of the lock")
+            time.sleep(1.5)
+            unlocked = time.time()
+            phone.unlock()
+            wait_until(lambda since=unlocked: tap.all().t[-1] > since, "fresh samples")
+        assert phone.starts == 2
+        tap.wait_for_more()
+
+
+def test_phyphox_is_started_on_a_phone_that_was_locked_before_beckon_began():
+    phone, tap = Phone(RESTING), Tap()
+    phone.pause()
+    with connected(Poller(Phyphox(source="phyphox", url=phone.url), tap).connect, tap):
+        wait_until(lambda: tap.trouble)
+        with phone:
+            tap.wait_for(15)
+    assert phone.starts == 1
+
+
+def test_phyphox_is_asked_again_if_it_agrees_and_does_not_start(monkeypatch):
+    monkeypatch.setattr("beckon.devices.phyphox.pauses._START_EVERY_S", 0.5)
+    phone = Phone(RESTING)
+    with polled(phone) as tap:
+        phone.lock()
+        wait_until(lambda: "locked" in tap.trouble)
+        phone.ignores_start = True
+        phone.unlock()
+        wait_until(lambda: phone.starts > 1 and "starting it again" in tap.trouble)
+        phone.ignores_start = False
+        tap.wait_for_more()
+        assert phone.measuring
+
+
+@pytest.mark.parametrize("platform", ["android", "ios"])
+def test_phyphox_stays_paused_if_somebody_paused_it(platform):
+    phone = Phone(RESTING, platform)
+    with polled(phone) as tap:
+        phone.pause()
+        wait_until(lambda: "paused" in tap.trouble)
+        phone.lock()
+        wait_until(lambda: "cannot reach" in tap.trouble)
+        phone.unlock()
+        wait_until(lambda: "paused" in tap.trouble)
+    assert not phone.starts
+
+
+def test_phyphox_on_a_phone_that_answers_nothing_may_be_locked(monkeypatch):
+    monkeypatch.setattr("beckon.devices.phyphox.transport._TIMEOUT_S", 0.2)
+    with socket.create_server(("127.0.0.1", 0)) as asleep:
+        tap, wearable = Tap(), Phyphox(source="phyphox", url=f"127.0.0.1:{asleep.getsockname()[1]}")
+        with connected(Poller(wearable, tap).connect, tap):
+            assert "may be locked, switched off or away" in wait_until(lambda: tap.trouble)
 
 
 def test_phyphox_empties_a_buffer_that_has_grown_and_goes_on():
@@ -223,7 +243,7 @@ def test_listening_beyond_loopback_demands_a_token():
 
 def test_witmotion_over_a_pseudo_terminal_that_is_unplugged_and_replugged(tmp_path):
     tap, port = Tap(), tmp_path / "tty"
-    wearable = WitMotionSerial(source="witmotion_serial", port=str(port))
+    wearable = WitMotionSerial(source="witmotion_serial", port=str(port), rate_hz="keep")
     with connected(partial(wit_link.read_serial, wearable, tap), tap):
         for start in (0, 40):
             wait_until(lambda: "cannot reach" in tap.trouble)
@@ -249,76 +269,6 @@ def test_senshub_over_a_socket_that_closes_and_comes_back():
                     link.sendall(b"".join(b"%d 1 0 0 0 0 0 1 0 \n" % (start + 2 * i) for i in range(20)))
             first, second = (tap.wait_for(40).quat for _, tap in sensors)
     assert (first == [1, 0, 0, 0]).all() and (second == [0, 0, 0, 1]).all()
-
-
-@pytest.fixture
-def radio(monkeypatch):
-    """bleak's client, with a sensor at its other end that `radio.notify` speaks for."""
-
-    class Radio:
-        connections, written, listeners = 0, [], {}
-        is_connected = False
-
-        def __init__(self, address):
-            assert address == "D4:22:CD:00:00:01"
-
-        async def __aenter__(self):
-            Radio.loop, Radio.is_connected = asyncio.get_running_loop(), True
-            return self
-
-        async def __aexit__(self, *_):
-            Radio.listeners.clear()
-
-        async def start_notify(self, characteristic, callback):
-            Radio.listeners[characteristic] = callback
-            Radio.connections += 1
-
-        async def write_gatt_char(self, characteristic, data, response=None):
-            assert Radio.listeners, "subscribe first"
-            Radio.written.append((characteristic, data))
-
-        async def read_gatt_char(self, characteristic):
-            return {dot.BATTERY: bytes([80, 0])}[characteristic]
-
-        @staticmethod
-        def notify(characteristic, data):
-            done = threading.Event()
-            Radio.loop.call_soon_threadsafe(
-                lambda: (Radio.listeners[characteristic](None, bytearray(data)), done.set())
-            )
-            assert done.wait(30)
-
-    monkeypatch.setattr(pytest.importorskip("bleak"), "BleakClient", Radio)
-    return Radio
-
-
-def test_witmotion_over_bluetooth_in_clumps_without_times(radio):
-    tap, data = Tap(), b"".join(witmotion_ble_bytes(S, dated=False))
-    wearable = WitMotionBluetooth(source="witmotion_bluetooth", address="D4:22:CD:00:00:01")
-    with connected(partial(wit_link.read_bluetooth, wearable, tap), tap):
-        wait_until(lambda: radio.written == [(wit.WRITE, wit.READ_BATTERY)])
-        for at in range(0, len(data), 90):
-            radio.notify(wit.NOTIFY, data[at : at + 90])
-            time.sleep(0.09)
-        samples = tap.wait_for(20)
-    assert samples.acc[-20:] == pytest.approx(S.acc[-21:-1], abs=0.005)
-    assert (np.diff(samples.t) > 0.01).all()
-
-
-def test_movella_dot_through_a_wrap_and_a_lost_link(radio):
-    tap, mode = Tap(wraps_at_s=dot.WRAPS_AT_S), dot.RATE_QUANTITIES
-    wearable = MovellaDot(source="movella_dot", address="D4:22:CD:00:00:01")
-    with connected(partial(dot_link.read_bluetooth, wearable, tap), tap):
-        for connection in (1, 2):
-            wait_until(lambda count=connection: radio.written == [(dot.CONTROL, mode.start)] * count)
-            for row in range(20 * connection - 20, 20 * connection):
-                payload = struct.pack("<I6f", (20_000 * (row - 10)) % 2**32, *S.acc[row], *S.gyro[row] * DEG)
-                radio.notify(mode.characteristic, payload.ljust(40, b"\0"))
-                time.sleep(0.02)
-            radio.is_connected = False
-    assert tap.all().stack(["acc", "gyro"]) == pytest.approx(VALUES[:40], abs=1e-4)
-    assert np.diff(tap.all().t[:20]) == pytest.approx(0.02, rel=0.2)
-    assert tap.battery == 0.8
 
 
 @pytest.mark.parametrize(

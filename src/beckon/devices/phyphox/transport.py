@@ -1,6 +1,7 @@
 """Polling a phone that runs phyphox."""
 
 import asyncio
+import errno
 import time
 from typing import Any
 
@@ -11,11 +12,16 @@ from beckon.devices.feed import Feed
 from beckon.devices.joining import Joiner
 from beckon.devices.phyphox.device import Phyphox
 from beckon.devices.phyphox.parser import Buffers, find_buffers, newest_times, parse_samples, query
+from beckon.devices.phyphox.pauses import Pauses
+from beckon.errors import BeckonError
 from beckon.imu import Samples
 
 _POLL_S = 0.05  # half the period at which a source sends samples on
 _TIMEOUT_S = 3.0  # as long as a silence that counts as no data
 _LONGEST_BACKLOG_S = 60.0  # fetched after a cut link, since it may hold a fall
+
+_LOCKED = "The phone is locked, or phyphox is not on its screen. Unlock it, open phyphox, and allow remote access."
+_SILENT = "The phone may be locked, switched off or away from the Wi-Fi. Unlock it, and open phyphox."
 
 
 class Poller:
@@ -26,12 +32,20 @@ class Poller:
         self._session: object = None
         self._after: dict[str, float] = {}
         self._joiner = Joiner()
-        self._measuring, self._heard, self._owes_start = True, time.monotonic(), False
+        self._measuring, self._heard, self._pauses = True, time.monotonic(), Pauses()
 
     async def connect(self) -> None:
+        try:
+            await self._follow()
+        except (aiohttp.ClientConnectionError, aiohttp.ClientPayloadError, asyncio.TimeoutError) as error:
+            self._pauses.interrupt()
+            is_on_network = getattr(error, "errno", None) == errno.ECONNREFUSED
+            advice = _LOCKED if is_on_network else _SILENT
+            raise BeckonError(f"cannot reach phyphox at {self._wearable.url}. {advice}") from error
+
+    async def _follow(self) -> None:
         async with aiohttp.ClientSession(timeout=aiohttp.ClientTimeout(_TIMEOUT_S), raise_for_status=True) as http:
             self._http = http
-            await self._start_if_owed()
             while True:  # once for each experiment that is opened
                 buffers = find_buffers(await self._get("config"))
                 await self._find_place(buffers)
@@ -65,6 +79,7 @@ class Poller:
         while True:
             reply = await self._get("get", query(buffers, self._after))
             if reply["status"]["session"] != self._session:
+                self._pauses.interrupt()  # an iPhone starts a new session each time that it is unlocked
                 return
             parts = parse_samples(reply, buffers)
             # A clear keeps the session. Android then sends everything; iOS sends nothing above the threshold.
@@ -75,8 +90,9 @@ class Poller:
             parts = {group: part[part.t > (self._after[group] or -1)] for group, part in parts.items()}
             self._after |= {group: float(part.t[-1]) for group, part in parts.items() if len(part)}
             self._push(self._joiner.add(parts, lead), bool(reply["status"]["measuring"]))
+            await self._start_if_owed()
             if self._measuring and newest > self._wearable.clear_after_s:
-                self._owes_start = True  # a clear stops the measurement, and nobody is there to press play
+                self._pauses.interrupt()  # a clear stops the measurement, and nobody is there to press play
                 await self._get("control", {"cmd": "clear"})
                 await self._start_if_owed()
                 self._start_again(dict.fromkeys(buffers, 0.0))
@@ -90,11 +106,11 @@ class Poller:
         else:
             self._feed.push(samples, max(unheard_s - float(np.ptp(samples.t)), 0.0) if len(samples) else 0.0)
             self._feed.restart_clock()
-        if not measuring:
-            self._feed.trouble = "phyphox is paused. Press play on the phone."
+        self._pauses.see(measuring)
+        if trouble := self._pauses.trouble:
+            self._feed.trouble = trouble
         self._measuring = measuring
 
     async def _start_if_owed(self) -> None:
-        if self._owes_start:
+        if self._pauses.take_start():
             await self._get("control", {"cmd": "start"})
-            self._owes_start = False

@@ -81,7 +81,9 @@ def graph(site_file, *nodes, host="main", ros_arguments=(), following=False):
     """The named nodes in this process; yields a Probe."""
     deployment = Deployment(load_site(site_file), host, site_file if following else None)
     with running(deployment, map(factory, nodes), ros_arguments) as started:
-        yield started.start(Probe)
+        probe = started.start(Probe)
+        probe.start_beside = started.start
+        yield probe
 
 
 @contextmanager

@@ -36,7 +36,7 @@ class Room:
     def pose(self):
         return Pose(self.base.x, self.base.y, self.base.yaw)
 
-    def go_to(self, goal):
+    def go_to(self, goal, urgent):
         self.goal, self.progress = goal, "moving"
 
     def halt(self):
@@ -103,10 +103,10 @@ def test_it_follows_a_pose_topic_and_says_so_when_it_has_no_position():
     room = Room()
     room.say("come", who="c")
     assert room.stands_still() and room.spoken == ["C, I cannot: I do not know where C is."]
-    room.mind.on_position("c", Pose(0, -3))
+    room.mind.on_position("c", Pose(0, -3), room.time)
     room.say("come", who="c")
     room.wait(3)
-    room.mind.on_position("c", Pose(2, -3))
+    room.mind.on_position("c", Pose(2, -3), room.time)
     room.wait(20)
     assert room.pose.distance_to(Pose(2, -3)) == pytest.approx(1.0, abs=0.1)
 

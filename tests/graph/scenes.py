@@ -15,7 +15,7 @@ from beckon.recognition import Event
 class Scene:
     def __init__(self, probe, readers):
         """`readers` is how many nodes take recognisers' results."""
-        self.probe = probe
+        self.probe, self._services = probe, {}
         self._senders = {kind: probe.sender(topics.RESULTS[kind], readers) for kind in topics.RESULTS if kind != "sync"}
 
     def detect(self, kind, label, who="a", confidence=0.95, age=0.0):
@@ -35,7 +35,7 @@ class Scene:
         self.probe.sender(topics.GROUP_SUMMARIES).publish(summary)
 
     def call(self, service_type, name, **request):
-        client = self.probe.create_client(service_type, name)
+        client = self._services[name] = self._services.get(name) or self.probe.create_client(service_type, name)
         wait_until(client.service_is_ready, name)
         answer = client.call_async(service_type.Request(**request))
         wait_until(answer.done, name)

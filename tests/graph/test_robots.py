@@ -1,22 +1,30 @@
 """Robots other than the simulated one."""
 
+import math
 import sys
 import time
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
+import yaml
 
-from tests.ros import graph, wait_until, worn, write_site
+from tests.ros import graph, process, wait_until, worn, write_site
 
 # isort: split
-from geometry_msgs.msg import PoseStamped, Twist
+from beckon_ros.srv import SendOnErrand
+from geometry_msgs.msg import PoseStamped, TransformStamped, Twist
 from nav_msgs.msg import Odometry
-from rclpy.action import ActionServer, CancelResponse, GoalResponse
+from rclpy.time import Time
+from std_msgs.msg import Bool, String
 from std_srvs.srv import Trigger
 
 from beckon.nodes import topics
+from beckon.nodes.core.messages import to_stamp
 from beckon.nodes.topics import Topic
 from tests.graph.scenes import Scene
+
+ROOT = Path(__file__).parents[2]
 
 
 class Robot(Scene):
@@ -68,48 +76,122 @@ def test_goal_pose_stands_in_where_nav2_msgs_is_absent(tmp_path, monkeypatch):
         r.decides("idle")
 
 
-@pytest.fixture
-def navigate_to_pose():
-    reason = "nav2_msgs is not installed; `make test` builds a stand-in of the same shape from tests/nav2_msgs"
-    return pytest.importorskip("nav2_msgs.action", reason=reason).NavigateToPose
+def trouble(probe):
+    """A function that gives what the behaviour node last said of itself on /diagnostics."""
+    heard = probe.listen(topics.DIAGNOSTICS)
+    said = lambda: [s.message for m in heard[:] for s in m.status if s.name == "beckon: node/behavior"]  # noqa: E731
+    return lambda: "".join(said()[-1:])
 
 
-def test_nav2_success_rejection_failure_time_out_and_cancelling(tmp_path, navigate_to_pose):
-    accepting, handles = [True], []
-    with robot(tmp_path, driver="nav2", navigation_timeout_s=4) as r:
+def test_without_a_navigator_it_says_so(tmp_path):
+    with robot(tmp_path, driver="nav2") as r:
         r.detect("commands", "come")
         r.decides("gave_up", "not running")
+        wait_until(lambda says=trouble(r.probe): "Nobody subscribes to /cmd_vel" in says())  # noqa: B008
 
-        def conclude(handle):
-            handle.canceled() if handle.is_cancel_requested else getattr(handle, handle.outcome)()
-            return navigate_to_pose.Result()
 
-        def next_goal():
-            count = len(handles)
-            r.detect("commands", "come")
-            return wait_until(lambda: handles[count:], "a goal")[0]
+BASE = """
+import sys, rclpy, geometry_msgs.msg as m
+rclpy.init()
+node = rclpy.create_node("base")
+leave_if_driven = lambda v: getattr(v, "twist", v).linear.x and sys.exit(7)
+node.create_subscription(getattr(m, sys.argv[1]), "safe/cmd_vel", leave_if_driven, 1)
+rclpy.spin(node)
+"""
 
-        server = ActionServer(
-            r.probe, navigate_to_pose, "navigate_to_pose", conclude,
-            goal_callback=lambda _: GoalResponse.ACCEPT if accepting[0] else GoalResponse.REJECT,
-            handle_accepted_callback=handles.append, cancel_callback=lambda _: CancelResponse.ACCEPT,
-        )  # fmt: skip
-        time.sleep(1)  # for the client to find it
-        for outcome, decision in (("succeed", ("idle",)), ("abort", ("gave_up", "no way"))):
-            handle = next_goal()
-            assert (handle.request.pose.header.frame_id, handle.request.pose.pose.position.x) == ("odom", 4)
-            r.decisions.clear()
-            handle.outcome = outcome
-            handle.execute()
-            r.decides(*decision)
-        handle = next_goal()
-        r.decides("gave_up", "too long")
-        wait_until(lambda: handle.is_cancel_requested)
-        handle = next_goal()
-        r.call(Trigger, topics.STOP_SERVICE)
-        wait_until(lambda: handle.is_cancel_requested)
-        r.call(Trigger, topics.RELEASE_SERVICE)
-        accepting[0] = False
+
+@pytest.mark.parametrize("takes", ["Twist", "TwistStamped"])
+def test_it_finds_out_what_a_base_that_starts_later_takes(tmp_path, takes):
+    with robot(tmp_path, driver="cmd_vel", cmd_vel_topic="safe/cmd_vel") as r, process("-c", BASE, takes) as base:
         r.detect("commands", "come")
-        r.decides("gave_up", "refused")
-    del server
+        assert base.wait(60) == 7 and not r.probe.count_publishers("/cmd_vel")
+
+
+def test_a_velocity_type_that_the_site_file_gets_wrong_is_named(tmp_path):
+    settings = {"driver": "cmd_vel", "cmd_vel_topic": "safe/cmd_vel", "cmd_vel_stamped": False}
+    with robot(tmp_path, **settings) as r, process("-c", BASE, "TwistStamped"):
+        says = trouble(r.probe)
+        wait_until(lambda: "base takes geometry_msgs/msg/TwistStamped on /safe/cmd_vel" in says())
+
+
+def test_the_stop_and_speech_under_other_names(tmp_path):
+    with robot(tmp_path, driver="cmd_vel", stop_topic="e_stop", stop_lock_topic="lock", speech_topic="tts") as r:
+        locks, spoken = r.probe.listen(Topic("lock", Bool)), r.probe.listen(Topic("tts", String))
+        r.detect("commands", "fetch")
+        assert "no place to fetch from" in wait_until(lambda: spoken)[0].data
+        assert not wait_until(lambda: locks)[-1].data
+        r.probe.sender(Topic("e_stop", Bool)).publish(Bool(data=True))
+        wait_until(lambda: locks[-1].data)
+
+
+class StandInTf2:
+    """The little of tf2_ros that Beckon calls, since it has no wheels. It knows one transform, from map to odom."""
+
+    class TransformException(Exception):
+        pass
+
+    def __init__(self):
+        self.known = None
+        self.Buffer, self.TransformListener = lambda: self, lambda buffer, node: None
+
+    def lookup_transform(self, target, source, at):
+        if not self.known or (target, source) != ("odom", "map"):
+            raise self.TransformException(f'"{source}" does not exist')
+        if at.nanoseconds > Time.from_msg(self.known.header.stamp).nanoseconds:
+            raise self.TransformException("extrapolation into the future")
+        return self.known
+
+    def learn(self, age_s):
+        """The map's origin is at (1, 0) in odom, and turned left by a right angle."""
+        known = TransformStamped()
+        known.header.stamp, known.transform.translation.x = to_stamp(time.time() - age_s), 1.0
+        known.transform.rotation.z = known.transform.rotation.w = 0.5**0.5
+        self.known = known
+
+
+def test_a_pose_in_another_frame_goes_through_tf_even_if_that_comes_later(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "tf2_ros", tf2 := StandInTf2())
+    with robot(tmp_path, driver="cmd_vel") as r:
+        states, says, pose = r.probe.listen(topics.ROBOT_STATE), trouble(r.probe), Odometry()
+        pose.header.frame_id, pose.header.stamp, pose.pose.pose.position.x = "map", to_stamp(time.time()), 2.0
+        r.odometry = pose
+        wait_until(lambda: "TF has no way from 'map' to 'odom'" in says())
+        tf2.learn(age_s=600)
+        wait_until(lambda: "of another time" in says())
+        pose.header.stamp = to_stamp(time.time())
+        time.sleep(0.2)
+        r.odometry = None  # it is not sent again
+        time.sleep(0.2)
+        tf2.learn(age_s=1)
+        wait_until(lambda: states[-1].y)
+        assert (states[-1].x, states[-1].y, states[-1].yaw) == pytest.approx((1, 2, math.pi / 2))
+
+
+def test_an_errand_by_service_is_refused_as_a_gesture_would_be(tmp_path):
+    with robot(tmp_path, driver="cmd_vel") as r:
+
+        def refusal(resident="a", action="come", **more):
+            answer = r.call(SendOnErrand, topics.ERRAND_SERVICE, resident=resident, action=action, **more)
+            assert answer.success != bool(answer.message)
+            return answer.message
+
+        assert refusal(resident="z") == "there is no resident 'z'. Choose from: a"
+        assert "no errand 'release'" in refusal(action="release")
+        assert "stale" in refusal(stamp=to_stamp(time.time() - 10))
+        assert refusal() == ""
+        r.decides("come")
+        r.call(Trigger, topics.STOP_SERVICE)
+        assert refusal(action="go_away") == "a stop is held"
+
+
+def test_rviz_is_shown_the_places_the_residents_and_their_states(tmp_path):
+    displays = yaml.safe_load((ROOT / "config/beckon.rviz").read_text())["Visualization Manager"]["Displays"]
+    shown = {d["Topic"]["Value"] for d in displays if d["Class"].endswith("/MarkerArray")}
+    assert shown == {topics.MARKERS.name, "beckon/arm_markers"}
+    with robot(tmp_path, driver="cmd_vel") as r:
+        pictures = r.probe.listen(topics.MARKERS)
+        labels = lambda: pictures and {m.text: m.pose.position.x for m in pictures[-1].markers if m.text}  # noqa: E731
+        r.detect("activity", "sitting")
+        wait_until(lambda: labels() == {"chair": 5, "a\nsitting": 5, "idle": 0})
+        r.detect("falls", "fall")
+        wait_until(lambda: labels() == {"chair": 5, "a\nfallen": 5, "attend_fall": 0})

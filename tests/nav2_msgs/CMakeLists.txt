@@ -5,7 +5,8 @@ find_package(ament_cmake REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(geometry_msgs REQUIRED)
 
-rosidl_generate_interfaces(${PROJECT_NAME} action/NavigateToPose.action DEPENDENCIES geometry_msgs)
+file(GLOB actions RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS action/*.action)
+rosidl_generate_interfaces(${PROJECT_NAME} ${actions} DEPENDENCIES geometry_msgs)
 include(../../cmake/ros_wheels.cmake)
 
 ament_package()

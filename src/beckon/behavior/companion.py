@@ -49,7 +49,7 @@ class Companion:
         if self.doing.goal is None and before.goal is not None:
             situation.robot.halt()
         elif self.doing.goal is not None and self.doing.goal is not before.goal:
-            situation.robot.go_to(self.doing.goal)
+            situation.robot.go_to(self.doing.goal, urgent=self.doing.action == "attend_fall")
         people = [pose for resident in situation.people if (pose := situation.position(resident))]
         situation.robot.tick(people, stopped=bool(situation.stops))
         if self.doing != before:
@@ -113,5 +113,5 @@ class Companion:
         person = self.situation.people[resident]
         person.behind_since = min(person.behind_since, self.situation.steady()) if status in _LAGGING else math.inf
 
-    def on_position(self, resident: str, pose: Pose) -> None:
-        self.situation.people[resident].seen = pose, self.situation.steady()
+    def on_position(self, resident: str, pose: Pose, seen_at: float) -> None:
+        self.situation.people[resident].seen = pose, seen_at

@@ -26,6 +26,14 @@ class Orders:
         else:
             self._obey(said)
 
+    def take(self, order: Utterance) -> str:
+        """From a program, so it is no answer and no sign of life. Returns why it is refused, or nothing."""
+        if reason := self._refusal(order):
+            self._situation.announce(Decision("ignored", order.resident, f"'{order.text}': {reason}"))
+        else:
+            self._obey(order)
+        return reason
+
     def _answers(self, said: Utterance) -> bool:
         situation, person = self._situation, self._situation.people[said.resident]
         question = situation.open_question(said.resident)

@@ -36,6 +36,7 @@ class Phrases(Section):
     navigation_silent: str = "navigation does not answer"
     navigation_refused: str = "navigation refused the goal"
     no_way: str = "navigation found no way"
+    called_off: str = "someone called it off"
 
     @field_validator("*")
     @classmethod

@@ -31,8 +31,8 @@ class Robot(Protocol):
     progress: Progress  # towards the last goal
     failure: str  # why, in plain words
 
-    def go_to(self, goal: Pose) -> None:
-        """Replaces any earlier goal."""
+    def go_to(self, goal: Pose, urgent: bool = False) -> None:
+        """Replaces any earlier goal. An urgent one also ends whatever other programs have the robot doing."""
 
     def halt(self) -> None:
         """Give up the goal and stand."""

@@ -9,6 +9,10 @@ from beckon.behavior.phrases import Phrases
 from beckon.settings import DEFAULT_HOST, Identifier, Positive, Section, TopicName
 
 _HOURS = re.compile(r"([01]?\d|2[0-3]):([0-5]\d) ?[-\u2013] ?([01]?\d|2[0-3]):([0-5]\d)")
+_NAV2_MOTION_ACTIONS = (
+    *("navigate_through_poses", "follow_waypoints", "follow_gps_waypoints", "dock_robot", "undock_robot"),
+    *("follow_object", "follow_path", "spin", "backup", "drive_on_heading", "assisted_teleop"),
+)
 
 
 class Place(Section):
@@ -21,9 +25,17 @@ class RobotSettings(Section):
     driver: Literal["simulated", "cmd_vel", "nav2", "goal_pose", "none"] = "simulated"
     host: Identifier = DEFAULT_HOST
     frame: str = "odom"  # of the places, the residents' poses and the robot's
+    base_frame: str = "base_link"
     pose_topic: TopicName = "odom"
     pose_type: Literal["Odometry", "PoseStamped", "PoseWithCovarianceStamped"] = "Odometry"
-    cmd_vel_stamped: bool = False  # TwistStamped, as Nav2 takes from Kilted on
+    cmd_vel_topic: TopicName = "cmd_vel"
+    cmd_vel_stamped: bool | None = None  # TwistStamped or Twist; by default whichever its subscribers take
+    goal_pose_topic: TopicName = "goal_pose"
+    navigate_action: TopicName = "navigate_to_pose"
+    other_actions: tuple[TopicName, ...] = _NAV2_MOTION_ACTIONS  # cancelled by a stop or a fall, whoever sent them
+    stop_topic: TopicName = "beckon/stop"
+    stop_lock_topic: TopicName = "beckon/stop_lock"  # for twist_mux
+    speech_topic: TopicName = "beckon/speech"
     home: str | None = None  # the place for `go_away`; by default the origin
     fetch_from: str | None = None  # the place for `fetch`
 
@@ -31,6 +43,7 @@ class RobotSettings(Section):
     max_turn_rate: Positive = 1.2  # rad/s
     safe_distance: Positive = 1.0  # m: it stops this far from a person
     clear_distance: Positive = 1.8  # m: the room it leaves someone who is standing up or on stairs
+    arrived_within: Positive = 0.6  # m, for `goal_pose`: Nav2 stops 0.25 m short, and AMCL's pose lags by as much
 
     watchdog_s: Positive = 0.5  # it does not drive on an older pose of its own
     resident_pose_max_age_s: Positive = 30.0
@@ -62,4 +75,5 @@ class RobotSettings(Section):
     @property
     def topics(self) -> tuple[str, str]:
         """Of velocity and pose. The simulated robot has its own, so that it can never drive a real one."""
-        return ("beckon/sim/cmd_vel", "beckon/sim/odom") if self.driver == "simulated" else ("cmd_vel", self.pose_topic)
+        is_simulated = self.driver == "simulated"
+        return ("beckon/sim/cmd_vel", "beckon/sim/odom") if is_simulated else (self.cmd_vel_topic, self.pose_topic)

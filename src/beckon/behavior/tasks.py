@@ -1,18 +1,22 @@
 """What the robot can be busy with. Each task picks what it applies to, and then runs as a script of decisions."""
 
 import math
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
+from typing import TypeVar
 
 from beckon.behavior.robot import Pose
 from beckon.behavior.situation import OPERATOR, AttendedFall, Decision, Errand, Question, Situation
 
 DecisionScript = Generator[Decision, None, None]
 Trip = Generator[Decision, None, str]  # ends with what went wrong, or with nothing
+Doing = TypeVar("Doing", Decision, None)
 
 _MOVED_M = 0.3  # a resident who moves this far is aimed at anew
 _ENCOURAGE_EVERY_S = 60.0  # more often would be nagging
 _CHECK_IN_TIMEOUT_S = 30.0  # as long as there is by default to answer after a fall
+_HURRY_S = 3.0  # Nav2 winds up a cancelled goal within a fraction of this
+_TRY_AGAIN_S = 10.0  # between later tries to reach someone who fell; not tuned
 _DELIVERY_S = 3.0  # an alert is usually delivered within this
 
 
@@ -48,9 +52,41 @@ def attend_fall(s: Situation, who: tuple[str, AttendedFall]) -> DecisionScript:
     (resident, fall), name = who, s.people[who[0]].name
     s.drop_orders()
     s.stay = None
-    trouble = yield from _approach(s, Decision("attend_fall", resident, f"going to {name}, who fell"))
+    going = Decision("attend_fall", resident, f"going to {name}, who fell")
+    trouble = yield from _hurry(s, going)
     if trouble:
         s.tell(resident, s.says.cannot_come, trouble)
+    later_tries = _keep_trying(s, going, fall) if trouble else iter(())
+    for waiting in _wait_for_a_carer(s, resident, fall, trouble):
+        yield next(later_tries, None) or waiting
+
+
+def _hurry(s: Situation, going: Decision) -> Trip:
+    """A goal that fails at once was probably lost to another, so it is sent again before anything is said."""
+    patience = s.steady() + _HURRY_S
+    while (trouble := (yield from _approach(s, going))) and s.steady() < patience and s.position(going.resident):
+        yield from _pause(s, _HURRY_S / 6, going)
+    return trouble
+
+
+def _keep_trying(s: Situation, going: Decision, fall: AttendedFall) -> Iterator[Decision | None]:
+    """A door may open, or navigation come back. None while it waits between tries."""
+    while True:
+        yield from _pause(s, _TRY_AGAIN_S, None)
+        if not (yield from _approach(s, going)):
+            break
+    if not fall.question.answer:  # they may not have heard it from afar
+        s.tell(going.resident, s.says.are_you_all_right)
+
+
+def _pause(s: Situation, seconds: float, doing: Doing) -> Iterator[Doing]:
+    until = s.steady() + seconds
+    while s.steady() < until:
+        yield doing
+
+
+def _wait_for_a_carer(s: Situation, resident: str, fall: AttendedFall, trouble: str) -> DecisionScript:
+    name = s.people[resident].name
     if not fall.question.answer and not fall.visited:
         s.tell(resident, s.says.are_you_all_right)
     while fall.alert == "waiting":

@@ -9,6 +9,7 @@ from beckon_ros import msg
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Bool, Empty, String
+from visualization_msgs.msg import MarkerArray
 
 from beckon.kinds import KINDS, load_kind
 from beckon.recognition import Kind
@@ -68,6 +69,7 @@ TEACHING = Topic("beckon/teaching", String)  # a resident, or their Imu topic, w
 DECISIONS = Topic("beckon/decisions", msg.Decision)
 ROBOT_STATE = Topic("beckon/robot_state", msg.RobotState, depth=1)
 SPEECH = Topic("beckon/speech", String)
+MARKERS = Topic("beckon/markers", MarkerArray, depth=1)
 ALERTS = Topic("beckon/alerts", msg.Alerts, depth=1, kept=True)
 STATION = Topic("beckon/station", msg.Station, depth=1, kept=True)
 OPEN_FALLS = Topic("beckon/open_falls", msg.OpenFalls, depth=1)
@@ -78,6 +80,7 @@ RECEIPTS = Topic("beckon/receipts", msg.Receipts, depth=20)
 STOP_SERVICE = "beckon/stop"
 RELEASE_SERVICE = "beckon/release"
 TIMED_RELEASE_SERVICE = "beckon/timed_release"
+ERRAND_SERVICE = "beckon/send_on_errand"
 ACKNOWLEDGE_SERVICE = "beckon/acknowledge"
 END_FALL_SERVICE = "beckon/end_fall"
 HANDLE_ALERT_SERVICE = "beckon/handle_alert"

@@ -5,6 +5,7 @@ from functools import reduce
 from pathlib import Path
 from typing import Any
 
+from beckon.behavior.settings import RobotSettings
 from beckon.devices.registry import DEVICES
 from beckon.devices.settings import Recorded
 from beckon.errors import BeckonError
@@ -19,7 +20,8 @@ POLL_EVERY_S = 0.5
 _NEEDING_A_RESTART = (
     *("network", "state_dir", "replay", "care.host"),
     *(f"care.page.{key}" for key in ("address", "port", "enabled")),
-    *(f"robot.{key}" for key in ("driver", "host", "frame", "pose_topic", "pose_type", "cmd_vel_stamped")),
+    *(f"robot.{key}" for key in ("driver", "host", "frame", "pose_type", "cmd_vel_stamped")),
+    *(f"robot.{key}" for key in RobotSettings.model_fields if key.endswith(("_topic", "_action", "_actions"))),
     *(name for name, device in DEVICES.items() if device.site_section),
 )
 

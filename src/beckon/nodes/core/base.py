@@ -1,5 +1,7 @@
 """What every Beckon node has: its site, described parameters, steady timers and diagnostics."""
 
+import math
+import os
 import threading
 import time
 from collections.abc import Callable, Iterable, Mapping
@@ -22,6 +24,9 @@ from beckon.site import Site
 Value = TypeVar("Value", bool, int, float, str)
 
 OK, WARN, ERROR = 0, 1, 2  # as in DiagnosticStatus and WearableHealth
+
+_ERROR_SHOWN_S = 60.0  # long enough to be seen on a monitor
+_TROUBLE_LOGGED_AFTER_S = 10.0  # the rest of a robot may start later than Beckon
 
 
 @dataclass(frozen=True)
@@ -75,6 +80,8 @@ class BeckonNode(Node):
         self.is_rehearsing = bool(self.site.replay or self.get_parameter("use_sim_time").value)
         self._on_duty = deployment.on_duty
         self.site_notice = ""  # why the site file is not wholly in force
+        self._last_error, self._troubles = ("", -math.inf), dict[str, float]()  # with their steady times
+        self.every(1.0, self._report_on_itself)
 
     def change_site(self, site: Site) -> None:
         """Called between callbacks. What the change does not concern must go on undisturbed."""
@@ -107,6 +114,24 @@ class BeckonNode(Node):
     def now(self) -> float:
         """ROS time in seconds."""
         return self.get_clock().now().nanoseconds / 1e9
+
+    def troubles(self) -> list[str]:
+        """What keeps this node from its job, for /diagnostics and the log."""
+        return []
+
+    def note_error(self, error: Exception) -> None:
+        self._last_error = repr(error), time.monotonic()
+
+    def _report_on_itself(self) -> None:
+        now, (error, failed_at) = time.monotonic(), self._last_error
+        self._troubles = {text: self._troubles.get(text, now) for text in self.troubles()}
+        for text, since in self._troubles.items():
+            if now - since > _TROUBLE_LOGGED_AFTER_S:
+                self.get_logger().warning(text)
+                self._troubles[text] = math.inf
+        warnings = " ".join(filter(None, (*self._troubles, self.site_notice)))
+        level, text = (ERROR, error) if now - failed_at < _ERROR_SHOWN_S else (WARN if warnings else OK, warnings)
+        self.diagnose([Status(f"node{self.get_fully_qualified_name()}", level, text or "running", {"pid": os.getpid()})])
 
     def diagnose(self, statuses: Iterable[Status]) -> None:
         self._diagnostics = self._diagnostics or self.publisher(topics.DIAGNOSTICS)

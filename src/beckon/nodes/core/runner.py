@@ -11,6 +11,7 @@ import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from importlib.metadata import distributions
 from pathlib import Path
 
 import rclpy
@@ -108,7 +109,8 @@ class Graph:
             node.responded_at = time.monotonic()
             try:
                 executor.spin_once(timeout_sec=1.0)
-            except Exception:  # a node that died in silence would be worse than one that logs and goes on
+            except Exception as error:  # a node that died in silence would be worse than one that logs and goes on
+                node.note_error(error)
                 node.get_logger().error(traceback.format_exc(), throttle_duration_sec=5)
 
 
@@ -116,7 +118,8 @@ def _choose_dds_profile() -> None:
     """Unless the user has. Fast DDS's variable was renamed for Kilted, which warns of the old name."""
     old, new = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"
     if old not in os.environ and new not in os.environ:
-        name = old if os.environ.get("ROS_DISTRO") in ("humble", "iron", "jazzy") else new
+        is_older = os.environ.get("ROS_DISTRO") in ("humble", "iron", "jazzy") or any(distributions(name="ros-jazzy-rclpy"))
+        name = old if is_older else new
         os.environ[name] = str(Path(__file__).with_name("fastdds.xml"))
 
 

@@ -1,6 +1,5 @@
 """The behaviour node: every recogniser's results go in; motion, speech and the reasons for them come out."""
 
-import json
 import math
 import time
 from collections.abc import Callable
@@ -9,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from beckon_ros import msg
-from beckon_ros.srv import Release
+from beckon_ros.srv import Release, SendOnErrand
 from geometry_msgs.msg import PoseStamped
 from rclpy.node import SubscriptionEventCallbacks  # type: ignore[attr-defined]  # its home moved after Humble
 from rclpy.qos import qos_profile_sensor_data
@@ -19,23 +18,26 @@ from std_srvs.srv import Trigger
 from beckon.behavior.companion import Companion, OpenFall
 from beckon.behavior.robot import Pose
 from beckon.behavior.situation import LATCHED_STOP_TOPIC, OPERATOR, STOP_TOPIC, Decision, Person, Situation
+from beckon.behavior.stop_file import read_stops, write_stops
 from beckon.care.alerts import fall_id
 from beckon.care.outbox import CALL_CARER, Report
 from beckon.devices.settings import ImuTopic
-from beckon.files import write_durably
 from beckon.imu.messages import stamp_seconds
 from beckon.nodes import topics
 from beckon.nodes.core.base import BeckonNode, Deployment
 from beckon.nodes.core.messages import from_detection, to_stamp
 from beckon.nodes.core.reporting import Reporter
 from beckon.nodes.core.utterances import listen_to_residents
-from beckon.nodes.robot.drivers import make_driver, read_pose
+from beckon.nodes.robot.drivers import make_driver
+from beckon.nodes.robot.markers import draw
+from beckon.nodes.robot.poses import Frames, PoseTopic
 from beckon.recognition import Event
 from beckon.recognition.meanings import Utterance
 from beckon.site import Site
 
 _TEACHING_LASTS_S = 4.0  # after its last notice, which outlasts a command still on its way
 _STALL_S = 2.0  # after so long a pause of this node, a waiting request is of unknown age
+_ERRANDS = ("come", "fetch", "go_away", "stay", "resume")
 
 
 class BehaviorNode(BeckonNode):
@@ -44,7 +46,10 @@ class BehaviorNode(BeckonNode):
     def __init__(self, name: str, deployment: Deployment) -> None:
         super().__init__(name, deployment)
         self._decisions, self._state = self.publisher(topics.DECISIONS), self.publisher(topics.ROBOT_STATE)
-        self._speech, self._driver = self.publisher(topics.SPEECH), make_driver(self)
+        spoken_on = {self.resolve_topic_name(name): name for name in (topics.SPEECH.name, self.site.robot.speech_topic)}
+        self._speech = [self.publisher(replace(topics.SPEECH, name=name)) for name in spoken_on.values()]
+        self._frames = Frames(self)
+        self._driver = make_driver(self, self._frames)
         self._situation = Situation(
             self.site.robot,
             {},
@@ -57,10 +62,10 @@ class BehaviorNode(BeckonNode):
             is_night=self._is_night,
         )
         self._companion = Companion(self._situation, self.site.actions.sure)
-        self._poses: dict[tuple[str, str], Any] = {}  # subscriptions, by resident and topic
+        self._poses: dict[tuple[str, str], PoseTopic] = {}  # by resident and topic
         self.change_site(self.site)
         self._stop_file = self.site.state_dir / "stop.json"
-        self._situation.stops = self._read_stops()
+        self._situation.stops = read_stops(self._stop_file, self.site.residents)
         self._saved_stops = set(self._situation.stops)
         self._alert_states: dict[str, str] = {}
         self._reporter = Reporter(self)
@@ -75,24 +80,27 @@ class BehaviorNode(BeckonNode):
         self.subscribe(topics.GROUP_SUMMARIES, self._on_class)
         self.subscribe(topics.ALERTS, self._on_alerts)
         self.subscribe(topics.TEACHING, self._on_teaching)
-        self.subscribe(topics.STOP, lambda message: self._on_stop_topic(STOP_TOPIC, message.data))
+        stop = replace(topics.STOP, name=self.site.robot.stop_topic)
+        self.subscribe(stop, lambda message: self._on_stop_topic(STOP_TOPIC, message.data))
         self.create_subscription(  # a latched stop may be older than this node
-            topics.STOP.type,
-            topics.STOP.name,
+            stop.type,
+            stop.name,
             lambda message: self._on_stop_topic(LATCHED_STOP_TOPIC, message.data),
-            replace(topics.STOP, kept=True).qos,
+            replace(stop, kept=True).qos,
             event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),  # most publishers will not match
         )
         self.create_service(Trigger, topics.STOP_SERVICE, self._serve_stop)
         self.create_service(Trigger, topics.RELEASE_SERVICE, self._serve_release)
         self.create_service(Release, topics.TIMED_RELEASE_SERVICE, self._serve_release)
+        self.create_service(SendOnErrand, topics.ERRAND_SERVICE, self._serve_errand)
         self._tick_period_s = self.parameter("tick_period_s", 0.1, "How often the tree is ticked and cmd_vel is sent.")
         self.every(self._tick_period_s, self._tick)
         self.every(0.25, self._publish_state)
+        self.every(0.5, partial(self._publish_markers, self.publisher(topics.MARKERS)))
 
     def close(self) -> None:
         self._driver.halt()
-        self._driver.tick([], stopped=False)
+        self._driver.tick([], stopped=bool(self._situation.stops))
 
     def change_site(self, site: Site) -> None:
         super().change_site(site)
@@ -106,10 +114,14 @@ class BehaviorNode(BeckonNode):
             person.name, person.place = site.display_name(name), situation.places.get(resident.place or "")
         wanted = {(name, own.pose_topic) for name, own in site.residents.items() if own.pose_topic}
         for key in self._poses.keys() - wanted:
-            self.destroy_subscription(self._poses.pop(key))
+            self._poses.pop(key).close()
         for name, topic in wanted - self._poses.keys():
-            on_pose = partial(self._on_resident_pose, name)
-            self._poses[name, topic] = self.create_subscription(PoseStamped, topic, on_pose, qos_profile_sensor_data)
+            on_pose = partial(self._companion.on_position, name)
+            profiles = [qos_profile_sensor_data]
+            self._poses[name, topic] = PoseTopic(self, self._frames, PoseStamped, topic, profiles, on_pose)
+
+    def troubles(self) -> list[str]:
+        return [*self._driver.troubles(), *(poses.trouble for poses in self._poses.values() if poses.trouble)]
 
     def _is_night(self) -> bool:
         """The hour at which a recording or the demo is played says nothing of the hour in it."""
@@ -118,6 +130,8 @@ class BehaviorNode(BeckonNode):
 
     def _tick(self) -> None:
         self._notice_stall()
+        for poses in self._poses.values():
+            poses.tick()
         self._companion.tick()
         if self._situation.stops != self._saved_stops:
             self._save_stops()
@@ -127,8 +141,14 @@ class BehaviorNode(BeckonNode):
         if self._ticked_at - before > _STALL_S + self._tick_period_s:
             self._woke_at = self._ticked_at
 
+    def _may_have_waited(self) -> bool:
+        """Of a request. Its sender may have been told that nothing happened, and have walked away."""
+        self._notice_stall()
+        return time.monotonic() - self._woke_at <= _STALL_S
+
     def _say(self, text: str) -> None:
-        self._speech.publish(String(data=text))
+        for publisher in self._speech:
+            publisher.publish(String(data=text))
 
     def _to_message(self, decision: Decision) -> Any:
         stamp = to_stamp(self.now())
@@ -148,6 +168,10 @@ class BehaviorNode(BeckonNode):
         self._state.publish(
             msg.RobotState(doing=doing, stopped=stopped, located=located, x=pose.x, y=pose.y, yaw=pose.yaw)
         )
+
+    def _publish_markers(self, publisher: Any) -> None:
+        if publisher.get_subscription_count():
+            publisher.publish(draw(self._situation, self._companion.doing))
 
     def _on_utterance(self, said: Utterance) -> None:
         self._companion.hear(said)
@@ -184,10 +208,6 @@ class BehaviorNode(BeckonNode):
             if message.data in (name, *foreign) or f"beckon/residents/{name}/" in message.data:
                 self._situation.people[name].teaching_until = time.monotonic() + _TEACHING_LASTS_S
 
-    def _on_resident_pose(self, resident: str, message: Any) -> None:
-        if pose := read_pose(self, message):
-            self._companion.on_position(resident, pose)
-
     def _set_stops(self, holders: set[str]) -> None:
         if holders != self._situation.stops:
             self._situation.stops = holders
@@ -204,35 +224,32 @@ class BehaviorNode(BeckonNode):
         return response
 
     def _serve_release(self, request: Any, response: Any) -> Any:
-        """One that has waited is refused: its sender was told that nothing happened, and has walked away."""
-        self._notice_stall()
         expired = hasattr(request, "expires") and time.time() > stamp_seconds(request.expires)
-        response.success = not expired and time.monotonic() - self._woke_at > _STALL_S
+        response.success = not (self._may_have_waited() or expired)
         response.message = "released" if response.success else "The release reached the robot too late. Try again."
         if response.success:
             self._set_stops(set())
         return response
 
-    def _read_stops(self) -> set[str]:
-        """A stop outlives the node. A file that cannot be read counts as one."""
-        if not self._stop_file.exists():
-            return set()
-        try:
-            holders = json.loads(self._stop_file.read_text())
-            return {
-                holder if holder in (*self.site.residents, STOP_TOPIC, LATCHED_STOP_TOPIC) else OPERATOR
-                for holder in holders
-            }
-        except (OSError, ValueError, TypeError):
-            return {OPERATOR}
+    def _serve_errand(self, request: Any, response: Any) -> Any:
+        if request.resident not in self.site.residents:
+            refusal = f"there is no resident '{request.resident}'. Choose from: {', '.join(self.site.residents)}"
+        elif request.action not in _ERRANDS:
+            refusal = f"there is no errand '{request.action}'. Choose from: {', '.join(_ERRANDS)}"
+        elif self._may_have_waited():
+            refusal = "it reached the robot too late"
+        else:
+            at, action = stamp_seconds(request.stamp) or self.now(), request.action
+            order = Utterance(request.resident, "service", action, at, at, at, 1.0, action, None)
+            refusal = self._companion.orders.take(order)
+            self._tick()
+        response.success, response.message = not refusal, refusal
+        return response
 
     def _save_stops(self) -> None:
         self._saved_stops = set(self._situation.stops)
         try:
-            if self._saved_stops:
-                write_durably(self._stop_file, json.dumps(sorted(self._saved_stops)).encode())
-            else:
-                self._stop_file.unlink(missing_ok=True)
+            write_stops(self._stop_file, self._saved_stops)
         except OSError as error:
             self.get_logger().error(f"The stop will not be as it is now after a restart: {error}")
 

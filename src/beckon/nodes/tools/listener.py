@@ -51,7 +51,8 @@ class WearableListener(BeckonNode):
     def qos_mismatches(self) -> Iterator[str]:
         """Among everyone who uses the topics that connect Beckon to the outside."""
         foreign = [w.topic for w in self.site.wearables_on(self.host).values() if isinstance(w, ImuTopic)]
-        own = (topics.STOP.name, topics.SPEECH.name, "goal_pose", *self.site.robot.topics)
+        robot = self.site.robot
+        own = (robot.stop_topic, robot.stop_lock_topic, robot.speech_topic, robot.goal_pose_topic, *robot.topics)
         for topic in map(self.resolve_topic_name, (*foreign, *own)):
             offers, requests = self.get_publishers_info_by_topic(topic), self.get_subscriptions_info_by_topic(topic)
             for offer in offers:

@@ -1,8 +1,12 @@
-# Every target does its own set-up, in .venv. BECKON_DATA names the folder with the public data/ and samples/.
+# Every target does its own set-up, in .venv, or with DISTRO=jazzy in .venv-jazzy.
+# BECKON_DATA names the folder with the public data/ and samples/.
 
 PYTHON ?= python3
-VENV ?= .venv
+DISTRO ?= kilted
+VENV ?= .venv$(if $(filter kilted,$(DISTRO)),,-$(DISTRO))
 TEST_EXTRAS ?= ros,bluetooth,xgboost,torch,dev
+
+export BECKON_DISTRO := $(DISTRO)
 
 BIN := $(abspath $(VENV))/bin
 INTERFACES := $(abspath $(VENV))/test-interfaces
@@ -32,12 +36,13 @@ bench: $(VENV)/.developing
 	@$(BIN)/python -m benchmarks
 
 bench-scale: $(VENV)/.developing
-	@$(BIN)/python -m benchmarks.scale 20
+	@$(BIN)/python -m benchmarks.scale 60
 
 drill: $(VENV)/.developing
 	@$(BIN)/python -m benchmarks.drill
 
 tools:
+	@test -n "$(filter kilted jazzy,$(DISTRO))" || { echo "There are no ROS 2 wheels for $(DISTRO). Choose DISTRO=kilted or jazzy."; exit 1; }
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 10))' || { echo "Missing: Python 3.10 or later. Name it with PYTHON=."; exit 1; }
 	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || { echo "Missing: Python's venv module (Debian: apt install python3-venv)."; exit 1; }
 	@command -v $(or $(CXX),c++) >/dev/null || { echo "Missing: a C++ compiler for the ROS messages (Debian: apt install g++)."; exit 1; }

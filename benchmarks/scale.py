@@ -1,11 +1,10 @@
 """The whole graph under many simulated residents, against ROS doing nothing.
 
-usage: python -m benchmarks.scale [--imu-topics] [RESIDENTS...]
+usage: python -m benchmarks.scale [RESIDENTS...]
 
-Each resident has wrist, waist and ankle sensors at 50 Hz, with commands, activity and falls running, a process per
-node. Prints one JSON line for each count. With --imu-topics the samples come from a separate publisher as plain `Imu`
-messages, as a ROS driver's do; a line before each gives that publisher's own load, which is not in `cores`, and the
-rate at which its samples arrived. Otherwise Beckon plays recordings itself, which costs less.
+Each resident has wrist, waist and ankle sensors at 50 Hz, with commands, activity, falls and help running, a process
+per node. The samples come from a separate publisher as plain `Imu` messages, as a ROS driver's do. Prints one JSON line
+for each count. The publisher's own load is not in `cores`.
 """
 
 import json
@@ -17,6 +16,7 @@ from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from subprocess import Popen
+from typing import Any
 
 import numpy as np
 import psutil
@@ -24,14 +24,14 @@ import psutil
 from beckon.nodes import topics
 from beckon.nodes.core.base import BeckonNode, Deployment
 from beckon.nodes.core.runner import running
-from beckon.recordings.writers import FolderWriter
 from beckon.site import load_site
 from beckon.site.plan import nodes_on
-from benchmarks.graph import RATE_HZ, SENSORS, busy_resident, imu_topic, isolate, processes, wait_for, write_site
+from benchmarks.graph import RATE_HZ, SENSORS, imu_topic, isolate, processes, wait_for, write_site
 
-CURVE = (1, 5, 10, 20, 50, 100, 200)
+CURVE = (5, 20, 60, 100, 150, 200)
 BASELINE_RESIDENTS = 5
-SETTLE_S, MEASURED_S = 8, 45
+SETTLE_S, MEASURED_S, DRAIN_S = 8, 45, 3
+READERS = {"spotter": "commands", "activity": "activity", "falls": "falls", "help": "help"}  # nodes, and their kinds
 
 
 def cores_used(started: Mapping[str, "Popen[str]"], seconds: float) -> dict[str, float]:
@@ -59,69 +59,64 @@ def baseline_cores_per_resident() -> float:
     return cores / BASELINE_RESIDENTS
 
 
-def write_ward(folder: Path, residents: int, imu_topics: bool) -> Path:
-    if imu_topics:
-        wearables = [
-            {name: {"source": "imu_topic", "topic": imu_topic(n, name)} for name in SENSORS} for n in range(residents)
-        ]
-        return write_site(folder, wearables)
-    for number in range(residents):
-        with FolderWriter(folder / str(number)) as writer:
-            writer.write(busy_resident(number))
-    return write_site(
-        folder, [{name: {"source": "recording", "path": str(n)} for name in SENSORS} for n in range(residents)]
-    )
-
-
-def measure(residents: int, folder: Path, imu_topics: bool = False) -> dict[str, object]:
-    site_file = write_ward(folder, residents, imu_topics)
-    site, tallies, rates_hz = load_site(site_file), {}, {}
+def measure(residents: int, folder: Path) -> dict[str, Any]:
+    worn = [{name: {"source": "imu_topic", "topic": imu_topic(n, name)} for name in SENSORS} for n in range(residents)]
+    site_file = write_site(folder, worn)
+    site, taken = load_site(site_file), dict[str, int]()
     commands = {name: ["-m", "beckon.nodes", name, site_file] for name in nodes_on(site, "main")}
     commands["behavior"] = ["-m", "benchmarks.timed_behavior", site_file]
-    drivers = {"publisher": ["-m", "benchmarks.imu_publisher", residents]} if imu_topics else {}
 
-    def tally(message: object) -> None:
+    def tally(message: Any) -> None:
         for status in message.status:
-            values = {pair.key: pair.value for pair in status.values}
-            if "lost" in values:
-                tallies[status.name] = int(values["lost"])
-            if "rate_hz" in values:
-                rates_hz[status.name] = float(values["rate_hz"])
+            taken.update((status.name, int(pair.value)) for pair in status.values if pair.key == "samples")
 
-    with running(Deployment(site), []) as graph, processes(commands) as nodes, processes(drivers) as publishers:
+    with running(Deployment(site), []) as graph, processes(commands) as nodes:
         observer, launched = graph.start(partial(BeckonNode, "observer")), time.monotonic()
         wait_for(
             lambda: observer.count_publishers(observer.resolve_topic_name(topics.READY.name)) > len(nodes), "the graph"
         )
         ready_s = time.monotonic() - launched
-        time.sleep(SETTLE_S)
-        began = time.time()
-        cores = cores_used(nodes | publishers, MEASURED_S)
+        with processes({"publisher": ["-m", "benchmarks.imu_publisher", residents]}) as drivers:
+            drivers["publisher"].stdout.readline()
+            time.sleep(SETTLE_S)
+            began = time.time()
+            cores = cores_used(nodes | drivers, MEASURED_S)
+        sent = int(drivers["publisher"].stdout.read())
+        time.sleep(DRAIN_S)
         observer.subscribe(topics.DIAGNOSTICS, tally)
-        wait_for(lambda: len(tallies) == 3 * residents, "the recognisers' counts", patience_s=60)
-        wait_for(lambda: len(rates_hz) == len(SENSORS) * residents, "the sensors' rates", patience_s=60)
-    if imu_topics:
-        arrived = {"mean_rate_hz": round(float(np.mean([*rates_hz.values()])), 1)}
-        print(json.dumps({"publisher_cores": round(cores.pop("publisher"), 3)} | arrived), flush=True)
-    ages = [age for at, age in json.loads((folder / "ages.json").read_text()) if began <= at <= began + MEASURED_S]
+        wait_for(lambda: len(taken) == len(READERS) * residents, "the recognisers' counts", patience_s=60)
+    lost = {
+        node: sum(
+            sent * len(own.sensors_for(kind)) - taken[f"beckon: {node}/{name}"] for name, own in site.residents.items()
+        )
+        for node, kind in READERS.items()
+    }
+    timed = [row for row in json.loads((folder / "ages.json").read_text()) if began <= row[0] <= began + MEASURED_S]
+    ages_ms, publisher_cores = [1000 * age for _, age, _ in timed], cores.pop("publisher")
     return {
         "residents": residents,
-        "lost": sum(tallies.values()),  # summed over the recognisers
-        "p99_ms": round(1000 * float(np.percentile(ages, 99)), 1) if ages else None,
-        "median_ms": round(1000 * float(np.median(ages)), 1) if ages else None,
-        "results": len(ages),
+        "lost": sum(lost.values()),  # from the publisher to each recogniser
+        "p99_ms": round(float(np.percentile(ages_ms, 99)), 1) if timed else None,
+        "median_ms": round(float(np.median(ages_ms)), 1) if timed else None,
+        "slowest_fall_ms": max(
+            (round(1000 * age) for _, age, topic in timed if topic == topics.FALLS.name), default=None
+        ),
+        "results": len(timed),
         "cores": round(sum(cores.values()), 3),
+        "publisher_cores": round(publisher_cores, 3),
+        "publisher_ratio": round(sum(cores.values()) / publisher_cores, 2),
         "ready_s": round(ready_s, 1),
+        "lost_by_node": lost,
         "cores_by_node": {name: round(used, 3) for name, used in cores.items()},
     }
 
 
-def main(counts: tuple[int, ...] = CURVE, imu_topics: bool = False) -> None:
+def main(counts: tuple[int, ...] = CURVE) -> None:
     isolate()
     after = baseline_cores_per_resident()
     for residents in counts:
         with tempfile.TemporaryDirectory() as folder:
-            figures = measure(residents, Path(folder), imu_topics)
+            figures = measure(residents, Path(folder))
         before, after = after, baseline_cores_per_resident()  # on either side, since a shared machine's speed wanders
         baseline = (before + after) / 2
         ratio = figures["cores"] / residents / baseline
@@ -129,5 +124,4 @@ def main(counts: tuple[int, ...] = CURVE, imu_topics: bool = False) -> None:
 
 
 if __name__ == "__main__":
-    counts = tuple(int(word) for word in sys.argv[1:] if word != "--imu-topics")
-    main(counts or CURVE, "--imu-topics" in sys.argv)
+    main(tuple(int(word) for word in sys.argv[1:] if word != "--imu-topics") or CURVE)  # that flag changes nothing

@@ -1,6 +1,6 @@
 """The behaviour node, noting how old each result's deciding sample is when the result reaches it.
 
-python -m benchmarks.timed_behavior SITE. On SIGTERM it prints pairs of arrival time and age.
+python -m benchmarks.timed_behavior SITE. On SIGTERM it prints each one's arrival time, age and topic.
 """
 
 import json
@@ -18,13 +18,13 @@ from beckon.nodes.core.runner import running
 from beckon.nodes.robot.behavior import BehaviorNode
 from beckon.site import load_site
 
-ages: list[tuple[float, float]] = []
+ages: list[tuple[float, float, str]] = []
 
 
 class TimedBehavior(BehaviorNode):
     def subscribe(self, topic: topics.Topic, callback: Callable[[Any], None]) -> Any:
         def timed(message: Any) -> None:
-            ages.append((time.time(), time.time() - stamp_seconds(message.detection.at)))
+            ages.append((time.time(), time.time() - stamp_seconds(message.detection.at), topic.name))
             callback(message)
 
         is_timed = topic.name in (topics.COMMANDS.name, topics.ACTIVITIES.name, topics.FALLS.name)

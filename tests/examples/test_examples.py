@@ -60,6 +60,16 @@ def test_teaching_gestures(tmp_path):
     assert "'here': 4" in found and [line.split()[-1] for line in events] == ["circle", "here"]
 
 
+def test_a_node_that_reacts_to_results(tmp_path):
+    ros = pytest.importorskip("tests.ros")
+    site = ros.write_site(tmp_path, residents={"a": {"wearables": ros.worn("waist")}})
+    with ros.process(EXAMPLES / "react_to_results.py"), ros.graph(site, "activity") as probe:
+        lights = probe.listen(ros.topics.Topic("lights/switch_on", ros.topics.String))
+        ros.wait_until(lambda: probe.count_subscribers(f"/{ros.topics.ACTIVITIES.name}"))
+        probe.play({"a": simulate_body([("standing", 6), ("lying", 12), ("standing", 10)]).sensors})
+        assert ros.wait_until(lambda: lights)[0].data == "a"
+
+
 class TestTheExampleRecogniser(RecognizerContract):
     @pytest.fixture
     def kind(self):

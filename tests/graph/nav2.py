@@ -94,7 +94,9 @@ class Nav2(BeckonNode):
         kept = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         self._amcl, self._told = self.create_publisher(PoseWithCovarianceStamped, f"{prefix}amcl_pose", kept), None
         self._has_twist_mux, self._lock = has_twist_mux, (True, 0.0)
-        self.create_subscription(Bool, "beckon/stop_lock", lambda m: setattr(self, "_lock", (m.data, time.monotonic())), 1)
+        self.create_subscription(
+            Bool, "beckon/stop_lock", lambda m: setattr(self, "_lock", (m.data, time.monotonic())), 1
+        )
         self.every(LOOP_S, self._loop)
 
     @property
@@ -126,7 +128,9 @@ class Nav2(BeckonNode):
         return None
 
     def _to_pose(self, goal, is_new):
-        return "abort" if is_new and self.through_poses.current else self._drive_to(goal.pose)  # one navigator at a time
+        return (
+            "abort" if is_new and self.through_poses.current else self._drive_to(goal.pose)
+        )  # one navigator at a time
 
     def _through_poses(self, goal, is_new):
         if is_new and self.to_pose.current:

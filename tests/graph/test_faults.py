@@ -148,9 +148,13 @@ def test_a_corrupt_model_costs_one_resident_their_commands_and_nobody_their_fall
             lambda: all("corrupt.model" in latest(diagnostics, f"{n}/a")[0] for n in ("spotter", "commands", "falls"))
         )
         probe.sender(topics.SAMPLES, 2)
-        probe.play({name: {"wrist": COME, "waist": FALL} for name in "ab"})
-        wait_until(lambda: commands and {fall.detection.resident for fall in falls} == {"a", "b"})
-    assert [command.detection.resident for command in commands] == ["b"]
+        probe.play({name: {"waist": FALL} for name in "ab"})
+        wait_until(lambda: {fall.detection.resident for fall in falls} == {"a", "b"}, "both falls")
+        # Again if need be: nothing tells a third process whether the spotter has found the commands node.
+        wait_until(
+            lambda: probe.play({name: {"wrist": COME} for name in "ab"}) or time.sleep(1) or commands, "a command"
+        )
+    assert {command.detection.resident for command in commands} == {"b"}
 
 
 def test_a_wearable_that_stalls_bursts_repeats_itself_and_jumps_its_clock(tmp_path):

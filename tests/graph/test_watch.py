@@ -66,11 +66,12 @@ def test_walks_and_a_heart_rate_from_a_topic_are_stored(tmp_path):
         walks, pulses = probe.listen(topics.WALKS), probe.listen(topics.HEART_RATES)
         sensor = probe.sender(topics.Topic("/pulse", Float32))
         probe.play({"a": {"waist": waist.shifted(began := time.time() - 34)}})
-        wait_until(lambda: sensor.publish(Float32(data=71.0)) or (walks and len(pulses) > 20), "both")
+        wait_until(lambda: walks, "the walk")  # which the care node then takes while the pulses are sent
+        wait_until(lambda: sensor.publish(Float32(data=71.0)) or len(pulses) > 50, "the pulses")
     store = Store(load_site(site).store_path)
     day = store.days("a")[date.fromtimestamp(began + 10)]
     assert (day.steps, day.rises, day.rise_s) == (walks[0].steps, 1, pytest.approx(2.6, abs=0.8))
-    assert {(resident, bpm) for resident, _, bpm in store.all_heart_rates()} == {("a", 71)}
+    assert {bpm for _, bpm in store.heart_rates("a")} == {71}
 
 
 def test_a_heart_rate_beyond_its_limit_at_rest_reaches_a_carer(tmp_path):

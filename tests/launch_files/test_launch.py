@@ -3,6 +3,7 @@
 import os
 import signal
 import socket
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -112,6 +113,27 @@ def test_the_example_site_runs_and_shuts_down_cleanly(site, processes, systemd):
         assert wait_until(lambda heard=probe.listen(topics.COMMANDS): heard)[0].detection.resident == "example_a"  # noqa: B008
     yield
     assert {status for *_, status in processes.ended} == {0} and len(processes.ended) == len(processes.started)
+
+
+@launch_pytest.fixture
+def bring_up(site, processes, domain):
+    from launch_ros.actions import PushRosNamespace, SetRemap
+
+    site.write_text(site.read_text().replace("host: ward", "host: main"))
+    beckon = include("include.launch.py", beckon_site=site, beckon_remappings="beckon/speech:=say")
+    return processes.describe(
+        actions.SetLaunchConfiguration("params_file", "the robot's own"),
+        actions.GroupAction([PushRosNamespace("robot_1"), SetRemap("beckon/decisions", "why"), beckon]),
+    )
+
+
+@pytest.mark.launch(fixture=bring_up)
+def test_a_bring_ups_namespace_and_remappings_reach_even_a_node_that_starts_later(site, processes):
+    with graph(site, ros_arguments=["--ros-args", "-r", "__ns:=/robot_1"]) as probe:
+        probe.listen(replace(topics.SPEECH, name="say"))
+        probe.listen(replace(topics.DECISIONS, name="why"))
+        site.write_text(site.read_text().replace("    host: main\n", "    recognizers: {signs: {}}\n"))
+        probe.wait_for_nodes(["signs"])
 
 
 @launch_pytest.fixture

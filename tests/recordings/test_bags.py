@@ -1,13 +1,16 @@
 import json
 from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 import pytest
+from mcap.reader import NonSeekingReader
 from rosbags import rosbag1, rosbag2
 from rosbags.highlevel import AnyReader
 from rosbags.typesys import Stores, get_typestore
 
 from beckon.errors import BeckonError
+from beckon.imu import Samples
 from beckon.imu.messages import IMU_TYPE
 from beckon.recordings import ReadOptions, read_takes
 from beckon.recordings.writers import BagWriter, FolderWriter
@@ -48,6 +51,20 @@ def test_sqlite_and_ros_1(tmp_path):
             message.header.seq = 0
             writer.write(connection, logged, old.serialize_ros1(message, IMU_TYPE))
     assert_whole(tmp_path / "one.bag")
+
+
+@pytest.mark.parametrize(("lag_s", "loops"), [(0, 1), (3, 1), (0, 2), (3, 2)])
+def test_the_log_lasts_as_long_as_the_data_when_a_sensor_lags_or_all_start_again(tmp_path, lag_s, loops):
+    t = 1000 + np.arange(1100) / 50
+    pieces = [Samples(t[i : i + 5], acc=np.ones((5, 3))) for i in range(0, 1100, 5)] * loops
+    with BagWriter(tmp_path / "a.mcap") as writer:
+        for prompt, late in zip_longest(pieces, [None] * 10 * lag_s + pieces):
+            writer.write({"waist": prompt} if prompt else {})
+            writer.write({"wrist": late} if late else {})
+    with (tmp_path / "a.mcap").open("rb") as file:
+        logged = [message.log_time / 1e9 for *_, message in NonSeekingReader(file).iter_messages(log_time_order=False)]
+    assert len(logged) == 2200 * loops and logged == sorted(logged)
+    assert (logged[0], logged[-1]) == (1000, pytest.approx(1000 + 22 * loops, abs=0.2))
 
 
 def test_a_bag_split_over_files(tmp_path):

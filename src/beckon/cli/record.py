@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from beckon.cli.options import Host, Namespace, SitePath, ros_arguments
+from beckon.cli.options import Host, Namespace, Remappings, SitePath, ros_arguments
 from beckon.cli.output import say
 from beckon.errors import BeckonError
 from beckon.heart_rate import Pulse
@@ -61,6 +61,7 @@ def main(
     ] = None,
     host: Host = DEFAULT_HOST,
     namespace: Namespace = "",
+    remappings: Remappings = None,
 ) -> None:
     """Save a site's live sensors, whether or not its graph is running. Several residents get a folder each."""
     site = load_site(site_file)
@@ -73,7 +74,7 @@ def main(
     from beckon.nodes.tools.listener import listening
 
     recorder, end = _Recorder(out, residents or known), math.inf
-    with listening(Deployment(site, host), recorder, ros_arguments(namespace)):
+    with listening(Deployment(site, host), recorder, ros_arguments(namespace, remappings=remappings)):
         say(f"Recording to {out}. Ctrl-C ends it.")
         while time.monotonic() < end and not recorder.failure:
             time.sleep(0.05)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from beckon.cli.options import Host, Namespace, SitePath, ros_arguments
+from beckon.cli.options import Host, Namespace, Remappings, SitePath, ros_arguments
 from beckon.cli.output import say, warn
 from beckon.cli.rehearsing import Printer
 from beckon.nodes import require_ros
@@ -22,6 +22,7 @@ def main(
     namespace: Namespace = "",
     params_file: Annotated[Path | None, typer.Option(help="A YAML file of node parameters.")] = None,
     quiet: Annotated[bool, typer.Option("--quiet", help="Do not print the events.")] = False,
+    remappings: Remappings = None,
 ) -> None:
     """Run a site's whole graph in one process, until Ctrl-C or SIGTERM."""
     watchdog = Watchdog(kills=False)
@@ -39,7 +40,7 @@ def main(
 
     names = nodes_on(site, host)
     narrator: list[Factory] = [] if quiet else [partial(ResultLogger, Printer(None), None)]
-    nodes, arguments = [*narrator, *map(factory, names)], ros_arguments(namespace, params_file)
+    nodes, arguments = [*narrator, *map(factory, names)], ros_arguments(namespace, params_file, remappings)
 
     def more_nodes(changed: Site, jobs: set[str]) -> list[Factory]:
         return [factory(name) for name in nodes_on(changed, host) if name not in jobs]

@@ -2,11 +2,11 @@
 
 import os
 import sys
-from itertools import takewhile
 from pathlib import Path
 
 from beckon.errors import BeckonError
 from beckon.nodes import require_ros
+from beckon.nodes.core.arguments import node_site_and_host
 from beckon.nodes.core.watchdog import Watchdog
 
 
@@ -30,10 +30,15 @@ def main(name: str, site_file: str, host: str | None = None) -> None:
         graph.wait(until=lambda: launcher is not None and os.getppid() != int(launcher))
 
 
-if __name__ == "__main__":
+def run(*first_words: str) -> None:
+    """What `ros2 run beckon_ros NODE` calls, with the node's name."""
     try:
-        main(*takewhile(lambda word: word != "--ros-args", sys.argv[1:]))
+        main(*node_site_and_host([*first_words, *sys.argv[1:]]))
     except BeckonError as error:
         sys.exit(f"beckon: {error}")
     except KeyboardInterrupt:
         pass
+
+
+if __name__ == "__main__":
+    run()

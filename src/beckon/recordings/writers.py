@@ -14,6 +14,7 @@ from beckon.files import staged
 from beckon.heart_rate.pulse import MESSAGE_TYPE, Contact, Pulse
 from beckon.imu import GROUPS, Array, Chunk
 from beckon.imu.messages import IMU_TYPE, fill_imu, imu_topic, stamp_parts
+from beckon.imu.samples import REWIND_S
 from beckon.recognition import Span
 from beckon.recordings.bags import known_types
 from beckon.recordings.inputs import is_data_file
@@ -90,7 +91,9 @@ class BagWriter(AbstractContextManager["BagWriter"]):
         self._schemas: dict[str, int] = {}
         self._channels: dict[str, int] = {}
         self._topics: dict[str, str] = {}
-        self._newest = self._offset = 0.0
+        self._newest = 0.0  # of the log's times, which like rosbag2's never go back
+        self._offsets = [0.0]  # from stamps to the log's time, for each lap of a recording that loops
+        self._laps: dict[str, tuple[int, float]] = {}  # each sensor's, and its last stamp
         self._imu: Any = self._types.deserialize_cdr(b"\0\1\0\0" + bytes(8) + b"\1" + bytes(303), IMU_TYPE)
         for field in ("orientation", "angular_velocity", "linear_acceleration"):
             setattr(self._imu, f"{field}_covariance", np.zeros(9))
@@ -104,15 +107,23 @@ class BagWriter(AbstractContextManager["BagWriter"]):
 
     def write(self, chunk: Chunk) -> None:
         rows = sorted((t, name, row) for name, samples in chunk.items() for row, t in enumerate(samples.t.tolist()))
-        if rows and rows[0][0] + self._offset < self._newest - 1:  # the log's time runs on when the stamps start again
-            self._offset = self._newest - rows[0][0]
+        self._run_on_through_restarts({name: samples.t for name, samples in chunk.items() if len(samples)})
         for t, name, row in rows:
             topic = self._topics.setdefault(name, f"/{name}/{imu_topic(chunk[name])}")
             self._imu.header.frame_id = name.replace("/", "_")
             fill_imu(self._imu, chunk[name], row)
-            self._newest = max(t + self._offset, 0.0)
+            self._newest = max(t + self._offsets[self._laps[name][0]], self._newest)
             self.add(topic, IMU_TYPE, bytes(self._types.serialize_cdr(self._imu, IMU_TYPE)))
         self._file.flush()
+
+    def _run_on_through_restarts(self, stamps: Mapping[str, Array]) -> None:
+        """Only a sensor's own stamps tell that they have started again: one that is behind the others merely lags."""
+        for name, t in sorted(stamps.items(), key=lambda pair: pair[1][0]):
+            lap, last = self._laps.get(name, (len(self._offsets) - 1, -np.inf))
+            lap += bool(t[0] < last - REWIND_S)
+            if lap == len(self._offsets):
+                self._offsets.append(self._newest - t[0])
+            self._laps[name] = lap, t[-1]
 
     def write_heart_rates(self, person: str, pulses: Iterable[Pulse]) -> None:
         heart_rate, time = self._types.types[MESSAGE_TYPE], self._types.types["builtin_interfaces/msg/Time"]

@@ -131,7 +131,9 @@ class BeckonNode(Node):
                 self._troubles[text] = math.inf
         warnings = " ".join(filter(None, (*self._troubles, self.site_notice)))
         level, text = (ERROR, error) if now - failed_at < _ERROR_SHOWN_S else (WARN if warnings else OK, warnings)
-        self.diagnose([Status(f"node{self.get_fully_qualified_name()}", level, text or "running", {"pid": os.getpid()})])
+        self.diagnose(
+            [Status(f"node{self.get_fully_qualified_name()}", level, text or "running", {"pid": os.getpid()})]
+        )
 
     def diagnose(self, statuses: Iterable[Status]) -> None:
         self._diagnostics = self._diagnostics or self.publisher(topics.DIAGNOSTICS)

@@ -118,7 +118,9 @@ def _choose_dds_profile() -> None:
     """Unless the user has. Fast DDS's variable was renamed for Kilted, which warns of the old name."""
     old, new = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"
     if old not in os.environ and new not in os.environ:
-        is_older = os.environ.get("ROS_DISTRO") in ("humble", "iron", "jazzy") or any(distributions(name="ros-jazzy-rclpy"))
+        is_older = os.environ.get("ROS_DISTRO") in ("humble", "iron", "jazzy") or any(
+            distributions(name="ros-jazzy-rclpy")
+        )
         name = old if is_older else new
         os.environ[name] = str(Path(__file__).with_name("fastdds.xml"))
 

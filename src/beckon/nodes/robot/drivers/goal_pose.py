@@ -56,7 +56,10 @@ class GoalPoseDriver(Driver):
     def _pursue(self, goal: Pose, people: Sequence[Pose]) -> None:
         assert self.pose
         last, moved_at = self._last_move
-        if self.pose.distance_to(last) > _MOVED_M or abs(math.remainder(self.pose.yaw - last.yaw, math.tau)) > _TURNED_RAD:
+        if (
+            self.pose.distance_to(last) > _MOVED_M
+            or abs(math.remainder(self.pose.yaw - last.yaw, math.tau)) > _TURNED_RAD
+        ):
             self._last_move = _, moved_at = self.pose, time.monotonic()
         standing_s, left_m = time.monotonic() - moved_at, self.pose.distance_to(goal)
         if left_m < _AT_THE_GOAL_M or (left_m < self._settings.arrived_within and standing_s > _STANDING_S):

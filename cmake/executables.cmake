@@ -1,0 +1,21 @@
+# For `ros2 run beckon_ros NAME`: the command line, and every node that src/beckon/nodes/catalog.py can start.
+function(write_executables package python folder)
+  file(GLOB described "${package}/*/kind.py" "${package}/devices/*/device.py")
+  list(TRANSFORM described REPLACE "^.*/([a-z_]+)/[a-z]+[.]py$" "\\1" OUTPUT_VARIABLE nodes)
+  file(GLOB modules "${package}/nodes/*/*.py")
+  foreach(module IN LISTS modules)
+    file(STRINGS "${module}" exported REGEX "^NODE = ")
+    if(exported)
+      get_filename_component(name "${module}" NAME_WE)
+      list(APPEND nodes ${name})
+    endif()
+  endforeach()
+  list(REMOVE_ITEM nodes device recognition recognizer)  # what the others are made from
+
+  file(WRITE "${folder}/beckon" "#!${python}\nimport beckon.__main__\n")
+  foreach(name IN LISTS nodes)
+    file(WRITE "${folder}/${name}" "#!${python}\nfrom beckon.nodes.__main__ import run\n\nrun(\"${name}\")\n")
+  endforeach()
+  file(GLOB written "${folder}/*")
+  file(CHMOD ${written} PERMISSIONS OWNER_WRITE OWNER_READ OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
+endfunction()

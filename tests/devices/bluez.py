@@ -3,6 +3,7 @@
 - Each client may have one scan, which ends when the client leaves the bus. Signal strengths go with the last scan.
 - A sensor is known only once a scan has heard it, and does not advertise while it is connected.
 - A link outlives its client, and so does an attempt to make one. A subscription does not.
+- A link lingers after it is told to end, and takes no subscription meanwhile.
 - Its adapter is of the worst kind, which refuses to make a second connection while it is making one.
 """
 
@@ -30,6 +31,7 @@ OBJECTS, PROPERTIES = "org.freedesktop.DBus.ObjectManager", "org.freedesktop.DBu
 _SIGNATURES = {"RSSI": "n", "Adapter": "o", "Device": "o", "Service": "o"}
 _BY_TYPE = {bool: "b", str: "s", list: "as", bytes: "ay"}
 _TICK_S = 0.02
+_LINGER_S = 0.3  # 2 s in BlueZ, which every test would have to wait for
 _CONFIG = """<busconfig><listen>{}</listen><auth>EXTERNAL</auth><policy context="default">
 <allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/></policy></busconfig>"""
 
@@ -71,6 +73,7 @@ class Bluetoothd:
         self.scanners, self.clients, self.is_frozen = set(), set(), False
         self._address, self._bus, self._loop = address, None, asyncio.new_event_loop()
         self._objects, self._connecting, self._subscribers, self._sockets = {}, {}, {}, {}
+        self._leaving = {}  # by sensor: when its link ends, and the requests that wait for that
 
     def __enter__(self):
         self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
@@ -172,7 +175,9 @@ class Bluetoothd:
         while True:
             await asyncio.sleep(_TICK_S)
             for sensor in self.sensors:
-                if sensor.is_connected:
+                if sensor in self._leaving and self._loop.time() > self._leaving[sensor][0]:
+                    self._drop(sensor)
+                elif sensor.is_connected:
                     self._carry(sensor) if sensor.is_on else self._drop(sensor)
                 elif sensor.is_on and sensor in self._connecting and not sensor.is_stuck:
                     self._link(sensor)
@@ -220,6 +225,8 @@ class Bluetoothd:
                 self._unsubscribe(path)
                 self._remove(path)
             self._set(_path(sensor), ServicesResolved=False, Connected=False)
+        for request in self._leaving.pop(sensor, (0, []))[1]:
+            self._send(Message.new_method_return(request))
 
     def _unsubscribe(self, path):
         self._subscribers.pop(path, None)
@@ -296,10 +303,15 @@ class Bluetoothd:
         self._connecting[sensor] = message
         return True  # it is answered when the link is up
 
-    def Disconnect(self, _, sensor):
-        self._drop(sensor)
+    def Disconnect(self, message, sensor):
+        if not sensor.is_connected:
+            return self._drop(sensor)
+        self._leaving.setdefault(sensor, (self._loop.time() + _LINGER_S, []))[1].append(message)
+        return True
 
-    def StartNotify(self, message, _):
+    def StartNotify(self, message, sensor):
+        if sensor in self._leaving:
+            raise Refusal("NotConnected", "Not Connected")
         if message.path in self._sockets:
             raise Refusal("NotPermitted", "Notify acquired")
         self._subscribers.setdefault(message.path, set()).add(message.sender)

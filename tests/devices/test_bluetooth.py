@@ -79,7 +79,7 @@ def says(tap, words):
 
 
 @pytest.fixture
-def shorten(monkeypatch):
+def set_time(monkeypatch):
     return lambda name, seconds: monkeypatch.setattr(f"beckon.devices.{name}", seconds)
 
 
@@ -128,7 +128,8 @@ def test_absent_sensors_share_one_scan_and_are_named(bluez):
         assert all(says(tap, f"00:00:5E:00:53:0{number} is not heard") for number, tap in enumerate(taps))
 
 
-def test_threads_and_processes_take_turns_to_connect(bluez):
+def test_threads_and_processes_take_turns_to_connect(bluez, set_time):
+    set_time("bluetooth.scan._SEARCH_S", 60.0)
     wits, dots, straps = (
         [bluez.add(make(3 * kind + n, is_on=False)) for n in range(3)] for kind, make in enumerate((Wit, Dot, Strap))
     )
@@ -140,8 +141,8 @@ def test_threads_and_processes_take_turns_to_connect(bluez):
     assert not bluez.refusals
 
 
-def test_sensors_that_never_accept_a_link_keep_no_other_from_connecting(bluez, shorten):
-    shorten("bluetooth.connection._TURN_S", 1.0)
+def test_sensors_that_never_accept_a_link_keep_no_other_from_connecting(bluez, set_time):
+    set_time("bluetooth.connection._TURN_S", 1.0)
     stuck, healthy = [bluez.add(Dot(number, is_stuck=True)) for number in (11, 12)], bluez.add(Wit(3))
     with served(*stuck) as stuck_taps:
         assert all(says(tap, "does not connect") for tap in stuck_taps)
@@ -172,11 +173,11 @@ def test_after_kill_9_every_sensor_comes_back(bluez):
     with served(*sensors) as taps:
         assert all_stream(taps)
     assert [sensor.connections for sensor in sensors] == [1, 1, 1]
-    assert not any(sensor.is_connected for sensor in sensors)
+    wait_until(lambda: not any(sensor.is_connected for sensor in sensors), "a tidy stop to end the links")
 
 
-def test_after_kill_9_in_the_middle_of_connecting_the_others_connect(bluez, shorten):
-    shorten("bluetooth.connection._TURN_S", 1.0)
+def test_after_kill_9_in_the_middle_of_connecting_the_others_connect(bluez, set_time):
+    set_time("bluetooth.connection._TURN_S", 1.0)
     stuck = bluez.add(Dot(14, is_stuck=True))
     with served_by_a_process(stuck):
         wait_until(lambda: bluez.count("Connect"))
@@ -193,9 +194,9 @@ def test_a_second_beckon_leaves_a_sensor_to_the_first(bluez):
         assert all_stream(first) and dot.connections == 1
 
 
-def test_sensors_come_back_after_bluetoothd_has_crashed(bluez, shorten):
-    shorten("reconnect.SILENCE_S", 2.0)
-    shorten("heart_rate_service._SILENCE_S", 2.0)
+def test_sensors_come_back_after_bluetoothd_has_crashed(bluez, set_time):
+    set_time("reconnect.SILENCE_S", 2.0)
+    set_time("heart_rate_service._SILENCE_S", 2.0)
     with served(bluez.add(Wit(1)), bluez.add(Dot(2)), bluez.add(Strap(3))) as taps:
         assert all_stream(taps)
         bluez.crash()

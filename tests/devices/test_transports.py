@@ -92,7 +92,8 @@ def test_phyphox_does_not_take_what_was_measured_between_unseen_pauses_for_fresh
 
 
 @pytest.mark.parametrize("platform", ["android", "ios"])
-def test_phyphox_is_said_to_be_locked_and_is_started_when_it_returns(platform):
+def test_phyphox_is_said_to_be_locked_and_is_started_when_it_returns(platform, monkeypatch):
+    monkeypatch.setattr("beckon.devices.phyphox.pauses._MEANT_AFTER_S", 60.0)  # the machine may be busy
     phone = Phone(RESTING, platform, elapsed_s=600)
     with polled(phone) as tap:
         for _ in range(2):
@@ -118,6 +119,7 @@ def test_phyphox_is_started_on_a_phone_that_was_locked_before_beckon_began():
 
 def test_phyphox_is_asked_again_if_it_agrees_and_does_not_start(monkeypatch):
     monkeypatch.setattr("beckon.devices.phyphox.pauses._START_EVERY_S", 0.5)
+    monkeypatch.setattr("beckon.devices.phyphox.pauses._MEANT_AFTER_S", 60.0)
     phone = Phone(RESTING)
     with polled(phone) as tap:
         phone.lock()

@@ -12,6 +12,12 @@ from tests.devices.sensors import Wit, WitFirmware, serial_wit
 from tests.devices.taps import Tap, connected
 
 
+@pytest.fixture(autouse=True)
+def patient(monkeypatch):
+    """A busy machine must not pass for a sensor that does not answer."""
+    monkeypatch.setattr("beckon.devices.witmotion.rate._ANSWER_S", 60.0)
+
+
 @contextmanager
 def on_a_port(firmware, **keys):
     with serial_wit(firmware) as port:
@@ -57,7 +63,8 @@ def test_what_is_set_and_saved(firmware, keys, hz, saves):
     assert (firmware.hz, firmware.saves) == (hz, saves)
 
 
-def test_one_that_does_not_tell_its_rate_is_set_but_not_saved_and_is_timed_by_the_new_rate():
+def test_one_that_does_not_tell_its_rate_is_set_but_not_saved_and_is_timed_by_the_new_rate(monkeypatch):
+    monkeypatch.setattr("beckon.devices.witmotion.rate._ANSWER_S", 1.5)
     firmware = WitFirmware(answers=False)
     with on_a_port(firmware) as read:
         samples = listen_once(read)

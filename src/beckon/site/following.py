@@ -10,6 +10,7 @@ from beckon.devices.registry import DEVICES
 from beckon.devices.settings import Recorded
 from beckon.errors import BeckonError
 from beckon.files import read_text
+from beckon.listening import is_loopback
 from beckon.site.last_good import check_choices, fallback_notice, keep_copy
 from beckon.site.loading import SiteFile
 from beckon.site.schema import Site
@@ -60,6 +61,9 @@ class SiteFileMonitor:
             old, new = (reduce(getattr, name.split("."), own) for own in (self.site, site))
             if old != new:
                 site, kept = _with_value(site, name.split("."), old), [*kept, name]
+        if not (site.care.page.token or is_loopback(site.care.page.address)):  # it still listens on the network
+            name = "care.page.token"
+            site, kept = _with_value(site, name.split("."), self.site.care.page.token), [*kept, name]
         if site.is_rehearsal != self.site.is_rehearsal:  # which gives every node its namespace
             site, kept = self.site, ["which residents are real"]
         self.notice = f"Restart Beckon for this change in the site file: {', '.join(kept)}." if kept else ""

@@ -4,6 +4,7 @@ from contextlib import closing
 
 import pytest
 
+from beckon.care.schema import MIGRATIONS
 from beckon.care.station.export import alerts_csv, events_csv
 from beckon.care.station.history import day_timeline
 from beckon.care.store import NewerStoreError, StoredEvent
@@ -112,6 +113,16 @@ def test_a_newer_store_is_refused(tmp_path):
         db.execute("PRAGMA user_version = 99")
     with pytest.raises(NewerStoreError, match="Upgrade"):
         Home(tmp_path)
+
+
+def test_an_older_stores_alert_about_a_sensor_goes_on_as_it_was(tmp_path):
+    row = ("old", "a", "wearable_silent", "Silent.", "open", START, START, "waist wearable_silent", 0, "", 0, 0)
+    with closing(sqlite3.connect(tmp_path / "events.sqlite")) as db, db:
+        db.executescript(f"{MIGRATIONS[0]} PRAGMA user_version = 1;")
+        db.execute(f"INSERT INTO alerts VALUES ({'?, ' * len(row)} NULL, NULL)", row)
+    home = Home(tmp_path)
+    home.policy.equipment.expect({("a", "waist"): "main"})
+    assert home.after(200) == [("wearable_silent", "open")]
 
 
 def test_retention_drops_old_events_and_no_open_alert(home):

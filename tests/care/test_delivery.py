@@ -124,3 +124,15 @@ def test_a_test_reaches_every_tier_and_names_the_one_that_fails():
         recipients = [{"apprise": mail_to(port), "tier": 3}, {"apprise": mail_to(free_port()), "name": "Down"}]
         (_, good), (name, bad) = send_tests(CareSettings(recipients=recipients))
     assert (good, name, bool(bad), [mail["Subject"] for mail in inbox]) == ("", "Down", True, ["Test"])
+
+
+def test_an_alert_has_reached_a_tier_only_once_that_accepts_it(tmp_path):
+    with Receiver() as first, Receiver() as second:
+        home, second.status = Home(tmp_path, first.url, recipients=[{"webhook": second.url, "tier": 2}]), 500
+        home.say("hungry")
+        (alert,) = home.cache.alerts.values()
+        home.after(181)
+        home.until(lambda: alert.deliveries and home.sender.faults)
+        assert (alert.tier, alert.tier_reached) == (2, 1)
+        second.status = 200
+        home.until(lambda: alert.tier_reached == 2)

@@ -2,13 +2,16 @@
 
 import csv
 import math
+import time
 
 import pytest
 
 from beckon.care.station import history
 from beckon.care.station.export import alerts_csv
+from beckon.care.store import StoredEvent
 from beckon.errors import BeckonError
 from tests.care.home import START, Home
+from tests.devices.stand_ins import Receiver
 
 
 @pytest.fixture
@@ -51,6 +54,111 @@ def test_a_slip_is_undone_step_by_step_even_after_a_restart(home, tmp_path):
 def test_a_fall_that_is_taken_and_forgotten_alerts_again(home):
     home.policy.take(home.alert.id, "Carer A")
     assert home.after(301) == [("no_answer", "acknowledged"), ("still_down", "open")]
+
+
+def get_up(home):
+    home.fall()
+    home.after(30)
+    home.fall(label="got_up")
+
+
+ABOUT_A_PERSON = pytest.mark.parametrize(
+    ("kind", "cause"),
+    [
+        ("no_answer", get_up),
+        ("request", lambda home: home.say("hungry")),
+        ("heart_rate", lambda home: home.policy.heart_rate("a", "Too fast.", START)),
+    ],
+)
+
+
+def opened(home, seconds=0):
+    home.after(seconds)
+    return [alert for alert in home.cache.alerts.values() if alert.state == "open"]
+
+
+@ABOUT_A_PERSON
+def test_whatever_is_taken_and_not_closed_comes_back_until_it_is(kind, cause, tmp_path):
+    cause(home := Home(tmp_path))
+    (first,) = (alert,) = opened(home)
+    for _ in range(3):
+        home.policy.take(alert.id, "Carer A")
+        assert not opened(home, 299)
+        home = Home(tmp_path, time=home.time)
+        (alert,) = opened(home, 2)
+        assert alert.kind == kind and alert.id != first.id and alert.summary.count("has not been closed") == 1
+    home.policy.close(alert.id, "Carer A", "helped", "")
+    assert not opened(home, 1000)
+
+
+@ABOUT_A_PERSON
+def test_what_a_program_acknowledges_does_not_come_back(kind, cause, tmp_path):
+    with Receiver() as receiver:
+        cause(home := Home(tmp_path, receiver.url))
+        home.policy.acknowledge(*home.cache.alerts)
+        assert not opened(home, 301) and not opened(home, 3600)
+        home.settle()
+    assert [post["kind"] for post in receiver.accepted] == [kind]
+
+
+def test_an_undone_closing_leaves_time_to_close_it_again(home):
+    home.policy.close(home.alert.id, "Carer A", "helped", "")
+    home.after(600)
+    home.policy.undo(home.alert.id, "Carer A")
+    assert not opened(home, 299) and opened(home, 2)
+
+
+def test_closing_reaches_an_alert_that_came_back_meanwhile_and_it_counts_once(home):
+    home.after(12)
+    home.policy.take(home.alert.id, "Carer A")
+    for _ in range(4):
+        home.policy.take(opened(home, 301)[0].id, "Carer B")
+    (last,) = opened(home, 301)
+    home.cache.flush_pending()
+    assert home.alert.id not in home.cache.alerts
+    home.policy.close(home.alert.id, "Carer A", "helped", "A long note.")
+    assert (last.closed_by, last.remark) == ("Carer A", "A long note.") and not opened(home, 1000)
+    assert home.store.handling_since(0) == (1, {"repeated": 5, "helped": 1}, 12)
+
+
+def test_closing_does_not_swallow_a_call_for_help_that_nobody_has_taken(home):
+    home.policy.take(home.alert.id, "Carer A")
+    home.say("no")
+    with pytest.raises(BeckonError, match="called for help since"):
+        home.policy.close(home.alert.id, "Carer A", "helped", "")
+    home.policy.take(opened(home)[0].id, "Carer A")
+    home.policy.close(home.alert.id, "Carer A", "helped", "")
+    assert not home.policy.falls.still_down()
+
+
+def test_a_fall_that_a_program_acknowledged_gets_a_carers_outcome_which_can_be_undone(tmp_path):
+    with Receiver() as receiver:
+        home = Home(tmp_path, recipients=[{"webhook": receiver.url, "updates": True}])
+        home.fall()
+        (alert,) = opened(home, 30)
+        home.policy.acknowledge(alert.id)
+        home.until(lambda: any(receipt.news == "closed" for receipt in alert.receipts.values()))
+        home.policy.close(alert.id, "Carer A", "helped", "")
+        home.until(lambda: receiver.accepted[-1]["outcome"] == "helped")
+    assert receiver.accepted[-1]["carer"] == "Carer A" and not home.policy.falls.still_down()
+    home.policy.undo(alert.id, "Carer A")
+    assert home.policy.falls.still_down()
+
+
+@pytest.mark.parametrize(("outcome", "falls"), [("helped", 1), ("false_alarm", 0)])
+def test_a_residents_charts_show_a_fall_once_and_a_false_alarm_never(outcome, falls, tmp_path, monkeypatch):
+    start = history.midnight(history.date.today()) + 3600
+    home = Home(tmp_path, time=start)
+    home.store.add_events(
+        StoredEvent("a", *own, 1.0) for own in (("activity", start, "lying"), ("falls", start, "fall"))
+    )
+    home.fall(at=start)
+    home.policy.acknowledge(opened(home, 30)[0].id)
+    home.policy.close(opened(home, 301)[0].id, "Carer A", outcome, "")
+    monkeypatch.setattr(time, "time", lambda: home.time)
+    past = history.resident_history(home.store, "a", {})
+    assert len(past["timeline"]["falls"]) == sum(day["falls"] for day in past["days"]) == falls
+    assert len(past["falls"]) == 1
 
 
 @pytest.mark.parametrize(("outcome", "note", "cause"), [("mended", "", "outcome"), ("helped", "x" * 1001, "Shorten")])

@@ -4,12 +4,14 @@ import math
 
 import pytest
 
+from beckon.care.pauses import is_excused
 from beckon.care.records import Pause
 from beckon.errors import BeckonError
 from tests.care.home import START, Home
 from tests.devices.stand_ins import Receiver
 
 WAIST, STUCK = ("a", "waist"), "Stuck: so."
+SILENT, SPARSE = "No data: so.", "Too slow: so."
 
 
 def ward(folder, residents=("a",), **options):
@@ -70,6 +72,101 @@ def test_a_frozen_node_is_one_alert_through_a_restart(parts, tmp_path):
     home = ward(tmp_path, names, time=home.time)
     assert live(home, 600, frozen) == [("wearable_silent", "open", "")]
     assert live(home, 600) == [("wearable_silent", "cancelled", "mended")]
+
+
+def waists(residents, failure=SILENT):
+    return {(name, "waist"): failure for name in residents}
+
+
+@pytest.fixture
+def outage(tmp_path):
+    """Three of four residents' sensors are silent, and a carer has taken the alert."""
+    home = ward(tmp_path, "bcde")
+    home.ward.rooms = {"b": "Room 2"}
+    live(home, 130, waists("bcd"))
+    (home.shared,) = home.cache.alerts.values()
+    home.policy.take(home.shared.id, "Carer A")
+    return home
+
+
+def unresolved(home):
+    return [(alert.resident, alert.state) for alert in home.cache.alerts.values() if not alert.resolved]
+
+
+def test_a_shared_alert_names_its_residents_and_covers_no_other(outage, tmp_path):
+    assert outage.shared.summary.endswith("Affected now: b (Room 2), c, d.")
+    home = ward(tmp_path, "bcde", time=outage.time)
+    live(home, 130, waists("bcde"))
+    assert unresolved(home) == [("", "acknowledged"), ("e", "open")]
+
+
+def test_a_shared_alert_lasts_until_its_last_sensor_works_and_those_that_return_raise_none(outage):
+    live(outage, 10, waists("bc", SPARSE) | waists("d"))
+    live(outage, 300, waists("d"))
+    assert [*outage.cache.alerts] == [outage.shared.id]
+    assert (outage.shared.resolved, outage.shared.note) == (None, "Affected now: d.")
+    assert live(outage, 30) == [("wearable_silent", "acknowledged", "mended")]
+
+
+@pytest.mark.parametrize(("worked_s", "failure"), [(30, SILENT), (0, STUCK)], ids=["again", "otherwise"])
+def test_one_of_a_shared_alerts_sensors_that_fails_anew_has_its_own(worked_s, failure, outage):
+    live(outage, worked_s, waists("cd"))
+    live(outage, 130, waists("cd") | waists("b", failure))
+    assert unresolved(outage) == [("", "acknowledged"), ("b", "open")]
+
+
+def test_a_residents_own_alert_does_not_cover_what_has_worked_since(tmp_path):
+    home, both = ward(tmp_path), {WAIST: None, ("a", "falls"): None}
+    live(home, 130, both)
+    home.policy.take(*home.cache.alerts, "Carer A")
+    live(home, 30, {("a", "falls"): None})
+    live(home, 130, both)
+    assert unresolved(home) == [("a", "acknowledged"), ("a", "open")]
+
+
+def test_a_shared_alert_that_is_taken_and_not_mended_comes_back(outage):
+    live(outage, 3610, waists("bcd"))
+    assert outage.shared.outcome == "repeated" and unresolved(outage) == [("", "open")]
+
+
+def test_a_shared_alert_keeps_nothing_of_someone_who_is_erased(outage):
+    outage.store.erase("b")
+    (stored,) = outage.store.alerts()
+    assert (stored.covers, stored.note) == ([*waists("cd")], "")
+
+
+def test_the_post_names_no_carer_when_beckon_closed_it(tmp_path):
+    with Receiver() as receiver:
+        home = ward(tmp_path, recipients=[{"webhook": receiver.url, "updates": True}])
+        live(home, 130, {WAIST: STUCK})
+        home.policy.take(*home.cache.alerts, "Carer A")
+        live(home, 30)
+        home.until(lambda: len(receiver.accepted) == 3)
+    assert [(post["event"], post["carer"]) for post in receiver.accepted[1:]] == [("taken", "Carer A"), ("closed", "")]
+
+
+@pytest.mark.parametrize(
+    ("paused", "fall_sensors", "excused"),
+    [
+        (["wrist"], ["waist"], False),
+        (["waist"], ["waist", "wrist"], False),
+        (["ring"], [], False),
+        (["waist"], ["waist"], True),
+        ([""], [], True),
+    ],
+)
+def test_only_being_away_or_charging_every_fall_sensor_is_an_excuse(paused, fall_sensors, excused):
+    assert is_excused(paused, fall_sensors) == excused
+
+
+@pytest.mark.parametrize("placement", ["", "waist"])
+def test_a_time_that_has_passed_ends_a_pause_and_begins_none(placement, tmp_path):
+    pauses = Home(tmp_path).policy.pauses
+    with pytest.raises(BeckonError, match="has passed"):
+        pauses.set(Pause("a", placement, START - 60))
+    for until in (START + 60, START - 60, 0):
+        pauses.set(Pause("a", placement, until))
+        assert bool(pauses.current()) == (until > START)
 
 
 @pytest.mark.parametrize("placement", ["", "waist"])

@@ -6,7 +6,9 @@ import pytest
 
 from beckon.activity.mobility import Walk
 from beckon.care.outbox import FALLS, Outbox, Report
+from beckon.care.records import Pause
 from beckon.care.store import StoredEvent
+from beckon.errors import BeckonError
 from beckon.recognition import Event
 from beckon.site import load_site
 from beckon.site.following import SiteFileMonitor
@@ -58,6 +60,40 @@ def test_what_needs_a_restart_is_named_and_the_rest_takes_effect(site):
     monitor, has_changed = changed(site, SITE + LEAVER + "care: {answer_within_s: 5, page: {port: 9}}")
     assert has_changed and monitor.notice == "Restart Beckon for this change in the site file: care.page.port."
     assert (monitor.site.care.page.port, monitor.site.care.answer_within_s) == (8750, 5)
+
+
+@pytest.mark.parametrize(
+    ("address", "page", "token"),
+    [
+        ("0.0.0.0", "{}", "a" * 16),
+        ("0.0.0.0", "{enabled: false}", "a" * 16),
+        ("0.0.0.0", f"{{token: {'b' * 16}}}", "b" * 16),
+        ("127.0.0.1", "{}", None),
+    ],
+)
+def test_a_page_keeps_a_token_for_as_long_as_it_is_on_the_network(address, page, token, site):
+    site.write_text(f"{SITE}care: {{page: {{address: {address}, token: {'a' * 16}}}}}")
+    monitor, _ = changed(site, f"{SITE}care: {{page: {page}}}")
+    assert (monitor.site.care.page.address, monitor.site.care.page.token) == (address, token)
+    assert ("care.page.token" in monitor.notice) == (token == "a" * 16)
+
+
+@pytest.mark.parametrize("is_undone", [True, False])
+def test_a_running_care_node_brings_no_erased_resident_back(is_undone, site, beckon):
+    home = Home(load_site(site).state_dir)
+    home.fall("leaver")
+    home.policy.pauses.set(Pause("leaver", "", START + 9000))
+    (alert,) = home.cache.alerts.values()
+    home.policy.acknowledge(alert.id)
+    assert "not over" in beckon("erase", site, "leaver", "--yes")[2]
+    home.policy.close(alert.id, "Carer A", "helped", "")
+    assert beckon("erase", site, "leaver", "--yes")[0] == 0
+    home.cache.put(alert, *home.cache.falls.values())  # as when a recipient answers late
+    if is_undone:
+        with pytest.raises(BeckonError, match="no such alert"):
+            home.policy.undo(alert.id, "Carer A")
+    home.cache.flush_pending()
+    assert home.after(301) == [] and not home.cache.pauses and home.store.count_rows("leaver") == 0
 
 
 def test_a_resident_is_exported_and_erased_and_nobody_else(site, tmp_path, beckon):

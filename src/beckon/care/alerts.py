@@ -18,6 +18,11 @@ def fall_id(resident: str, fall: Event) -> str:
     return alert_id(resident, "fall", round(fall.start, 3))
 
 
+def next_id(key: str) -> str:
+    """Of the alert that follows this one. It is new, since a taken alert is closed for the carers' systems."""
+    return alert_id(key, "again")
+
+
 class AlertRegistry:
     def __init__(self, cache: AlertCache, ward: Ward, now: Callable[[], float]) -> None:
         """`now` is the system clock."""
@@ -37,6 +42,32 @@ class AlertRegistry:
         if not is_open and self.cache.is_new(key):
             self.cache.put(self.draft(key, resident, kind, text, cause))
 
+    def raise_again(self, last: Alert, kind: str, text: str, note: str = "", is_repeat: bool = True) -> None:
+        """A new alert takes the place of `last`, in its fall too."""
+        alert = self.draft(next_id(last.id), last.resident, kind, text, last.cause)
+        alert.asked, alert.rehearsal, alert.room = last.asked, last.rehearsal, alert.room or last.room
+        alert.note, alert.is_repeat = note, is_repeat
+        falls = [fall for fall in self.cache.falls.values() if fall.alert == last.id]
+        for fall in falls:
+            fall.alert = alert.id
+        if last.resolved is None:
+            last.resolved, last.outcome = self.now(), "repeated"
+            last.steps.append(Step(self.now(), "closed"))
+        self.cache.put(*falls, alert, last)
+
+    def latest_id(self, key: str) -> str:
+        """Of the alert that has taken this one's place by now; or its own."""
+        while not self.cache.is_new(next_id(key)):
+            key = next_id(key)
+        return key
+
+    def has_lapsed(self, alert: Alert, seconds: float) -> bool:
+        """Whether it stopped being open that long ago, or the clock has been set back. An undo starts afresh."""
+        if alert.closed is None:
+            return False
+        since = alert.steps[-1].t if alert.steps and alert.steps[-1].what == "undone" else alert.closed
+        return not -1 < self.now() - since < seconds
+
     def note(self, alert: Alert, note: str) -> None:
         if note != alert.note:
             alert.note = note
@@ -51,6 +82,10 @@ class AlertRegistry:
         if alert.closed is None:
             alert.state, alert.closed = "cancelled", self.now()
         alert.resolved, alert.outcome, alert.remark = self.now(), outcome, remark
+        # Whoever has heard of an earlier closing is owed this one.
+        alert.receipts |= {
+            key: own._replace(news="taken") for key, own in alert.receipts.items() if own.news == "closed"
+        }
         self._record(alert, "closed", carer)
 
     def unresolve(self, alert: Alert, carer: str) -> None:

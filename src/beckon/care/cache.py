@@ -82,11 +82,20 @@ class AlertCache:
             if abs(now - self._pruned) > _PRUNE_EVERY_S:
                 self._store.forget_before(now - self.retention_s)
                 self._pruned = now
+        self.drop_erased()
         needed = {fall.alert for fall in self.falls.values()}
         for alert in list(self.alerts.values()):
             old = alert.resolved is not None and now - alert.resolved > UNDO_WITHIN_S
             if old and alert.id not in needed and (Alert, alert.id) not in self._unwritten:
                 del self.alerts[alert.id]
+
+    def drop_erased(self) -> None:
+        """`beckon erase` is another process, and only the store knows of it."""
+        with self._tolerate_disk_errors():
+            erased, stored = self._store.forgotten(self.alerts), {pause.id for pause in self._store.pauses()}
+            self.alerts = {key: alert for key, alert in self.alerts.items() if key not in erased}
+            self.falls = {key: fall for key, fall in self.falls.items() if fall.alert not in erased}
+            self.pauses = {k: pause for k, pause in self.pauses.items() if k in stored or (Pause, k) in self._unwritten}
 
     def _write_changes(self) -> None:
         self._store.save(self._unwritten.values(), self._ended)

@@ -1,7 +1,7 @@
 """Alerts about equipment: a sensor or a fall detector that has stopped working, a flat battery, an outage.
 
-One cause is one alert, however many sensors it silences, and the alert ends when the cause does. An alert's `cause`
-names what it covers, so that a care node which has restarted goes on with it.
+One cause is one alert, however many sensors it silences. The alert covers those sensors and no others, each until it
+works again, and ends with the last of them.
 """
 
 import math
@@ -12,16 +12,15 @@ from dataclasses import dataclass
 from beckon.care.alerts import AlertRegistry, alert_id
 from beckon.care.pauses import Pauses
 from beckon.care.protection import DETECTOR, UNREPORTED
-from beckon.care.records import OUTAGE, Alert
+from beckon.care.records import OUTAGE, Alert, Equipment
 from beckon.imu.quality import Fault
-
-Equipment = tuple[str, str]  # resident, and a placement or `DETECTOR`
 
 _SILENT, _FLAT = "wearable_silent", "battery_low"
 _RECHARGED = 0.1  # above the low mark, so that a reading which wavers raises one alert
 _REPORTS_EVERY_S = 2.0  # at the least, while it works
 _TOGETHER_S = 15.0  # failures that begin within this may have one cause
 _MENDED_AFTER_S = 15.0  # of working without a break
+_MOST_NAMED = 5  # residents in a shared alert, so that it fits a phone
 
 # Failures that several residents can share, with how many it takes to show a common cause, and what carers are told.
 _SOFTWARE, _RECEPTION = "software", "reception"
@@ -35,6 +34,7 @@ _SHARED = {
 class _Record:
     host: str
     worked_at: float
+    shared_at: float  # when it last showed the failure of the shared alert that covers it
     working_since: float = math.inf
     failure: str = UNREPORTED  # what is wrong since it worked
     earlier_s: float = 0.0  # of failure before that, not yet made up for: working for a moment now and then is no use
@@ -60,7 +60,7 @@ class EquipmentAlerts:
     def expect(self, hosts: Mapping[Equipment, str]) -> None:
         """From now on the silence of these counts, even if their node never speaks."""
         now = self._registry.now()
-        self._records = {key: self._records.get(key) or _Record(host, now) for key, host in hosts.items()}
+        self._records = {key: self._records.get(key) or _Record(host, now, now) for key, host in hosts.items()}
 
     def on_health(self, equipment: Equipment, failure: str, battery: float) -> None:
         if record := self._records.get(equipment):
@@ -93,7 +93,7 @@ class EquipmentAlerts:
         for key, record in self._records.items():
             if record.battery <= self._ward.settings.battery_low and (key, _FLAT) not in covered:
                 text = f"{self._describe([key])} is nearly flat ({record.battery:.0%})."
-                self._raise(key[0], _FLAT, f"{key[1]} {_FLAT}", text)
+                self._raise([key], _FLAT, f"{key[1]} {_FLAT}", text)
 
     @property
     def _silent_after_s(self) -> float:
@@ -119,27 +119,48 @@ class EquipmentAlerts:
         return _RECEPTION if Fault.named_by(record.failure) in (Fault.NO_DATA, Fault.LATE) else record.failure
 
     def _review(self, alert: Alert) -> list[Equipment]:
-        """Close it if its cause has ended. Returns what it still covers."""
-        scope, _, sort = alert.cause.partition(" ")
-        if alert.resident:
-            named = [key for part in scope.split("+") if (key := (alert.resident, part)) in self._records]
-            watched = [key for key in named if not self._pauses.of(*key)]
-            left = [key for key in watched if not self._is_mended(key, alert.kind)]
-            outcome = "mended" if watched else "paused" if named else "removed"
-        else:
-            here = [key for key, record in self._records.items() if record.host == scope and not self._pauses.of(*key)]
-            left = [key for key in here if not self._is_mended(key, _SILENT) and self._sort(key) == sort]
-            left, outcome = left if _count_residents(left) >= _SHARED[sort][0] else [], "mended"
-        repeat_s = self._ward.settings.equipment_repeat_s
-        if left and alert.taken and not -1 < self._registry.now() - alert.taken < repeat_s:
-            left, outcome = [], "repeated"
-        if not left:
-            self._registry.resolve(alert, outcome)
-        if not left and outcome == "mended" and alert.kind == _SILENT:  # what works again starts with a clean slate
-            for key, record in self._records.items():
-                if alert.resident in ("", key[0]) and not self._is_failing(key):
-                    record.earlier_s = 0.0
+        """Let go of what it need no longer cover, and close it if that is all. Returns what is left."""
+        ends = {key: self._end_of(key, alert) for key in alert.covers}
+        left = [key for key, end in ends.items() if not end]
+        for key, end in ends.items():
+            if end == "mended" and alert.kind == _SILENT:  # what works again starts with a clean slate
+                self._records[key].earlier_s = 0.0
+        if not left or self._registry.has_lapsed(alert, self._ward.settings.equipment_repeat_s):
+            outcome = next((end for end in ("repeated", "mended", "paused") if end in ends.values()), "removed")
+            if not alert.resident:  # so that whoever is erased is named nowhere
+                alert.covers, alert.note = [], ""
+            self._registry.resolve(alert, "repeated" if left else outcome)
+            return []
+        note = alert.note if alert.resident else self._name_those(left)
+        if (left, note) != (alert.covers, alert.note):
+            alert.covers, alert.note = left, note
+            self._registry.cache.put(alert)
         return left
+
+    def _end_of(self, key: Equipment, alert: Alert) -> str:
+        """The outcome with which the alert ends for this one, or nothing while it goes on."""
+        if key not in self._records:
+            return "removed"
+        if self._pauses.of(*key):
+            return "paused"
+        if self._is_mended(key, alert.kind):
+            return "mended"
+        if alert.resident or not self._is_failing(key):
+            return ""
+        # A sensor that is back is poor for a moment. Only another fault that lasts needs an alert of its own.
+        record, now = self._records[key], self._registry.now()
+        if alert.cause == self._shared_cause(key):
+            record.shared_at = now
+        return "repeated" if now - record.shared_at > self._silent_after_s else ""
+
+    def _shared_cause(self, key: Equipment) -> str:
+        return f"{self._records[key].host} {self._sort(key)}"
+
+    def _name_those(self, affected: list[Equipment]) -> str:
+        residents, rooms = list(dict.fromkeys(resident for resident, _ in affected)), self._ward.rooms
+        names = [self._ward.name(own) + (f" ({rooms[own]})" if own in rooms else "") for own in residents]
+        more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+        return f"Affected now: {', '.join(names[:_MOST_NAMED])}{more}."
 
     def _raise_for(self, first: Equipment, failing: list[Equipment]) -> list[Equipment]:
         """One alert for `first` and all that failed with it, which are returned."""
@@ -147,37 +168,37 @@ class EquipmentAlerts:
         together = [
             key
             for key in failing
-            if (self._records[key].host, self._sort(key)) == (record.host, sort)
+            if self._shared_cause(key) == self._shared_cause(first)
             and record.failed_s(now) - self._records[key].failed_s(now) < _TOGETHER_S
         ]
         if sort in _SHARED and (count := _count_residents(together)) >= _SHARED[sort][0]:
             text, parts = _SHARED[sort][1].format(f"{count} residents"), ", ".join(sorted({key[1] for key in together}))
-            is_rehearsal = all(resident in self._ward.rehearsed for resident, _ in together)
             detail = f"On the host '{record.host}' ({parts}): {record.failure}"
-            self._raise("", _SILENT, f"{record.host} {sort}", text, detail, is_rehearsal)
-            return [key for key in failing if (self._records[key].host, self._sort(key)) == (record.host, sort)]
+            self._raise(together, _SILENT, self._shared_cause(first), text, detail)
+            return together
         own, fault = [key for key in together if key[0] == first[0]], Fault.named_by(record.failure)
         what = fault.in_plain_words if fault and fault != Fault.NO_DATA else "has stopped working"
         text = f"{self._describe(own[:1])} {what}." if len(own) == 1 else f"{self._describe(own)} are not working."
-        self._raise(first[0], _SILENT, f"{'+'.join(part for _, part in own)} {_SILENT}", text, record.failure)
+        self._raise(own, _SILENT, f"{'+'.join(part for _, part in own)} {_SILENT}", text, record.failure)
         return own
 
     def _describe(self, own: list[Equipment]) -> str:
         parts = ("fall detection" if part == DETECTOR else f"{part.replace('_', ' ')} sensor" for _, part in own)
         return f"{self._ward.name(own[0][0])}'s {' and '.join(parts)}"
 
-    def _raise(
-        self, resident: str, kind: str, cause: str, text: str, detail: str = "", rehearsal: bool = False
-    ) -> None:
-        alert = self._registry.draft(alert_id(resident, cause, self._registry.now()), resident, kind, text, cause)
-        alert.detail, alert.rehearsal = detail, alert.rehearsal or rehearsal
+    def _raise(self, covers: list[Equipment], kind: str, cause: str, text: str, detail: str = "") -> None:
+        resident = covers[0][0] if _count_residents(covers) == 1 else ""
+        alert = self._registry.draft(alert_id(covers, cause, self._registry.now()), resident, kind, text, cause)
+        alert.covers, alert.detail, alert.note = covers, detail, "" if resident else self._name_those(covers)
+        alert.rehearsal = all(own in self._ward.rehearsed for own, _ in covers)
+        for key in covers if not resident else ():
+            self._records[key].shared_at = alert.raised
         self._registry.cache.put(alert)
 
 
 def placements_of(alert: Alert) -> list[str]:
-    """The wearables that an alert is about."""
-    parts = alert.cause.partition(" ")[0].split("+") if alert.resident and alert.closes_itself else []
-    return [part for part in parts if part != DETECTOR]
+    """The wearables that an alert about one resident is about."""
+    return [part for resident, part in alert.covers if resident == alert.resident and part != DETECTOR]
 
 
 def _count_residents(equipment: list[Equipment]) -> int:

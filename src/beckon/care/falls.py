@@ -1,6 +1,6 @@
 """A fall is a state: it lasts until the resident is up or a carer says that it is over, whatever its alerts' fate."""
 
-from beckon.care.alerts import AlertRegistry, alert_id, fall_id
+from beckon.care.alerts import AlertRegistry, fall_id
 from beckon.care.cache import UNDO_WITHIN_S
 from beckon.care.records import Alert, FallRecord
 from beckon.recognition import Event
@@ -58,7 +58,7 @@ class FallAlerts:
         fall.called = said.start
         text = f"{self._ward.name(said.resident)} fell, and says that they are not all right."
         if alert.state == "acknowledged":
-            self._alert_again(fall, "fall", text)
+            self._registry.raise_again(alert, "fall", text, is_repeat=False)
             return True
         if alert.kind != "fall":  # news, even if the silence was reported
             alert.kind, alert.text = "fall", text
@@ -94,16 +94,16 @@ class FallAlerts:
     def tick(self) -> None:
         now = self._registry.now()
         for fall in list(self._cache.falls.values()):
-            closed = self._alert_of(fall).closed
-            is_long_up = fall.got_up and closed and now - max(fall.got_up, closed) > _GRACE_PERIOD_S
+            alert = self._alert_of(fall)
+            is_long_up = fall.got_up and alert.resolved and now - max(fall.got_up, alert.resolved) > _GRACE_PERIOD_S
             if is_long_up or (fall.ended and now - fall.ended > UNDO_WITHIN_S):
                 self._cache.drop(fall)
         for fall, alert in self.still_down():
-            if alert.closed is not None and not -1 < now - alert.closed < self._ward.settings.still_down_after_s:
+            if self._registry.has_lapsed(alert, self._ward.settings.still_down_after_s):
                 fell = "may have fallen" if fall.doubtful else "fell"
                 minutes = max(round((now - fall.raised) / 60), 1)
                 text = f"{self._ward.name(fall.resident)} {fell} {minutes} min ago, and has not been seen to get up."
-                self._alert_again(fall, "still_down", text)
+                self._registry.raise_again(alert, "still_down", text)
 
     def _begin(self, resident: str, event: Event, fell_at: float, reason: str, wait_s: float) -> None:
         key, name, doubtful = fall_id(resident, event), self._ward.name(resident), event.label == "possible_fall"
@@ -123,15 +123,6 @@ class FallAlerts:
         self._cache.put(FallRecord(key, resident, fell_at, event.at, alert.raised, key, doubtful), alert)
         if resident in self._last_no:  # the wrist's data may outrun the waist's
             self.on_no(self._last_no[resident])
-
-    def _alert_again(self, fall: FallRecord, kind: str, text: str) -> None:
-        """Under a new id, since the last alert is closed for the carers' systems too."""
-        alert = self._registry.draft(alert_id(fall.alert, "again"), fall.resident, kind, text, CAUSE)
-        last, fall.alert = self._alert_of(fall), alert.id
-        alert.asked, alert.rehearsal, alert.room = fall.asked, last.rehearsal, alert.room or last.room
-        self._cache.put(fall, alert)
-        if last.resolved is None:
-            self._registry.resolve(last, "repeated")
 
     def _falls(self) -> list[FallRecord]:
         return [fall for fall in self._cache.falls.values() if fall.ended is None]

@@ -1,7 +1,7 @@
 """Residents who are away and sensors that are charging. Each pause ends by itself."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from beckon.care.cache import AlertCache
 from beckon.care.records import Pause
@@ -23,7 +23,9 @@ class Pauses:
         return next((pause for pause in found if pause and self._is_current(pause)), None)
 
     def set(self, pause: Pause) -> None:
-        """One whose time has passed ends the pause."""
+        """One whose time has passed ends the pause. If there is none to end, any time but 0 is a slip."""
+        if 0 != pause.until <= self._now() and all(pause.id != own.id for own in self.current()):
+            raise BeckonError("That time has passed. Choose a later one.")
         if not math.isfinite(pause.until) or pause.until - self._now() > _longest_s(pause):
             what = "A sensor can charge for a day" if pause.placement else "A resident can be marked away for 31 days"
             raise BeckonError(f"{what} at most. Choose an earlier time.")
@@ -31,6 +33,11 @@ class Pauses:
 
     def _is_current(self, pause: Pause) -> bool:
         return 0 < pause.until - self._now() <= _longest_s(pause)  # or the clock was set back
+
+
+def is_excused(paused: Collection[str], fall_sensors: Collection[str]) -> bool:
+    """Whether the placements of a resident's pauses are why no fall would be seen. Another sensor's is no excuse."""
+    return "" in paused or (bool(fall_sensors) and all(placement in paused for placement in fall_sensors))
 
 
 def _longest_s(pause: Pause) -> float:

@@ -5,11 +5,12 @@ from beckon.care.cache import UNDO_WITHIN_S
 from beckon.care.equipment import EquipmentAlerts
 from beckon.care.falls import FallAlerts
 from beckon.care.pauses import Pauses
-from beckon.care.records import CARERS_OUTCOMES, Alert
+from beckon.care.records import CARERS_OUTCOMES, Alert, Priority
 from beckon.errors import BeckonError
 from beckon.recognition.meanings import Utterance
 
 _LONGEST_NOTE = 1000  # characters
+_FORGOTTEN = "It was taken, and has not been closed."
 
 
 class AlertPolicy:
@@ -50,7 +51,8 @@ class AlertPolicy:
             )
 
     def close(self, wanted: str, carer: str, outcome: str, note: str) -> None:
-        alert = self._find(wanted)
+        """If the alert has come back while the carer was writing, that one is closed."""
+        alert = self._find(self._registry.latest_id(wanted))
         if outcome not in CARERS_OUTCOMES:
             raise BeckonError(f"Choose an outcome from: {', '.join(CARERS_OUTCOMES)}.")
         if len(note) > _LONGEST_NOTE:
@@ -59,14 +61,14 @@ class AlertPolicy:
             raise BeckonError(
                 "It closes by itself when the equipment works again. Take it, or mark the sensor charging."
             )
-        if alert.outcome in (*CARERS_OUTCOMES, "repeated"):
-            raise BeckonError(
-                f"{alert.closed_by or 'Someone'} has closed it already, or a newer alert has replaced it."
-            )
+        if alert.outcome in CARERS_OUTCOMES:
+            raise BeckonError(f"{alert.closed_by or 'Someone'} has closed it already.")
+        if alert.id != wanted and alert.closed is None and alert.kind == "fall" and not alert.is_repeat:
+            raise BeckonError("They have called for help since. Take that alert, and then close this.")
         if alert.closed is None:
             self._registry.take(alert, carer)
         self._registry.resolve(alert, outcome, carer, note.strip())
-        self.falls.end(wanted, carer)
+        self.falls.end(alert.id, carer)
 
     def undo(self, wanted: str, carer: str) -> None:
         """A closed alert is taken again, and its fall goes on. A taken one is open again."""
@@ -86,9 +88,19 @@ class AlertPolicy:
     def tick(self) -> None:
         self._registry.open_those_due()
         self.falls.tick()
+        self._bring_back_forgotten()
         self.equipment.tick()
 
+    def _bring_back_forgotten(self) -> None:
+        """A program's `acknowledge` also closes an alert, so only what a carer took is left."""
+        for alert in self._registry.unresolved():
+            is_forgotten = self._registry.has_lapsed(alert, self._ward.settings.still_down_after_s)
+            if is_forgotten and alert.priority != Priority.EQUIPMENT:
+                note = f"{alert.note.removesuffix(_FORGOTTEN).strip()} {_FORGOTTEN}".strip()
+                self._registry.raise_again(alert, alert.kind, alert.text, note)
+
     def _find(self, wanted: str) -> Alert:
+        self._registry.cache.drop_erased()
         if wanted not in self._registry.cache.alerts:
             raise BeckonError("There is no such alert, or it was closed long ago.")
         return self._registry.cache.alerts[wanted]

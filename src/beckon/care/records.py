@@ -17,6 +17,8 @@ OUTCOMES = CARERS_OUTCOMES | {
     "repeated": "Raised again as a new alert",
     "": "Acknowledged",  # by a program, which gives no outcome
 }
+Equipment = tuple[str, str]  # resident, and a placement or the fall detector
+
 OUTAGE = "outage"  # begins the cause of the one alert about equipment that only a carer can close
 
 
@@ -54,6 +56,7 @@ class Receipt(NamedTuple):
     posts: int  # the first, and then each reminder
     t: float  # of the last
     news: str  # the last that it was told: the alert's kind, `taken` or `closed`
+    tier: int = 1  # the recipient's
 
 
 @dataclass
@@ -77,9 +80,11 @@ class Alert:
     remark: str = ""  # the carer's note
     room: str = ""
     detail: str = ""  # the technical cause
-    tier: int = 1  # the highest that it has reached
+    tier: int = 1  # the highest that is to be told
+    is_repeat: bool = False  # it only brings an earlier alert back
     steps: list[Step] = field(default_factory=list)
     receipts: dict[str, Receipt] = field(default_factory=dict)  # by recipient
+    covers: list[Equipment] = field(default_factory=list)  # what failed, and has not worked since
 
     @property
     def title(self) -> str:
@@ -92,6 +97,11 @@ class Alert:
     @property
     def closes_itself(self) -> bool:
         return self.priority == Priority.EQUIPMENT and not self.cause.startswith(OUTAGE)
+
+    @property
+    def tier_reached(self) -> int:
+        """The highest that has accepted it."""
+        return max((receipt.tier for receipt in self.receipts.values()), default=1)
 
     @property
     def summary(self) -> str:

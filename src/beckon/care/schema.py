@@ -42,12 +42,17 @@ ALTER TABLE alerts ADD COLUMN remark TEXT NOT NULL DEFAULT '';
 ALTER TABLE alerts ADD COLUMN room TEXT NOT NULL DEFAULT '';
 ALTER TABLE alerts ADD COLUMN detail TEXT NOT NULL DEFAULT '';
 ALTER TABLE alerts ADD COLUMN tier INTEGER NOT NULL DEFAULT 1;
+ALTER TABLE alerts ADD COLUMN is_repeat INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE alerts ADD COLUMN steps TEXT NOT NULL DEFAULT '[]';
 ALTER TABLE alerts ADD COLUMN receipts TEXT NOT NULL DEFAULT '{}';
+ALTER TABLE alerts ADD COLUMN covers TEXT NOT NULL DEFAULT '[]';
+UPDATE alerts SET is_repeat = 1 WHERE kind = 'still_down';
+UPDATE alerts SET covers = printf('[["%s", "%s"]]', resident, substr(cause, 1, instr(cause, ' ') - 1))
+    WHERE kind IN ('wearable_silent', 'battery_low') AND resident != '' AND closed IS NULL;
 UPDATE alerts SET resolved = closed, outcome = CASE state WHEN 'cancelled' THEN 'all_right' ELSE '' END;
 UPDATE alerts SET receipts = printf('{"webhook": [%d, %f, "%s"]}', deliveries, coalesce(delivered, 0), kind)
     WHERE deliveries > 0;
-CREATE INDEX alerts_by_time ON alerts (raised, kind, outcome, state, due, closed);
+CREATE INDEX alerts_by_time ON alerts (raised, kind, outcome, state, due, closed, is_repeat);
 CREATE INDEX alerts_by_resolution ON alerts (resolved);
 CREATE INDEX alerts_by_resident ON alerts (resident, raised);
 ALTER TABLE falls ADD COLUMN ended REAL;

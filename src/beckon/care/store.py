@@ -16,6 +16,7 @@ from beckon.errors import BeckonError
 from beckon.files import private_folder
 
 _OF_A_FALL = "id IN (SELECT alert FROM falls)"
+_IF_GONE = "SELECT 1 FROM forgotten WHERE id = ? AND id NOT IN (SELECT id FROM alerts)"
 _TABLES = {Alert: "alerts", FallRecord: "falls", Pause: "pauses"}
 _ABOUT_PEOPLE = str(tuple(kind for kind, (_, priority) in KINDS.items() if priority != Priority.EQUIPMENT))
 
@@ -26,6 +27,14 @@ class StoredEvent(NamedTuple):
     start: float
     label: str
     confidence: float
+
+
+class Handling(NamedTuple):
+    """Of the alerts about people. One that came back counts once."""
+
+    raised: int
+    outcomes: dict[str, int]  # a carer gives theirs to the last time that it came back
+    taken_in_s: float | None  # the mean, until it was first taken
 
 
 class NewerStoreError(BeckonError):
@@ -72,12 +81,14 @@ class Store:
         self._connection = None
 
     def save(self, rows: Iterable[Alert | FallRecord | Pause], ended: Iterable[str] = ()) -> None:
-        """All or nothing. `ended` are the ids of falls that are over."""
+        """All or nothing, but for what has been erased. `ended` are the ids of falls that are over."""
         with self._transaction() as db:
             for row in rows:
                 values = [json.dumps(v) if isinstance(v, list | dict) else v for v in vars(row).values()]
                 db.execute(
-                    f"INSERT OR REPLACE INTO {_TABLES[type(row)]} VALUES ({', '.join('?' * len(values))})", values
+                    f"INSERT OR REPLACE INTO {_TABLES[type(row)]} SELECT {', '.join('?' * len(values))} "
+                    f"WHERE NOT EXISTS ({_IF_GONE})",
+                    [*values, row.alert if isinstance(row, FallRecord) else row.id],
                 )
             db.executemany("DELETE FROM falls WHERE id = ?", [(key,) for key in ended])
 
@@ -93,6 +104,11 @@ class Store:
         with self._transaction() as db:
             query = "SELECT 1 FROM alerts WHERE id = ?1 UNION SELECT 1 FROM forgotten WHERE id = ?1"
             return db.execute(query, (alert_id,)).fetchone() is not None
+
+    def forgotten(self, alert_ids: Iterable[str]) -> set[str]:
+        """Those of them that have been erased, or have expired."""
+        with self._transaction() as db:
+            return {key for key in alert_ids if db.execute(_IF_GONE, (key,)).fetchone()}
 
     def alerts(self, closed_since: float = 0.0) -> list[Alert]:
         """Those that have no outcome, or got it since then, or are of a fall that is not over; oldest first."""
@@ -117,17 +133,16 @@ class Store:
         with closing(self._open()) as db:
             yield from (_alert(*row) for row in db.execute("SELECT * FROM alerts ORDER BY raised"))
 
-    def handling_since(self, since: float) -> tuple[dict[str, int], float | None]:
-        """Of the alerts about people: how many had each outcome, and the mean seconds until one was taken."""
+    def handling_since(self, since: float) -> Handling:
         query = (
-            "SELECT outcome, count(*), sum(state = 'acknowledged'), "
-            "total((state = 'acknowledged') * max(closed - due, 0)) "
+            "SELECT outcome, sum(NOT is_repeat), count(*), sum(state = 'acknowledged' AND NOT is_repeat), "
+            "total((state = 'acknowledged' AND NOT is_repeat) * max(closed - due, 0)) "
             f"FROM alerts WHERE raised >= ? AND kind IN {_ABOUT_PEOPLE} GROUP BY outcome"
         )
         with self._transaction() as db:
             rows = db.execute(query, (since,)).fetchall()
-        taken = sum(row[2] for row in rows)
-        return {outcome: count for outcome, count, *_ in rows}, sum(row[3] for row in rows) / taken if taken else None
+        raised, taken, waited_s = (sum(row[column] for row in rows) for column in (1, 3, 4))
+        return Handling(raised, {row[0]: row[2] for row in rows}, waited_s / taken if taken else None)
 
     def add_events(self, events: Iterable[StoredEvent]) -> None:
         with self._transaction() as db:
@@ -209,6 +224,9 @@ class Store:
 
     def erase(self, resident: str) -> None:
         """The rows are overwritten, and the log that held copies of them is emptied. Only their alerts' ids remain."""
+        for shared in self._select_alerts("resident = '' AND instr(covers, ?)", f'["{resident}",'):
+            shared.covers, shared.note = [key for key in shared.covers if key[0] != resident], ""
+            self.save([shared])
         with self._transaction() as db:
             db.execute("INSERT OR IGNORE INTO forgotten SELECT id FROM alerts WHERE resident = ?", (resident,))
             for table in TABLES_BY_RESIDENT:
@@ -219,10 +237,11 @@ class Store:
 
 
 def _alert(*row: Any) -> Alert:
-    *plain, steps, receipts = row
+    *plain, steps, receipts, covers = row
     alert = Alert(*plain)
     alert.steps = [Step(*step) for step in json.loads(steps)]
     alert.receipts = {key: Receipt(*receipt) for key, receipt in json.loads(receipts).items()}
+    alert.covers = [(resident, part) for resident, part in json.loads(covers)]
     return alert
 
 

@@ -76,9 +76,13 @@ class PersonalData:
                 f"Take '{self._resident}' out of the site file first, or Beckon would go on recording them."
             )
         with self._store() as store:
-            alerts = store.alerts_of(self._resident) if store else []
+            alerts, falls = (store.alerts_of(self._resident), store.falls()) if store else ([], [])
         if any(alert.resolved is None and not alert.closes_itself for alert in alerts):
             raise BeckonError(f"An alert about '{self._resident}' is not closed. Close it on the carers' page first.")
+        if any(fall.resident == self._resident and not (fall.ended or fall.got_up) for fall in falls):
+            raise BeckonError(
+                f"A fall of '{self._resident}' is not over. Press \"It is over\" on the carers' page first."
+            )
 
     def erase(self) -> None:
         self.check_erasable()

@@ -60,7 +60,8 @@ class Recipient:
         }
         body |= {"room": alert.room} if alert.room else {}
         if self.settings.updates:
-            event, carer = message.news if message.news in UPDATES else "raised", alert.closed_by or alert.taken_by
+            event = message.news if message.news in UPDATES else "raised"
+            carer = alert.closed_by if event == CLOSED else alert.taken_by
             body |= {"event": event, "carer": carer, "outcome": alert.outcome, "note": alert.remark}
         headers = {"Content-Type": "application/json", "Idempotency-Key": message.key}
         return send("POST", self.settings.url, json.dumps(body), headers)

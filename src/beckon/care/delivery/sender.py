@@ -151,7 +151,8 @@ class _Link:
             self._probe.problem = ""
         del self._attempts[alert.id]
         before, now = alert.receipts.get(self.recipient.key), self._registry.now()
-        alert.receipts[self.recipient.key] = Receipt((before.posts if before else 0) + 1, now, attempt.news)
+        posts = (before.posts if before else 0) + 1
+        alert.receipts[self.recipient.key] = Receipt(posts, now, attempt.news, self.recipient.settings.tier)
         if attempt.news == alert.kind:
             alert.deliveries, alert.delivered = alert.deliveries + 1, now
         self._registry.cache.put(alert)

@@ -7,6 +7,7 @@ from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
+from beckon.care.pauses import is_excused
 from beckon.care.protection import FRESH_S
 from beckon.care.station.history import Json
 from beckon.care.store import Store
@@ -32,6 +33,7 @@ class ResidentCard:
     activity_sensors: Sequence[str]
     heart_rate_wearable: str | None  # while it has failed or is not worn, no heart rate is shown
     has_heart_limits: bool
+    fall_sensors: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,7 @@ class Dashboard:
             "care_running": self._fresh("care") is not None,
             **care,
             **(self._fresh("falls", within_s=math.inf) or {"falls": []}),
-            "residents": [self._resident(resident, card) for resident, card in layout.residents.items()],
+            "residents": [self._resident(key, card, care["pauses"]) for key, card in layout.residents.items()],
             "groups": [self._group(group, members) for group, members in layout.groups.items()],
             "places": [{"name": name, "x": x, "y": y} for name, (x, y) in layout.places.items()],
             "has_robot": layout.has_robot,
@@ -101,11 +103,13 @@ class Dashboard:
         shown = [{"id": member, **self.member(member)} for member in members]
         return {"name": group, "members": shown, **(self._fresh("group", group) or {})}
 
-    def _resident(self, resident: str, card: ResidentCard) -> Json:
+    def _resident(self, resident: str, card: ResidentCard, pauses: list[Json]) -> Json:
         silent = {"level": 2, "problem": "Its source node does not report."}
         wearables = [{"placement": p, **(self._fresh("wearable", resident, p) or silent)} for p in card.placements]
         shown: Json = {"id": resident, **vars(card), "wearables": wearables, "activity": "unknown", "results": []}
         shown["protection"] = self._fresh("protection", resident) or _UNKNOWN_PROTECTION
+        paused = [pause["placement"] for pause in pauses if pause["resident"] == resident]
+        shown["is_excused"] = is_excused(paused, card.fall_sensors)
         is_off = any(w["level"] == 2 for w in wearables if w["placement"] == card.heart_rate_wearable)
         heart_rate = self._fresh("heart_rate", resident, within_s=_HEART_RATE_FRESH_S)
         shown["heart_rate"] = heart_rate["bpm"] if heart_rate and not is_off else None

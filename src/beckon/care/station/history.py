@@ -6,8 +6,9 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from datetime import date, timedelta
 from statistics import median
-from typing import Any
+from typing import Any, NamedTuple
 
+from beckon.care.alerts import next_id
 from beckon.care.days import midnight
 from beckon.care.records import CARERS_OUTCOMES, OUTCOMES, Alert, Priority
 from beckon.care.store import Store, StoredEvent
@@ -23,11 +24,11 @@ _STILL = ("lying", "sitting", "resting", "standing", "active", "unknown")  # the
 def alert_history(store: Store, names: Mapping[str, str], before: float) -> Json:
     """One page of alerts, the newest first, and the figures of the last 30 days."""
     alerts = store.alerts_before(before, _PAGE_OF_ALERTS)
-    counts, taken_in_s = store.handling_since(time.time() - DAYS * 86_400)
+    raised, counts, taken_in_s = store.handling_since(time.time() - DAYS * 86_400)
     return {
         "alerts": [_row(alert, names) for alert in alerts],
         "more_before": alerts[-1].raised if len(alerts) >= _PAGE_OF_ALERTS else None,
-        "raised": sum(counts.values()),
+        "raised": raised,
         "judged": sum(counts.get(outcome, 0) for outcome in CARERS_OUTCOMES),
         "false_alarms": counts.get("false_alarm", 0),
         "taken_in_s": taken_in_s,
@@ -46,14 +47,30 @@ def _row(alert: Alert, names: Mapping[str, str]) -> Json:
     }
 
 
+class _Fall(NamedTuple):
+    at: float
+    last: Alert  # which has its outcome
+
+
+def _falls_since(store: Store, resident: str, since: float) -> list[_Fall]:
+    """Each once, however many alerts it raised."""
+    falls: dict[str, _Fall] = {}  # by the id that its next alert would have
+    for alert in store.alerts_of(resident, since):
+        if alert.priority == Priority.URGENT:
+            earlier = falls.pop(alert.id, None)
+            at = alert.raised if alert.rehearsal else alert.asked or alert.raised  # a report may arrive late
+            falls[next_id(alert.id)] = _Fall(earlier.at if earlier else min(at, alert.raised), alert)
+    return sorted(falls.values(), key=lambda fall: fall.at)
+
+
 def resident_history(store: Store, resident: str, names: Mapping[str, str]) -> Json:
     days = [date.today() - timedelta(days=ago) for ago in reversed(range(DAYS))]
     edges, now = [*map(midnight, days), time.time()], time.time()
     mobility, heart_rates = store.days(resident, days[0]), defaultdict(list)
     for minute, bpm in store.heart_rates(resident, edges[0]):
         heart_rates[date.fromtimestamp(minute)].append((minute, bpm))
-    falls = [alert for alert in store.alerts_of(resident, edges[0]) if alert.priority == Priority.URGENT]
-    falls = [alert for alert in falls if alert.outcome != "repeated"]  # the last alert of each has its outcome
+    falls = _falls_since(store, resident, edges[0])
+    fell_at = [fall.at for fall in falls if fall.last.outcome != "false_alarm"]
     shown = []
     for day, start, end in zip(days, edges, edges[1:], strict=False):
         rates = [bpm for _, bpm in heart_rates[day]]
@@ -65,14 +82,14 @@ def resident_history(store: Store, resident: str, names: Mapping[str, str]) -> J
                 ),
                 "mobility": mobility[day]._asdict() if day in mobility else None,
                 "heart_rate": {"low": min(rates), "usual": median(rates), "high": max(rates)} if rates else None,
-                "falls": sum(start <= fall.raised < end and fall.outcome != "false_alarm" for fall in falls),
+                "falls": sum(start <= at < end for at in fell_at),
             }
         )
     return {
-        "timeline": todays_timeline(store, resident, now),
+        "timeline": todays_timeline(store, resident, now, fell_at),
         "heart_rates": heart_rates[days[-1]],
         "days": shown,
-        "falls": [_row(alert, names) for alert in reversed(falls)],
+        "falls": [_row(fall.last, names) for fall in reversed(falls)],
     }
 
 
@@ -83,10 +100,10 @@ def activities_between(store: Store, resident: str, start: float, end: float) ->
     )
 
 
-def todays_timeline(store: Store, resident: str, now: float) -> Json | None:
+def todays_timeline(store: Store, resident: str, now: float, fell_at: list[float]) -> Json | None:
     start = midnight(date.fromtimestamp(now))
     if timeline := day_timeline(activities_between(store, resident, start, now), start, now):
-        timeline["falls"] = [event.start for event in store.events(resident, "falls", start) if event.label == "fall"]
+        timeline["falls"] = [at for at in fell_at if at >= start]
     return timeline
 
 

@@ -26,7 +26,8 @@ def to_station_alert(alert: Alert) -> Any:
     return msg.StationAlert(
         alert=to_alert(alert),
         priority=int(alert.priority),
-        **{name: getattr(alert, name) for name in ("room", "summary", "detail", "tier", "taken_by", "outcome")},
+        **{name: getattr(alert, name) for name in ("room", "summary", "detail", "taken_by", "outcome")},
+        tier=alert.tier_reached,
         taken=float(alert.taken or 0),
         closed=float(alert.resolved or 0),
         closes_itself=alert.closes_itself,

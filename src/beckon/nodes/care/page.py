@@ -226,6 +226,7 @@ def _layout(site: Site, lesson: Lesson) -> Layout:
             activity_sensors=[placement for placement in r.sensors_for("activity") if placement not in LEGS],
             heart_rate_wearable=r.heart_rate_wearable,
             has_heart_limits=r.heart_rate.has_limits,
+            fall_sensors=list(r.fall_sensors),
         )
         for name, r in site.residents.items()
     }

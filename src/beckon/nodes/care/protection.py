@@ -5,10 +5,10 @@ from typing import Any
 
 from beckon_ros import msg
 
-from beckon.care.equipment import Equipment, EquipmentAlerts
+from beckon.care.equipment import EquipmentAlerts
 from beckon.care.pauses import Pauses
 from beckon.care.protection import DETECTOR, FRESH_S, Condition, Protection, paused, protection, sensor_protection
-from beckon.care.records import Pause
+from beckon.care.records import Equipment, Pause
 from beckon.imu.quality import Fault
 from beckon.nodes import topics
 from beckon.nodes.core.base import ERROR, OK, WARN, BeckonNode, Status

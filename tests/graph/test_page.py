@@ -16,7 +16,7 @@ from beckon.nodes import topics
 from beckon.site import load_site
 from tests.devices.stand_ins import free_port
 from tests.exports import movement
-from tests.graph.browser import PHONE, expect, pages
+from tests.graph.browser import DESKTOP, PHONE, expect, pages
 from tests.graph.scenes import Scene
 from tests.waiting import is_listening
 
@@ -78,12 +78,119 @@ def test_a_carer_sees_the_home_and_takes_an_alert_by_keyboard_on_a_phone(tmp_pat
         assert status_of(f"{url}/do/acknowledge", key, Content_Type="application/json") == 200
         expect(page.locator("#down")).to_contain_text("has not been seen to get up")
         page.get_by_role("button", name="It is over").click()
+        page.get_by_label("I helped them").check()
+        page.get_by_role("button", name="Close the alert").click()
         expect(page.locator("#down > li")).to_have_count(0)
+        expect(page.locator("#handled")).to_contain_text("helped.Undo")
         page.get_by_role("button", name="Stop").click()
         expect(page.locator("#robot-action")).to_have_text("Stopped")
         page.get_by_role("button", name="Release").click()
         expect(page.locator("#robot-action")).to_have_text("Idle")
         assert "acknowledged" in urllib.request.urlopen(f"{url}/alerts.csv").read().decode()
+
+
+@contextmanager
+def ward(tmp_path, page, **care):
+    """Six residents with no sensor that works. Yields a scene, with the page open and its sound on."""
+    residents = {
+        f"r{n}": {"name": f"Example {n}", "room": f"Room {n}", "wearables": worn("waist", "wrist", prefix=f"r{n}")}
+        for n in range(1, 7)
+    }
+    care |= {"answer_within_s": 0.1, "silent_after_s": 3600, "page": {"port": (port := free_port())}}
+    with graph(write_site(tmp_path, residents=residents, care=care), "care", "page") as probe:
+        wait_until(lambda: is_listening(port))
+        page.goto(f"http://127.0.0.1:{port}")
+        page.locator("h1").click()
+        expect(page.locator("#no-alerts")).to_contain_text("Not protected")
+        yield Scene(probe, readers=1)
+
+
+def card_of(page, room):
+    return page.locator("#alerts > li", has_text=f"{room} · Fall: no answer")
+
+
+@pytest.mark.parametrize(("kind", "label", "scroll"), [("signs", "hungry", 9999), ("falls", "fall", 0)])
+def test_a_new_fall_comes_into_view_wherever_the_list_was_scrolled(kind, label, scroll, tmp_path, page):
+    page.set_viewport_size({"width": 360, "height": 560})
+    with ward(tmp_path, page) as scene:
+        for n in range(1, 6):
+            scene.detect(kind, label, f"r{n}", age=1)
+        expect(page.locator("#alerts > li")).to_have_count(5)
+        assert page.locator("#alerts").evaluate(f"list => (list.scrollTop = {scroll}, list.scrollHeight)") > 400
+        scene.detect("falls", "fall", "r6")
+        expect(card_of(page, "Room 6")).to_be_in_viewport(ratio=0.99)
+        page.screenshot(path=tmp_path / "scrolled.png")
+
+
+# Taps where the first Take now is, 450 ms after the list next changes. The page's timers keep their order under load.
+LATE_TAP = """() => {
+  const { x, y, width, height } = document.querySelector("#alerts button").getBoundingClientRect();
+  const tap = () => {
+    const found = document.elementFromPoint(x + width / 2, y + height / 2);
+    found.dispatchEvent(new MouseEvent("click", { bubbles: true, cancelable: true, detail: 1 }));
+    window.tapped = found.ariaLabel;
+  };
+  window.tapped = "";
+  new MutationObserver((_, own) => (own.disconnect(), setTimeout(tap, 450))).observe(alerts, { childList: true });
+}"""
+
+
+@pytest.mark.parametrize("size", [PHONE, DESKTOP], ids=["phone", "desktop"])
+def test_a_tap_does_not_take_an_alert_that_has_just_come_under_the_finger(size, tmp_path, page):
+    page.set_viewport_size(size)
+    with ward(tmp_path, page) as scene:
+        posts = []
+        page.on("request", lambda request: request.method == "POST" and posts.append(request.url))
+        scene.detect("signs", "hungry", "r1")
+        expect(page.locator("#alerts > li")).to_have_count(1)
+        page.evaluate(LATE_TAP)
+        scene.detect("falls", "fall", "r2", age=1)
+        wait_until(lambda: "Take: Example 2 fell" in page.evaluate("tapped"))
+        scene.detect("falls", "fall", "r3", age=1)
+        expect(page.locator("#alerts > li")).to_have_count(3)
+        page.evaluate(LATE_TAP)
+        card_of(page, "Room 2").get_by_role("button").click()
+        wait_until(lambda: "Take: Example 3 fell" in page.evaluate("tapped"))
+        expect(card_of(page, "Room 3").get_by_role("button")).to_be_enabled()
+        page.screenshot(path=tmp_path / "taken.png")
+        assert len(posts) == page.locator("#handled > li").count() == 1
+
+
+def test_above_a_keyboard_the_form_hides_no_new_fall_and_keeps_its_note(tmp_path, page):
+    with ward(tmp_path, page) as scene:
+        scene.detect("falls", "fall", "r1", age=1)
+        page.get_by_role("button", name="Take").click()
+        page.get_by_role("button", name="Close").click()
+        page.get_by_label("I helped them").check()
+        page.set_viewport_size({"width": 360, "height": 420})
+        page.get_by_label("Note").fill("Back in bed.")
+        scene.detect("falls", "fall", "r2", age=1)
+        for part in (card_of(page, "Room 2"), page.get_by_label("Note")):
+            expect(part).to_be_in_viewport(ratio=0.95)
+        card_of(page, "Room 2").get_by_role("button").click(trial=True)
+        page.screenshot(path=tmp_path / "keyboard.png")
+        top, form = (page.locator(part).bounding_box() for part in ("#pinned", "#closing"))
+        assert top["height"] <= form["y"]
+        page.get_by_role("button", name="Close the alert").click()
+        page.get_by_role("link", name="History").click()
+        expect(page.locator("#history")).to_contain_text("Back in bed.")
+
+
+def test_a_charging_watch_does_not_excuse_a_dead_belt_and_a_past_time_is_refused(tmp_path, page):
+    with ward(tmp_path, page):
+        for sensor, tile, first in (("wrist", "! Not protected", 1), ("waist", "Charging: not protected", 2)):
+            page.get_by_role("link", name="Example 1").click()
+            page.get_by_role("button", name=f"It is charging: {sensor}").click()
+            until = page.get_by_label("Until")
+            later = until.input_value()
+            until.fill("2020-01-01T12:00")
+            assert until.evaluate("field => field.validity.rangeUnderflow")
+            until.fill(later)
+            page.get_by_role("button", name="Save").click()
+            expect(page.get_by_role("button", name=f"It is worn again: {sensor}")).to_be_visible()
+            page.get_by_role("link", name="Ward").click()
+            expect(page.get_by_role("link", name="Example 1")).to_contain_text(tile)
+            expect(page.locator("#no-alerts")).to_contain_text(f"Not protected against falls: Example {first}")
 
 
 def test_it_says_when_it_has_lost_contact_and_comes_back(tmp_path, page):

@@ -46,9 +46,10 @@ async function stayAwake() {
 
 // A browser allows sound only after a touch. On `click`, so that nothing moves under a finger that is still down.
 for (const name of ["click", "keydown", "visibilitychange"]) {
-  document.addEventListener(name, () => {
+  const wake = () => {
     audio.resume();
     stayAwake();
-  });
+  };
+  document.addEventListener(name, wake, { capture: true }); // a tap that is refused counts too
 }
 stayAwake();

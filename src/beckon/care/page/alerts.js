@@ -7,7 +7,10 @@ export const PRIORITIES = ["urgent", "call", "equipment"];
 const MARKS = ["!", "?", "i"];
 const OUTCOMES = { helped: "Helped", no_help_needed: "No help was needed", false_alarm: "False alarm" };
 
-const byUrgency = (a, b) => a.priority - b.priority || (a.state === "waiting") - (b.state === "waiting") || a.due - b.due;
+let shown = new Set(); // what each open card last said it was
+
+const urgency = ({ priority, state }) => 2 * priority + (state === "waiting");
+const byUrgency = (a, b) => urgency(a) - urgency(b) || a.due - b.due;
 const heading = ({ room, state, title }) => [room, state === "waiting" ? "Fall: waiting for an answer" : title].filter(Boolean).join(" · ");
 const doing = (action, id) => async () => (await act(action, { id })) && $("state").focus({ preventScroll: true });
 
@@ -37,7 +40,7 @@ function openCard(alert, { now, residents }) {
 function takenCard(alert, { residents }) {
   const taken = `Taken${alert.taken_by && ` by ${alert.taken_by}`} at ${clock(alert.taken)}.${alert.closes_itself ? " It closes when it works again." : ""}`;
   const lines = [html("p", {}, alert.summary), html("p", { class: "quiet" }, taken), details(alert.detail)];
-  const next = alert.closes_itself ? chargingButton(alert, residents) : button("Close", alert.summary, () => askToClose(alert));
+  const next = alert.closes_itself ? chargingButton(alert, residents) : button("Close", alert.summary, () => askToClose(alert.id, alert.summary));
   return card("taken", MARKS[alert.priority], heading(alert), lines, [next, button("Undo", alert.summary, doing("undo", alert.id), "plain")]);
 }
 
@@ -51,13 +54,24 @@ function downCard(fall, residents) {
   const { name = fall.resident, room = "" } = residents.find(({ id }) => id === fall.resident) ?? {};
   const text = `${name} ${fall.doubtful ? "may have fallen" : "fell"} at ${clock(fall.raised)}, and has not been seen to get up.`;
   const lines = [html("p", {}, text), html("p", { class: "quiet" }, "You will be alerted again, unless they get up or you say that it is over.")];
-  return card("taken", "!", heading({ room, title: "Fall: not over yet" }), lines, button("It is over", text, doing("end-fall", fall.id)));
+  return card("taken", "!", heading({ room, title: "Fall: not over yet" }), lines, button("It is over", text, () => askToClose(fall.alert_id, text)));
 }
 
-// Green only when nothing is open, alerts can be sent, and every resident who is in and not charging is protected.
-function showCalm({ residents, pauses }, isBusy, hasTrouble) {
+// Scrolls the list to a new alert, or to a more urgent one if there is any.
+function reveal(open) {
+  const news = ({ id, state, kind }) => `${id} ${state} ${kind}`;
+  const fresh = open.findIndex((alert) => !shown.has(news(alert)));
+  shown = new Set(open.map(news));
+  if (fresh < 0) return;
+  const wanted = $("alerts").children[urgency(open[fresh]) === urgency(open[0]) ? fresh : 0];
+  const [box, frame] = [wanted, $("alerts")].map((node) => node.getBoundingClientRect());
+  if (box.top < frame.top || box.bottom > frame.bottom) $("alerts").scrollTop += box.top - frame.top - 4;
+}
+
+// Green only when nothing is open, alerts can be sent, and everyone is protected whom no pause excuses.
+function showCalm({ residents }, isBusy, hasTrouble) {
   const unprotected = residents.filter(({ protection }) => !protection.is_protected);
-  const exposed = unprotected.filter(({ id }) => !pauses.some(({ resident }) => resident === id)).map(({ name }) => name);
+  const exposed = unprotected.filter(({ is_excused }) => !is_excused).map(({ name }) => name);
   const names = exposed.slice(0, 5).join(", ") + (exposed.length > 5 ? ` and ${exposed.length - 5} more` : "");
   const others = unprotected.length ? ` but the ${unprotected.length} marked away or charging` : "";
   const calm = isBusy ? "" : hasTrouble ? "! No alert is open, but Beckon needs attention." : `✓ No open alerts, and everyone is protected${others}`;
@@ -86,4 +100,5 @@ export function showAlerts(state) {
   showCalm(state, open.length + taken.length + down.length > 0, notices.length > 0);
   if (!care_running) $("no-alerts").hidden = true;
   drawAttention(open, state);
+  reveal(open);
 }

@@ -3,7 +3,7 @@
 import { $, clock, dayAndClock, details, duration, html, list, say } from "./dom.js";
 import { get } from "./link.js";
 
-const STEPS = { escalated: "Passed on", taken: "Taken", closed: "Closed", undone: "Closing undone", reopened: "Opened again" };
+const STEPS = { escalated: "More carers tried", taken: "Taken", closed: "Closed", undone: "Closing undone", reopened: "Opened again" };
 const by = (carer) => (carer ? ` by ${carer}` : "");
 let shown = [];
 

@@ -1,6 +1,7 @@
 // The page's contact with Beckon.
 
 import { $, clock, say } from "./dom.js";
+import { steadily } from "./steady.js";
 
 const SILENCE_MS = 3000;
 const REFUSAL_MS = 30_000;
@@ -17,8 +18,10 @@ export function follow(url, show, onLost = () => {}) {
     source.onmessage = (event) => {
       isRefused = false;
       heard = Date.now();
-      setContact(true);
-      show(JSON.parse(event.data));
+      steadily(() => {
+        setContact(true);
+        show(JSON.parse(event.data));
+      });
     };
   };
   const setContact = (live) => {
@@ -33,7 +36,7 @@ export function follow(url, show, onLost = () => {}) {
   let tried = Date.now();
   setInterval(() => {
     if (Date.now() - heard < SILENCE_MS) return;
-    setContact(false);
+    steadily(() => setContact(false));
     onLost();
     // A connection can die without an error, and then the browser never makes another.
     if (Date.now() - tried > SILENCE_MS) {
@@ -58,9 +61,9 @@ async function ask(url, request) {
 }
 
 function showRefusal(text) {
-  say($("refusal"), text && `✕ Not done. ${text}`);
+  steadily(() => say($("refusal"), text && `✕ Not done. ${text}`));
   clearTimeout(refusalTimer);
-  refusalTimer = setTimeout(() => say($("refusal"), ""), REFUSAL_MS);
+  if (text) refusalTimer = setTimeout(showRefusal, REFUSAL_MS, "");
 }
 
 export const get = (url) => ask(url);

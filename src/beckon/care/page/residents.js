@@ -15,7 +15,7 @@ function status(resident, { alerts, handled, falls, pauses }) {
   if (alert) return { rank: alert.priority, style: PRIORITIES[alert.priority], text: `! ${alert.title}` };
   if (pause && !pause.placement) return { rank: 5, style: "paused", text: "Away" };
   if (!resident.protection.is_protected) {
-    return pause ? { rank: 3, style: "paused", text: "Charging: not protected" } : { rank: 2, style: "equipment", text: "! Not protected" };
+    return resident.is_excused ? { rank: 3, style: "paused", text: "Charging: not protected" } : { rank: 2, style: "equipment", text: "! Not protected" };
   }
   const doing = resident.activity === "unknown" ? "Protected" : sentence(resident.activity);
   return { rank: 4, style: "", text: `✓ ${doing}${resident.protection.detail && " (watch)"}` };

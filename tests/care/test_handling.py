@@ -121,8 +121,10 @@ def test_closing_reaches_an_alert_that_came_back_meanwhile_and_it_counts_once(ho
     assert home.store.handling_since(0) == (1, {"repeated": 5, "helped": 1}, 12)
 
 
-def test_closing_does_not_swallow_a_call_for_help_that_nobody_has_taken(home):
+@pytest.mark.parametrize("seconds", [0, 301], ids=["at once", "after it came back"])
+def test_closing_does_not_swallow_a_call_for_help_that_nobody_has_taken(seconds, home):
     home.policy.take(home.alert.id, "Carer A")
+    home.after(seconds)
     home.say("no")
     with pytest.raises(BeckonError, match="called for help since"):
         home.policy.close(home.alert.id, "Carer A", "helped", "")

@@ -60,6 +60,7 @@ class FallAlerts:
         if alert.state == "acknowledged":
             self._registry.raise_again(alert, "fall", text, is_repeat=False)
             return True
+        alert.is_repeat = False  # now it tells of a new call
         if alert.kind != "fall":  # news, even if the silence was reported
             alert.kind, alert.text = "fall", text
             alert.state, alert.due, alert.closed = "open", min(alert.due, self._registry.now()), None

@@ -53,7 +53,7 @@ ROS = wheels(VERSIONS)
 GENERATORS = ["catkin_pkg", "cmake", "numpy", *wheels(GENERATOR_VERSIONS)]
 EXTRAS = {
     "ros": ROS if HAS_ROS_WHEELS else [],
-    "bluetooth": ["bleak>=0.21"],
+    "bluetooth": ["bleak>=1"],
     "xgboost": ["xgboost-cpu>=2.1; sys_platform != 'darwin'", "xgboost>=2.1; sys_platform == 'darwin'"],
     "torch": ["torch>=2.2"],
     "dev": [

@@ -43,12 +43,15 @@ def cores_used(started: Mapping[str, "Popen[str]"], seconds: float) -> dict[str,
     return {name: (used - before[name]) / (time.monotonic() - began) for name, used in cpu_s().items()}
 
 
+def has_spoken(process: "Popen[str]") -> bool:
+    return bool(select.select([process.stdout], [], [], 0)[0])
+
+
 def baseline_cores_per_resident() -> float:
     sensors = BASELINE_RESIDENTS * len(SENSORS)
     with processes({role: ["-m", "benchmarks.baseline", role, sensors] for role in ("subscribe", "publish")}) as ends:
-        output = ends["publish"].stdout
-        wait_for(lambda: select.select([output], [], [], 0)[0], "the baseline", patience_s=60)
-        output.readline()  # it is sending, so no start-up is counted
+        wait_for(partial(has_spoken, ends["publish"]), "the baseline", patience_s=60)
+        ends["publish"].stdout.readline()  # it is sending, so no start-up is counted
         time.sleep(1)
         cores = sum(cores_used(ends, 10).values())
         ends["publish"].terminate()
@@ -77,6 +80,7 @@ def measure(residents: int, folder: Path) -> dict[str, Any]:
         )
         ready_s = time.monotonic() - launched
         with processes({"publisher": ["-m", "benchmarks.imu_publisher", residents]}) as drivers:
+            wait_for(partial(has_spoken, drivers["publisher"]), "the publisher")
             drivers["publisher"].stdout.readline()
             time.sleep(SETTLE_S)
             began = time.time()

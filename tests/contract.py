@@ -13,6 +13,7 @@ from beckon.imu import Samples
 from beckon.imu.samples import slices
 from beckon.models import load_model, save_model
 from beckon.recognition import recognize
+from beckon.recognition.recognizer import next_decision_t
 
 
 def assert_same_events(events, expected):
@@ -65,6 +66,12 @@ class RecognizerContract:
     def test_any_split_gives_the_same_events(self, recognizer, sensors, events):
         assert_same_events(list(recognize(recognizer, slices(sensors, 0.1))), events)
         assert_same_events(list(recognize(recognizer, random_split(sensors, seed=1))), events)
+
+    def test_nothing_is_decided_before_the_time_that_it_names(self, recognizer, sensors):
+        """A live node keeps samples back until then."""
+        for chunk in slices(sensors, 0.1):
+            due, newest = next_decision_t(recognizer), max(samples.t[-1] for samples in chunk.values())
+            assert not recognizer.feed(chunk) or not newest + 1e-3 < due < np.inf
 
     def test_a_reset_forgets_everything(self, recognizer, sensors, events):
         recognizer.feed(next(slices(sensors, 7.3)))

@@ -21,7 +21,7 @@ actions = pytest.importorskip("nav2_msgs.action", reason="`make test` builds a s
 LOOP_S = 0.01  # bt_loop_duration
 GOAL_TOLERANCE_M = AMCL_STEP_M = 0.25
 STEP_M = 0.04  # in each loop
-LOCK_TIMEOUT_S = 1.0  # as in config/twist_mux.yaml
+LOCK_TIMEOUT_S = 1.0  # as in config/robot/twist_mux.yaml
 
 
 def at(x, y=0.0):

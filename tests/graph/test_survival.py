@@ -20,7 +20,7 @@ from sensor_msgs.msg import Imu
 from std_srvs.srv import Trigger
 
 from beckon.imu import Samples
-from beckon.imu.messages import fill_imu
+from beckon.imu.messages import fill_imu, imu_row
 from beckon.nodes import topics
 from beckon.nodes.topics import Topic
 from beckon.sim.signing import sign
@@ -341,7 +341,7 @@ def test_a_short_drill_with_simulated_falls(tmp_path):
 def test_serialised_imu_messages_are_read_like_built_ones():
     from rclpy.serialization import serialize_message
 
-    from beckon.nodes.sources.imu_queue import _row_in, _row_of
+    from beckon.nodes.sources.imu_queue import read_messages
 
     values = np.random.default_rng(0).normal(size=(1, 10))
     for length in range(10):
@@ -349,4 +349,5 @@ def test_serialised_imu_messages_are_read_like_built_ones():
             width = 10 if len(groups) > 1 else 3
             fill_imu(message := Imu(), Samples.unstack(np.array([1.8e9 + 0.25]), values[:, :width], groups), 0)
             message.header.frame_id = "f" * length
-            np.testing.assert_equal(_row_in(serialize_message(message)), _row_of(message))
+            read = read_messages([serialize_message(message)] * 2)
+            np.testing.assert_equal(read, ([1.8e9 + 0.25] * 2, [imu_row(message)] * 2))

@@ -66,6 +66,10 @@ class ActivityRecognizer:
         self._state: ActivityEvent | None = None
         self._sensors: tuple[str, ...] = ()
 
+    @property
+    def next_decision_t(self) -> float:
+        return self._windower.next_window_t
+
     def feed(self, chunk: Chunk) -> list[ActivityEvent]:
         events = []
         for piece in self._screen.feed(chunk):

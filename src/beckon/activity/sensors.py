@@ -22,6 +22,10 @@ class TrunkOrWatch:
         self._watch: ActivityRecognizer | None = None
         self._heard: set[str] = set()
 
+    @property
+    def next_decision_t(self) -> float:
+        return (self._watch or self._trunk).next_decision_t
+
     def feed(self, chunk: Chunk) -> list[ActivityEvent]:
         events = []
         if self._heard.isdisjoint(TRUNKS):

@@ -18,7 +18,7 @@ from beckon.activity.windows import RATE_HZ
 from beckon.algorithms.repetitions import period
 from beckon.imu import Array, Chunk
 from beckon.imu.resampling import Resampler
-from beckon.recognition.recognizer import Stream
+from beckon.recognition.recognizer import Stream, next_decision_t
 
 # A bout as the Mobilise-D consortium defines it: two strides or more, with no break of more than 3 s.
 _FEWEST_STEPS, _LONGEST_BREAK_S = 4, 3.0
@@ -79,7 +79,7 @@ class Pedometer:
                 if run.rewound:
                     walks += self.flush(())
                 kept = [] if run.rewound or name not in self._rows else [self._rows[name]]
-                self._rows[name] = np.concatenate([*kept, np.column_stack([run.t, run.values])])
+                self._rows[name] = np.concatenate([*kept, np.concatenate([run.t[:, None], run.values], axis=1)])
         self._follow(events)
         while self._bouts and self._count(self._bouts[0], self._newest(self._bouts[0]) - _SETTLED_S):
             walks += _as_walks(self._bouts.pop(0))
@@ -146,6 +146,10 @@ class WithWalks:
         self._recognizer.reset()
         self._pedometer = Pedometer()
         self.walks: list[Walk] = []
+
+    @property
+    def next_decision_t(self) -> float:
+        return next_decision_t(self._recognizer)
 
     def feed(self, chunk: Chunk) -> Sequence[ActivityEvent]:
         events = self._recognizer.feed(chunk)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from math import isnan
+from math import isnan, nan
 
 import numpy as np
 from numba import njit
@@ -60,18 +60,23 @@ class Windower:
         self._trunk = ""
         self._aligner: Aligner | None = None
         self._rows: Array = np.empty((0, 2 + 6 * (1 + len(self._legs))))  # t, seen, and each sensor's motion
-        self._since = self._last = self._others_clock = np.nan
+        self._since = self._last = self._others_clock = nan
 
     @property
     def trunk(self) -> str:
         """The placement that it follows; empty until one is heard."""
         return self._trunk
 
+    @property
+    def next_window_t(self) -> float:
+        """When the next window is whole."""
+        return float(self._rows[0, 0]) + (LENGTH - 1) / RATE_HZ if len(self._rows) else -np.inf
+
     def feed(self, chunk: Chunk) -> list[Windows | Break]:
         # A leg sensor that leaves gravity out is of no use, and must not stop the trunk's.
         chunk = {name: samples for name, samples in chunk.items() if name in self._leads or samples.acc is not None}
         pieces = self._notice_silence(chunk)
-        if self._aligner is None or (np.isnan(self._since) and not len(chunk.get(self._trunk, ()))):
+        if self._aligner is None or (isnan(self._since) and not len(chunk.get(self._trunk, ()))):
             pieces += self._choose_trunk(chunk)
         if self._aligner:
             for frames in self._aligner.feed(chunk):
@@ -85,8 +90,8 @@ class Windower:
     def _notice_silence(self, chunk: Chunk) -> list[Windows | Break]:
         """End the run when only the other sensors are heard. Their own clock times it, so a slow link is no silence."""
         others = [samples.t[-1] for name, samples in chunk.items() if name != self._trunk and len(samples)]
-        clock = max(others, default=np.nan)
-        if len(chunk.get(self._trunk, ())) or np.isnan(self._others_clock):
+        clock = max(others, default=nan)
+        if len(chunk.get(self._trunk, ())) or isnan(self._others_clock):
             self._others_clock = clock
         elif abs(clock - self._others_clock) > _TRUNK_SILENCE_S + self._settings.max_gap_s:
             return self.flush()
@@ -102,15 +107,15 @@ class Windower:
         return self._end_run(forget=True)
 
     def _end_run(self, forget: bool) -> list[Windows | Break]:
-        self._rows, self._since = self._rows[:0], np.nan
-        return [] if np.isnan(self._last) else [Break(self._last, forget)]
+        self._rows, self._since = self._rows[:0], nan
+        return [] if isnan(self._last) else [Break(self._last, forget)]
 
     def _cut(self, frames: AlignedFrames) -> list[Windows | Break]:
         pieces = self._end_run(frames.rewound) if frames.fresh else []
-        if np.isnan(self._since):
+        if isnan(self._since):
             self._since = float(frames.t[0])
         self._last = float(frames.seen[-1])
-        new = np.column_stack([frames.t, frames.seen, frames.values, *frames.others.values()])
+        new = np.concatenate([frames.t[:, None], frames.seen[:, None], frames.values, *frames.others.values()], axis=1)
         rows = np.concatenate([self._rows, new])
         starts = np.arange(0, len(rows) - LENGTH + 1, HOP)
         self._rows = rows[len(starts) * HOP :]
@@ -121,9 +126,8 @@ class Windower:
     def _windows(self, rows: Array, starts: NDArray[np.int64]) -> Windows:
         motion = {name: rows[:, 2 + 6 * i : 8 + 6 * i] for i, name in enumerate((self._trunk, *self._legs))}
         legs = [self._covering_leg(rows, start) for start in starts.tolist()]
-        return Windows(
-            self._since, rows[starts + BEFORE, 0], rows[starts + LENGTH - 1, 1], starts, self._trunk, motion, legs
-        )
+        t, seen = rows[BEFORE::HOP, 0][: len(starts)], rows[LENGTH - 1 :: HOP, 1]
+        return Windows(self._since, t, seen, starts, self._trunk, motion, legs)
 
     def _covering_leg(self, rows: Array, start: int) -> str | None:
         """The first leg sensor that has enough of the window."""
@@ -143,13 +147,16 @@ def _count_missing(motion: Array, start: int, column: int) -> int:
 
 def windows_at(motion: Array, starts: NDArray[np.int64]) -> Array:
     """(windows, LENGTH, 6), with the holes bridged. A gyroscope that is largely missing reads zero."""
-    windows = np.asarray(motion[starts[:, None] + np.arange(LENGTH)], np.float64)
-    _mend(windows, np.empty(LENGTH, np.int64))
+    windows = np.empty((len(starts), LENGTH, 6))
+    for index, start in enumerate(starts.tolist()):
+        windows[index] = motion[start : start + LENGTH]
+    _mend(windows)
     return windows
 
 
 @njit(cache=True)
-def _mend(windows: Array, known: NDArray[np.int64]) -> None:
+def _mend(windows: Array) -> None:
+    known = np.empty(LENGTH, np.int64)
     for index in range(len(windows)):
         window, lost_before = windows[index], False
         for row in range(LENGTH):
@@ -157,7 +164,7 @@ def _mend(windows: Array, known: NDArray[np.int64]) -> None:
             lost = window[row, 0] == window[row, 1] == window[row, 2] == 0
             if lost or lost_before:
                 for channel in range(6):
-                    window[row, channel] = window[row - (lost and row > 0), channel] = np.nan
+                    window[row, channel] = window[row - (lost and row > 0), channel] = nan
             lost_before = lost
         for channel in range(6):
             _bridge(window, channel, known)

@@ -24,10 +24,7 @@ class NeuralNetwork:
 
     def log_probabilities(self, features: Array) -> Array:
         """(n, features) to (n, classes). Rows are worked one by one, so batching changes no bit."""
-        units, logits = (np.zeros((len(features), layer.shape[1]), np.float32) for layer in (self.hidden, self.output))
-        _layer(((features - self.mean) / self.scale).astype(np.float32, order="C"), self.hidden, units)
-        _layer(np.maximum(units, 0), self.output, logits)
-        return np.asarray(logits - np.logaddexp.reduce(logits, axis=1, keepdims=True), np.float64)
+        return _log_probabilities(np.ascontiguousarray(features), self.mean, self.scale, self.hidden, self.output)
 
     def arrays(self, name: str) -> dict[str, NDArray[Any]]:
         return {f"{name}.{field.name}": getattr(self, field.name) for field in fields(self)}
@@ -71,9 +68,30 @@ def fit_layers(
 
 
 @njit(cache=True)
-def _layer(inputs: Array32, weights: Array32, totals: Array32) -> None:
-    for row in range(len(inputs)):
-        for i in range(len(weights)):
-            value = inputs[row, i] if i < inputs.shape[1] else np.float32(1)
-            for j in range(weights.shape[1]):
-                totals[row, j] += value * weights[i, j]
+def _log_probabilities(features: Array, mean: Array32, scale: Array32, hidden: Array32, output: Array32) -> Array:
+    logs, inputs = np.empty((len(features), output.shape[1])), np.empty(len(mean), np.float32)
+    if features.shape[1] != len(mean) or len(scale) != len(mean):
+        raise ValueError("the features do not fit the network")
+    for row in range(len(features)):
+        for i in range(len(mean)):
+            inputs[i] = (features[row, i] - mean[i]) / scale[i]
+        units = _layer(inputs, hidden)
+        for i in range(len(units)):
+            units[i] = 0 if units[i] < 0 else units[i]
+        logits = _layer(units, output)
+        total = logits[0]
+        for i in range(1, len(logits)):
+            total = np.logaddexp(total, logits[i])
+        for i in range(len(logits)):
+            logs[row, i] = logits[i] - total
+    return logs
+
+
+@njit(cache=True)
+def _layer(inputs: Array32, weights: Array32) -> Array32:
+    totals = np.zeros(weights.shape[1], np.float32)
+    for i in range(len(weights)):
+        value = inputs[i] if i < len(inputs) else np.float32(1)
+        for j in range(weights.shape[1]):
+            totals[j] += value * weights[i, j]
+    return totals

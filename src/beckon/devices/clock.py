@@ -49,6 +49,8 @@ class DeviceClock:
 
     def map(self, samples: Samples, arrival: float) -> Samples:
         """The samples in the host's time, less those already seen."""
+        if all(0 < b - a <= REWIND_S for a, b in pairwise([self._last_device_t, *samples.t.tolist()])) and len(samples):
+            return self._to_host_time(samples, arrival)  # as nearly all live data goes
         samples = samples[np.isfinite(samples.t)]
         if self._wraps_at_s and len(samples):
             start = samples.t[0] if math.isnan(self._last_device_t) else self._last_device_t
@@ -67,20 +69,24 @@ class DeviceClock:
             else:
                 self.restart()
         run = run[run.t > np.maximum.accumulate(np.append(self._last_device_t, run.t[:-1]))]
-        if not len(run):
-            return run
-        before, after = self._update_offset(run.t, arrival)
-        since = self._last_device_t if before != after and math.isfinite(self._last_device_t) else run.t[0] - 1
-        t = run.t + before + (after - before) * (run.t - since) / (run.t[-1] - since)
-        self._last_device_t, self._arrival = run.t[-1], arrival
+        return self._to_host_time(run, arrival) if len(run) else run
+
+    def _to_host_time(self, run: Samples, arrival: float) -> Samples:
+        """For samples in order, and none of them seen before."""
+        first, last = float(run.t[0]), float(run.t[-1])
+        before, after = self._update_offset(first, last, arrival)
+        t = run.t + before
+        if before != after:
+            since = self._last_device_t if math.isfinite(self._last_device_t) else first - 1
+            t += (after - before) * (run.t - since) / (last - since)
+        self._last_device_t, self._arrival = last, arrival
         self._recent.append(run)
-        while self._recent[0].t[-1] < self._last_device_t - _REMEMBERED_S:
+        while self._recent[0].t[-1] < last - _REMEMBERED_S:
             self._recent.popleft()
         if arrival < self._last_output_t - _JUMP_S and before == after and t[-1] <= arrival:  # what was sent ran ahead
             self._last_output_t = -math.inf
-        new = t > self._last_output_t
-        self._last_output_t = max(self._last_output_t, t[-1])
-        return replace(run, t=t)[new]
+        sent_until, self._last_output_t = self._last_output_t, max(self._last_output_t, float(t[-1]))
+        return run.at_times(t) if t[0] > sent_until else run.at_times(t)[t > sent_until]
 
     def _bridge(self, t: Array, arrival: float) -> None:
         """Go on from what was sent. Believing the new stamps would drop all data until they had caught up."""
@@ -98,9 +104,9 @@ class DeviceClock:
                 return np.array_equal(old[row : row + 1].stack(list(run.groups)), run[:1].stack(list(run.groups)), True)
         return False
 
-    def _update_offset(self, t: Array, arrival: float) -> tuple[float, float]:
+    def _update_offset(self, first: float, last: float, arrival: float) -> tuple[float, float]:
         """The offset at the last run's end and at this one's."""
-        observed, unbroken = arrival - t[-1], t[0] - self._last_device_t < HOLE_S
+        observed, unbroken = arrival - last, first - self._last_device_t < HOLE_S
         target = min(observed, self._correction) if self._trusted else observed
         error = target - self._offset
         late = error > _JUMP_S or observed - self._offset > max(self._trust_within_s, _JUMP_S)
@@ -117,7 +123,7 @@ class DeviceClock:
         while self._min_offsets[0][0] < arrival - _LATE_FOR_S:
             self._min_offsets.popleft()
         error = self._min_offsets[0][1] - self._offset
-        elapsed = min(max(arrival - self._arrival, 0.0), t[-1] - self._last_device_t, _JUMP_S)
+        elapsed = min(max(arrival - self._arrival, 0.0), last - self._last_device_t, _JUMP_S)
         before, self._offset = (
             self._offset,
             self._offset + min(max(error, -_MAX_SLEW_DOWN * elapsed), _MAX_SLEW_UP * elapsed),

@@ -12,7 +12,7 @@ import numpy as np
 
 from beckon.devices.clock import DeviceClock, SampleCounter
 from beckon.heart_rate import Pulse
-from beckon.imu import GRAVITY, Samples
+from beckon.imu import GRAVITY, Array, Samples
 from beckon.imu.quality import LATEST_S, LOWEST_RATE_HZ, Fault, SensorCheck
 from beckon.imu.units import gravity_unit, turns_impossibly_fast
 
@@ -22,6 +22,7 @@ _SILENT_S = 3.0  # longer than the pauses between a radio's bursts
 _SLOWEST_HZ = 18.0  # the models are trained down to 20 Hz
 _MAX_LATENCY_S = 2.0  # with the graph's own delay, the robot's default limit on a command's age
 _MAX_LOSS = 0.1  # share of samples, from which a link is called poor; not tuned
+_SKIP_RATIO = 1.75  # an interval of this many usual ones lacks a sample
 _ADVICE = {
     Fault.IMPOSSIBLE: "the acceleration is beyond any body's. Restart the sensor, or replace it.",
     Fault.ZERO: "it does not even measure gravity. Restart the sensor, or replace it.",
@@ -71,7 +72,7 @@ class Feed:
             if abs(arrival - steady - self._epoch) > 1:  # the host's clock was set
                 self._clock.restart()
             self._epoch = arrival - steady
-            untimed = np.isnan(samples.t).all()
+            untimed = math.isnan(samples.t[0]) and np.isnan(samples.t).all()
             samples = (self._counter.stamp if untimed else self._clock.map)(samples, arrival - age_s)
             if not len(samples):
                 return
@@ -108,8 +109,12 @@ class Feed:
             self._recent.popleft()
         return samples
 
+    @property
+    def silent_s(self) -> float:
+        return time.monotonic() - self._heard
+
     def health(self) -> Health:
-        age_s = time.monotonic() - self._heard
+        age_s = self.silent_s
         if age_s > _SILENT_S or not self._recent:
             problem = f"No data: {self.trouble}" if self.trouble else "No data. Is it switched on and in range?"
             return Health(Level.FAILED, problem, 0.0, 0.0, age_s, self.battery)
@@ -117,9 +122,7 @@ class Feed:
         span = float(t[-1] - t[0])
         if span < 1:
             return Health(*self._judge_lateness(), 0.0, 0.0, age_s, self.battery)
-        steps, usual = np.diff(t), span / (len(t) - 1)
-        usual = max(float(np.median(steps)), usual / 4)
-        missing = float((steps[steps > 1.75 * usual] / usual - 1).sum())
+        missing = _count_missing(t[1:] - t[:-1])
         rate_hz, loss = (len(t) - 1) / span, missing / (missing + len(t))
         return Health(*self._judge(rate_hz, loss, span), rate_hz, loss, age_s, self.battery)
 
@@ -147,6 +150,14 @@ class Feed:
             f"Late: data is {self._lateness:.0f} s old when it arrives, too old to command the robot. Check the link "
             "and this computer's load; if the device's clock is wrong, set it, or set `trust_clock: false`."
         )
+
+
+def _count_missing(steps: Array) -> float:
+    """How many samples these intervals leave out."""
+    if steps.max() <= _SKIP_RATIO * steps.min():
+        return 0.0
+    usual = max(float(np.median(steps)), float(steps.mean()) / 4)
+    return float((steps[steps > _SKIP_RATIO * usual] / usual - 1).sum())
 
 
 def _unit_problem(samples: Samples) -> str:

@@ -84,6 +84,11 @@ class FallDetector(ABC):
         self._judged_until = None
         return events
 
+    @property
+    def next_decision_t(self) -> float:
+        """When the next block is whole; infinity if this sensor has not been heard."""
+        return np.inf if self._tick is None else (self._tick + self._kept - len(self._acc) - 1) / RATE_HZ
+
     def feed(self, samples: Samples) -> list[FallEvent]:
         events = []
         for run in self._resampler.feed(samples):

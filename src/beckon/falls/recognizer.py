@@ -55,6 +55,10 @@ class FallRecognizer:
         }
         return self._once(found)
 
+    @property
+    def next_decision_t(self) -> float:
+        return min(detector.next_decision_t for detector in self._detectors.values())
+
     def feed(self, chunk: Chunk) -> list[FallEvent]:
         found = {name: self._detectors[name].feed(chunk[name]) for name in TRUNKS if name in chunk}
         trunk_begins = min((chunk[name].t[0] for name in found if len(chunk[name])), default=None)

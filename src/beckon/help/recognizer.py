@@ -39,7 +39,7 @@ class HelpRecognizer:
     def reset(self) -> None:
         self._resampler.reset()
         self._motion: Array = np.empty((0, 6))
-        self._quiet_until = -np.inf
+        self._quiet_until = self.next_decision_t = -np.inf
 
     def feed(self, chunk: Chunk) -> list[Event]:
         events = []
@@ -54,6 +54,7 @@ class HelpRecognizer:
                     events.append(Event("help", "help", t - lasted_s, t, float(frames.seen[row]), 1.0))
                     self._quiet_until = t + _AGAIN_AFTER_S
             self._motion = motion[-self._kept :]
+            self.next_decision_t = (round(frames.t[-1] * RATE_HZ) // _LOOK_EVERY + 1) * _LOOK_EVERY / RATE_HZ
         return events
 
     def flush(self) -> list[Event]:

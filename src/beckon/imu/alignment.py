@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+from numba import njit
 
 from beckon.imu.resampling import Frames, Resampler
 from beckon.imu.samples import REWIND_S, Array, Chunk
@@ -31,22 +31,33 @@ class _Queue:
         self.rows: Array = np.empty((0, 2 + self.resampler.channels))
 
     def add(self, run: Frames) -> None:
-        self.rows = np.concatenate([self.rows, np.column_stack([run.t, run.seen, run.values])])
+        self.rows = np.concatenate([self.rows, np.concatenate([run.t[:, None], run.seen[:, None], run.values], axis=1)])
 
     def drop_before(self, t: float) -> None:
-        self.rows = self.rows[np.searchsorted(self.rows[:, 0], t) :]
+        if len(self.rows) and self.rows[0, 0] < t:
+            self.rows = self.rows[self.rows[:, 0].searchsorted(t) :]
 
-    def look_up(self, t: Array, seen: Array, max_wait_s: float) -> tuple[Array, Array, NDArray[np.bool_]]:
-        """For each tick: its values, when they were or will be settled, and whether they are still awaited."""
-        if not len(self.rows):
-            return np.full((len(t), self.resampler.channels), np.nan), seen, np.zeros(len(t), bool)
-        heard = self.rows[:, 1]
-        expected = np.searchsorted(heard, seen, "right") > np.searchsorted(heard, t - _ABSENT_AFTER_S)
-        rows = self.rows[np.minimum(np.searchsorted(self.rows[:, 0], t), len(self.rows) - 1)]
-        found = expected & (rows[:, 0] == t) & (rows[:, 1] <= t + max_wait_s)
-        awaited = expected & ~found
-        settled = np.where(found, rows[:, 1], np.where(awaited, t + max_wait_s, seen))
-        return np.where(found[:, None], rows[:, 2:], np.nan), settled, awaited
+
+@njit(cache=True)
+def _look_up(lead: Array, other: Array, max_wait_s: float, newest: float, settled: Array) -> tuple[Array, int]:
+    """The other queue's values at each of the lead's ticks, and how many ticks come before one that is still awaited.
+
+    `settled` is raised to when each tick's values came, or the wait for them ended.
+    """
+    values, ready = np.full((len(lead), other.shape[1] - 2), np.nan), len(lead)
+    for i in range(len(lead)):
+        t, seen = lead[i, 0], lead[i, 1]
+        if np.searchsorted(other[:, 1], seen, "right") <= np.searchsorted(other[:, 1], t - _ABSENT_AFTER_S):
+            continue  # it has been silent, and is not waited for
+        row = min(np.searchsorted(other[:, 0], t), len(other) - 1)
+        if other[row, 0] == t and other[row, 1] <= t + max_wait_s:
+            for channel in range(values.shape[1]):
+                values[i, channel] = other[row, 2 + channel]
+            settled[i] = max(settled[i], other[row, 1])
+        else:
+            settled[i] = max(settled[i], min(t + max_wait_s, newest))
+            ready = min(ready, i) if t + max_wait_s > newest else ready
+    return values, ready
 
 
 class Aligner:
@@ -65,7 +76,7 @@ class Aligner:
         max_gap_s: float = 0.5,
         max_wait_s: float = 0.5,
     ) -> None:
-        self._lead_name, self._max_wait_s = lead, max_wait_s
+        self._lead_name, self._max_wait_s = lead, float(max_wait_s)
         self._lead = _Queue(Resampler(rate_hz, groups, optional, max_gap_s))
         self._others = {name: _Queue(Resampler(rate_hz, groups, optional, max_gap_s)) for name in others}
         self.reset()
@@ -110,16 +121,13 @@ class Aligner:
 
     def _release(self, patient: bool) -> list[AlignedFrames]:
         rows = self._lead.rows
-        t, seen, count = rows[:, 0], rows[:, 1], len(rows)
+        t, count = rows[:, 0], len(rows)
         if not count:
             return []
-        others, settled = {}, seen
+        others, settled = {}, rows[:, 1].copy()
         for name, queue in self._others.items():
-            others[name], settled_there, awaited = queue.look_up(t, seen, self._max_wait_s)
-            waiting = awaited & (settled_there > self._newest)
-            settled = np.maximum(settled, np.where(waiting, self._newest, settled_there))
-            if patient and waiting.any():
-                count = min(count, int(waiting.argmax()))
+            others[name], ready = _look_up(rows, queue.rows, self._max_wait_s, self._newest, settled)
+            count = min(count, ready) if patient else count
         if not count:
             return []
         settled = np.maximum.accumulate(np.maximum(settled[:count], self._settled))

@@ -1,6 +1,8 @@
 """The conventions of sensor_msgs/Imu (REP-145), on any object of its shape: from rclpy or from a bag."""
 
 import math
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -43,9 +45,28 @@ def imu_row(message: Any) -> list[float]:
 
 def samples_from_rows(t: Array, rows: Array) -> Samples:
     """Leaves out the groups that hold nothing: many drivers send a zero quaternion and do not mark it."""
-    groups = Samples.unstack(t, rows.copy(), ("acc", "gyro", "quat")).groups
-    groups["quat"][~(np.abs(np.linalg.norm(groups["quat"], axis=1) - 1) < 0.1)] = np.nan
-    return Samples(t, **{name: values for name, values in groups.items() if np.isfinite(values).any()})
+    return samples_of_each(t, rows, [len(t)])[0] if len(t) else Samples(t)
+
+
+def samples_of_each(t: Array, rows: Array, counts: Sequence[int]) -> list[Samples]:
+    """The same for several sensors at once, whose rows follow each other. Each has at least one."""
+    acc, gyro, quat = rows[:, :3].copy(), rows[:, 3:6].copy(), rows[:, 6:].copy()
+    quat[~(np.abs(np.linalg.norm(quat, axis=1) - 1) < 0.1)] = np.nan
+    edges = [0, *accumulate(counts)]
+    is_known = np.column_stack([np.isfinite(values).any(axis=1) for values in (acc, gyro, quat)])
+    return [
+        Samples(
+            t[a:b],
+            acc[a:b] if has_acc else None,
+            None,
+            gyro[a:b] if has_gyro else None,
+            None,
+            quat[a:b] if has_quat else None,
+        )
+        for (a, b), (has_acc, has_gyro, has_quat) in zip(
+            pairwise(edges), np.logical_or.reduceat(is_known, edges[:-1]).tolist(), strict=True
+        )
+    ]
 
 
 def fill_imu(message: Any, samples: Samples, row: int) -> None:

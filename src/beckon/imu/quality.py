@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from enum import Enum
+from math import hypot, isfinite, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -106,14 +107,13 @@ class SensorCheck:
         values = samples.lin if samples.acc is None else samples.acc
         if values is None:  # an orientation alone can only be too slow
             values = np.full((len(samples), 3), np.nan)
-        seconds = np.floor(samples.t)
-        if (seconds == self._second).all():  # as most live chunks are
+        if len(samples) < 100 and all(t // 1 == self._second for t in samples.t.tolist()):  # as most live chunks are
             self._keep(values)
             return []
-        rows = np.flatnonzero(np.isfinite(seconds))
-        seconds, values = seconds[rows], values[rows]
+        rows = np.isfinite(samples.t).nonzero()[0]
+        seconds, values = np.floor(samples.t[rows]), values[rows]
         verdicts, first = [], 0
-        for edge in np.flatnonzero(seconds != np.append(self._second, seconds[:-1])).tolist():
+        for edge in (seconds != np.concatenate([[self._second], seconds[:-1]])).nonzero()[0].tolist():
             before, since = self.fault, seconds[edge]
             if seconds[edge] < self._second - REWIND_S:
                 self.reset()
@@ -121,7 +121,7 @@ class SensorCheck:
                 self.fault, since = self._judge(finished, samples.acc is not None)
             if self.fault != before:
                 verdicts.append(Verdict(int(rows[edge]), self.fault, float(since)))
-            self._second, self._parts, first = seconds[edge], [], edge
+            self._second, self._parts, first = float(seconds[edge]), [], edge
         self._keep(values[first:])
         return verdicts
 
@@ -141,24 +141,26 @@ class SensorCheck:
     def _symptoms_in(self, rows: Array, has_gravity: bool) -> list[Fault]:
         """What one second of rows suggests, the most telling first."""
         shown = [Fault.TOO_SLOW] if len(rows) < LOWEST_RATE_HZ else []
-        sound = rows[(np.abs(rows) <= LARGEST_ACCELERATION).all(axis=1)]
-        if len(sound) <= len(rows) / 2:
+        largest = np.abs(rows).max(axis=1)
+        is_sound = largest <= LARGEST_ACCELERATION
+        count = int(np.count_nonzero(is_sound))
+        if count <= len(rows) / 2:
             return [*shown, Fault.IMPOSSIBLE] if has_gravity or np.isfinite(rows).any() else shown
-        mean, steps = sound.mean(axis=0), np.abs(sound - np.vstack([self._last_row, sound[:-1]]))
+        sound = rows if count == len(rows) else rows[is_sound]
+        mean, steps = sound.sum(axis=0) / count, np.abs(sound - np.concatenate([self._last_row[None], sound[:-1]]))
         self._last_row, changed = sound[-1], steps > 0
-        self._resolution = (
-            float(steps[changed].min(initial=self._resolution)) if changed.sum() > 3 else self._resolution
-        )
-        spread = sound.std(axis=0)
-        step = self._resolution if np.isfinite(self._resolution) else 0.0
-        moving = spread.max() > max(_MOVING, 6 * step)
+        if len(changes := steps[changed]) > 3:
+            self._resolution = min(float(changes.min()), self._resolution)
+        spread = np.sqrt(((sound - mean) ** 2).sum(axis=0) / count).tolist()
+        step = self._resolution if isfinite(self._resolution) else 0.0
+        moving = max(spread) > max(_MOVING, 6 * step)
         self._dead_axes = ~changed.any(axis=0) & (self._dead_axes | moving)
-        self._stillness.add(self._second, mean, float(np.linalg.norm(spread)), len(sound), step)
-        if has_gravity and (np.abs(sound).max(axis=1) < _WEIGHTLESS).mean() > 0.9:
+        self._stillness.add(self._second, mean, hypot(*spread), count, step)
+        if has_gravity and np.count_nonzero(largest < _WEIGHTLESS) > 0.9 * count:
             shown.append(Fault.ZERO)
-        if np.linalg.norm(mean) > _HEAVIEST:
+        if hypot(*mean.tolist()) > _HEAVIEST:
             shown.append(Fault.IMPOSSIBLE)
-        if self._dead_axes.any() or (not spread.max() > 1e-9 and step < _COARSE_STEP):
+        if any(self._dead_axes.tolist()) or (not max(spread) > 1e-9 and step < _COARSE_STEP):
             shown.append(Fault.STUCK)
         return shown
 
@@ -178,8 +180,8 @@ class _Stillness:
 
     def add(self, t: float, mean: Array, noise: float, count: int, resolution: float) -> None:
         """One second: its mean (3,), the length of its standard deviation, its rows, and the sensor's step."""
-        allowed = max(_STILL_DRIFT, 1.3 * resolution, 4 * noise / np.sqrt(count))
-        if not (noise < _STILL_NOISE and np.linalg.norm(mean - self._level) < allowed):
+        allowed = max(_STILL_DRIFT, 1.3 * resolution, 4 * noise / sqrt(count))
+        if not (noise < _STILL_NOISE and hypot(*(mean - self._level).tolist()) < allowed):
             self.since, self.is_lifeless, self._level, self._seconds = t, False, mean, 0
             self._means.clear()
         self._means.append(mean)

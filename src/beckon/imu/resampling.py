@@ -77,6 +77,8 @@ class Resampler:
         self.dropped += dropped
         if not len(t):
             return []
+        if not np.count_nonzero(breaks):  # as nearly all live data goes
+            return [Frames(t, seen, values, False, False)]
         edges = [0, *(breaks[1:].nonzero()[0] + 1), len(t)]
         return [
             Frames(t[a:b], seen[a:b], values[a:b], bool(breaks[a]), bool(breaks[a] == _REWOUND))

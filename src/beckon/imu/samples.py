@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -47,14 +47,18 @@ class Samples:
         return len(self.t)
 
     def __getitem__(self, rows: slice | NDArray[Any]) -> Samples:
-        return Samples(self.t[rows], **{name: values[rows] for name, values in self.groups.items()})
+        _, *groups = vars(self).values()
+        return Samples(self.t[rows], *[None if values is None else values[rows] for values in groups])
 
     def between(self, start: float, end: float) -> Samples:
         """The readings with start <= t < end."""
         return self[(self.t >= start) & (self.t < end)]
 
     def shifted(self, seconds: float) -> Samples:
-        return replace(self, t=self.t + seconds)
+        return self.at_times(self.t + seconds)
+
+    def at_times(self, t: Array) -> Samples:
+        return Samples(t, self.acc, self.lin, self.gyro, self.mag, self.quat)
 
     def stack(self, groups: Sequence[str]) -> Array:
         """The named groups side by side, (n, channels), with NaN for any that is absent."""

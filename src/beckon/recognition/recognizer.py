@@ -1,5 +1,6 @@
 """The one shape of a recogniser, which the command line, the benchmarks and the nodes all run."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
@@ -39,6 +40,14 @@ class Stream(Protocol[Result_co]):
 
 
 Recognizer = Stream[Event]
+
+
+def next_decision_t(stream: object) -> float:
+    """The stamp before which no sample can decide anything, if the stream has a property of this name.
+
+    A live node keeps the samples until then, since feeding costs much the same for few as for many.
+    """
+    return getattr(stream, "next_decision_t", -math.inf)
 
 
 def recognize(recognizer: Recognizer, chunks: Iterable[Chunk]) -> Iterator[Event]:

@@ -6,10 +6,12 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numba import njit
+from numpy.typing import NDArray
 
 from beckon.activity.labels import GAITS, LEGS, POSTURES, TRUNKS
 from beckon.activity.methods.decoder import FixedLagDecoder
-from beckon.activity.methods.features import describe
+from beckon.activity.methods.features import describe, describe_windows
 from beckon.activity.methods.physics import Physics, is_credible
 from beckon.activity.methods.upright import Upright
 from beckon.activity.recognizer import Change
@@ -37,21 +39,34 @@ class _SensorNetwork:
     def __init__(self, model: Model, name: str, part: str) -> None:
         self._part, self._width = part, len(model.labels)
         self._network = NeuralNetwork.from_arrays(model.arrays, name)
-        self._still = np.flatnonzero([model.labels[index] in POSTURES for index in self._network.classes])
+        self._is_posture = np.array([model.labels[index] in POSTURES for index in self._network.classes])
 
     def weigh(self, features: Array) -> Array:
         """(windows, labels). A label that this sensor was never taught is neither favoured nor refused."""
-        logs = self._network.log_probabilities(features)
+        logs, part = self._network.log_probabilities(features), self._part
         evidence = np.zeros((len(logs), self._width))
-        if len(self._still):
-            postures = logs[:, self._still]
-            logs[:, self._still] = np.logaddexp.reduce(postures, axis=1, keepdims=True)
-            if self._part == "trunk":
-                against = np.minimum(postures.max(axis=1, keepdims=True) - postures, -_FLOOR["trunk"])
-                against -= (1 - _SWAY_WITHIN_BAND) * np.minimum(against, _SWAY_DEAD_BAND)
-                evidence[:, self._network.classes[self._still]] = -_SWAY_WEIGHT * against
-        evidence[:, self._network.classes] += _WEIGHT[self._part] * np.maximum(logs, _FLOOR[self._part])
+        evidence[:, self._network.classes] = _to_evidence(
+            logs, self._is_posture, _WEIGHT[part], _FLOOR[part], part == "trunk"
+        )
         return evidence
+
+
+@njit(cache=True)
+def _to_evidence(logs: Array, is_posture: NDArray[np.bool_], weight: float, floor: float, reads_sway: bool) -> Array:
+    """The postures share their probability, since all are stillness. Only the trunk's sway then tells them apart."""
+    evidence = np.zeros(logs.shape)
+    for row in range(len(logs)):
+        still = likeliest = -np.inf
+        for index in range(logs.shape[1]):
+            if is_posture[index]:
+                still, likeliest = np.logaddexp(still, logs[row, index]), max(likeliest, logs[row, index])
+        for index in range(logs.shape[1]):
+            if is_posture[index] and reads_sway:
+                against = min(likeliest - logs[row, index], -floor)
+                against -= (1 - _SWAY_WITHIN_BAND) * min(against, _SWAY_DEAD_BAND)
+                evidence[row, index] = -_SWAY_WEIGHT * against
+            evidence[row, index] += weight * max(still if is_posture[index] else logs[row, index], floor)
+    return evidence
 
 
 class DefaultMethod:
@@ -105,9 +120,8 @@ class DefaultMethod:
 
     def _weigh(self, windows: Windows) -> tuple[Array, Array | None, dict[str, Array]]:
         """The full and the early evidence, (windows, labels), and each sensor's two directions of gravity."""
-        motion = windows.motion[windows.trunk]
-        features, up = describe(motion, windows.starts)
-        samples, early = windows_at(motion, windows.starts), None
+        samples, early = windows_at(windows.motion[windows.trunk], windows.starts), None
+        features, up = describe_windows(samples)
         prior = self._prior - self._physics.costs(samples)
         if self._early_network:
             early = (self._early_network.weigh(features) + prior) * is_credible(samples)[:, None]
@@ -115,7 +129,7 @@ class DefaultMethod:
         for leg in filter(None, set(windows.legs)):
             features, ups[leg] = describe(windows.motion[leg], windows.starts)
             if network := self._networks.get(LEGS[leg]):  # without one, the leg's tilt still tells the posture
-                rows = [name == leg for name in windows.legs]
+                rows = [name == leg for name in windows.legs] if len(set(windows.legs)) > 1 else slice(None)
                 evidence[rows] = _WITH_LEG * (evidence + network.weigh(features))[rows]
         return evidence + prior, early, ups
 

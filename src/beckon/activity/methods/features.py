@@ -44,13 +44,19 @@ def describe(motion: Array, starts: NDArray[np.int64]) -> tuple[Array, Array]:
     missing. Returns the features (windows, N_FEATURES) and the unit vectors that point up in the sensor's frame,
     (windows, 2, 3): at each instant, and at the end of its window.
     """
-    features, ups = np.empty((len(starts), N_FEATURES)), np.empty((len(starts), 2, 3))
+    return describe_windows(windows_at(motion, starts))
+
+
+@njit(cache=True)
+def describe_windows(windows: Array) -> tuple[Array, Array]:
+    """The same from (windows, samples, 6) without holes."""
+    features, ups = np.empty((len(windows), N_FEATURES)), np.empty((len(windows), 2, 3))
     blocks, axes = np.empty((5, _BLOCKS)), np.empty((6, _GAIT))
-    for window, row, up in zip(windows_at(motion, starts), features, ups, strict=True):
-        _blocks(window, up, blocks)
-        used = _profiles(blocks, row)
-        _body_axes(window, axes)
-        _rhythm(axes, row[used:])
+    for index in range(len(windows)):
+        _blocks(windows[index], ups[index], blocks)
+        used = _profiles(blocks, features[index])
+        _body_axes(windows[index], axes)
+        _rhythm(axes, features[index, used:])
     return features, ups
 
 

@@ -14,6 +14,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from beckon.activity.labels import POSTURES, STAIRS, TRANSITIONS
+from beckon.activity.methods.features import mean_acc
 from beckon.activity.windows import HOP, LENGTH, RATE_HZ
 from beckon.algorithms.repetitions import repeats_itself
 from beckon.imu import GRAVITY, Array
@@ -38,8 +39,8 @@ _UNLIKELY = 1.2  # little enough that a flight goes on round a landing
 
 class Physics:
     def __init__(self, labels: Sequence[str]) -> None:
-        self._stays = np.isin(labels, [*POSTURES, *TRANSITIONS]) * ("walking" in labels)
-        self._runs, self._climbs = np.isin(labels, ["running"]), np.isin(labels, STAIRS)
+        stays = np.isin(labels, [*POSTURES, *TRANSITIONS]) * ("walking" in labels)
+        self._payers = np.array([stays, np.isin(labels, ["running"]), np.isin(labels, STAIRS)], float)
         self.begin()
 
     def begin(self) -> None:
@@ -51,24 +52,38 @@ class Physics:
         before = self._acc if len(self._acc) else windows[0, : LENGTH - HOP, :3]
         acc = np.concatenate([before, windows[:, -HOP:, :3].reshape(-1, 3)])
         self._acc = acc[-_KEPT:]
-        correlation, bounce, lesser_bounce, speed = _measure(acc, len(windows)).T[..., None]
-        stepping = ramp(correlation, *_REPEATING) * ramp(lesser_bounce, *_BOUNCE_OF_STEPS) * ramp(speed, *_LEVEL)
-        return _UNLIKELY * ramp(correlation, *_UNEVEN_FOR_STAIRS) * self._climbs + _RULED_OUT * (
-            stepping * self._stays
-            + ramp(bounce, *_BOUNCE_FOR_RUNNING) * self._runs
-            + ramp(bounce, *_BOUNCE_FOR_STAIRS) * self._climbs
-        )
+        return np.asarray(_rule_costs(_measure(acc, len(windows))) @ self._payers)
 
 
+@njit(cache=True)
+def _rule_costs(measures: Array) -> Array:
+    """(windows, 3): of staying in place, of running and of stairs."""
+    costs = np.empty((len(measures), 3))
+    for window in range(len(measures)):
+        correlation, bounce, lesser_bounce, speed = measures[window]
+        stepping = _ramp(correlation, *_REPEATING) * _ramp(lesser_bounce, *_BOUNCE_OF_STEPS) * _ramp(speed, *_LEVEL)
+        uneven = _UNLIKELY * _ramp(correlation, *_UNEVEN_FOR_STAIRS)
+        costs[window, 0], costs[window, 1] = _RULED_OUT * stepping, _RULED_OUT * _ramp(bounce, *_BOUNCE_FOR_RUNNING)
+        costs[window, 2] = uneven + _RULED_OUT * _ramp(bounce, *_BOUNCE_FOR_STAIRS)
+    return costs
+
+
+@njit(cache=True)
 def is_credible(windows: Array) -> NDArray[np.bool_]:
     """Whether each window ends in readings that a body could give. It takes seconds to be sure of a faulty sensor."""
-    newest = windows[:, -HOP:, :3]
-    has_gravity = np.abs(np.linalg.norm(newest.mean(axis=1), axis=1) - GRAVITY) < 1.5 * GRAVITY
-    return np.asarray(has_gravity & (np.ptp(newest, axis=1) > 1e-6).all(axis=1))
+    credible = np.empty(len(windows), np.bool_)
+    for index in range(len(windows)):
+        x, y, z = mean_acc(windows[index], LENGTH - HOP, LENGTH)
+        credible[index] = abs(sqrt(x * x + y * y + z * z) - GRAVITY) < 1.5 * GRAVITY
+        for axis in range(3):
+            newest = windows[index, LENGTH - HOP :, axis]
+            credible[index] &= max(newest) - min(newest) > 1e-6
+    return credible
 
 
-def ramp(values: Array, begins: float, whole: float) -> Array:
-    return np.asarray(np.minimum(np.maximum((values - begins) / (whole - begins), 0.0), 1.0))
+@njit(cache=True)
+def _ramp(value: float, begins: float, whole: float) -> float:
+    return min(max((value - begins) / (whole - begins), 0.0), 1.0)
 
 
 @njit(cache=True)

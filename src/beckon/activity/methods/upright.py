@@ -36,7 +36,7 @@ _DOUBTED = {"trunk": (0.02, 0.5, 0.5, 0.0), "leg": (0.3, 0.3, 0.3, 0.0)}
 
 def angle(a: Array, b: Array) -> float:
     """Degrees between two unit vectors."""
-    return degrees(acos(max(-1.0, min(1.0, float(a @ b)))))
+    return degrees(acos(max(-1.0, min(1.0, float(a.dot(b))))))
 
 
 class Upright:
@@ -58,10 +58,12 @@ class Upright:
         if self._direction is None:
             return 0.0, 0.0, 0.0, 0.0
         tilt, weights = angle(up, self._direction), self._doubts if self._doubted else (1.0,) * 4
-        return [
-            weight * sum(cost * max(0.0, min(1.0, (tilt - a) / (b - a))) for a, b, cost in ramps)
-            for weight, ramps in zip(weights, self._ramps, strict=True)
-        ]
+        costs = [0.0] * 4
+        for index, ramps in enumerate(self._ramps):
+            for begins, whole, cost in ramps:
+                if (share := (tilt - begins) / (whole - begins)) > 0:
+                    costs[index] += weights[index] * cost * min(share, 1.0)
+        return costs
 
     def tipping(self, up: Array) -> float:
         """From -1, clearly coming upright over the last second, to 1, clearly going flat."""

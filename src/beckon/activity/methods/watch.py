@@ -9,7 +9,6 @@ import numpy as np
 from beckon.activity.labels import WATCH, WATCH_STATES
 from beckon.activity.methods.decoder import FixedLagDecoder
 from beckon.activity.methods.features import describe
-from beckon.activity.methods.physics import ramp
 from beckon.activity.recognizer import Change
 from beckon.activity.settings import ActivitySettings
 from beckon.activity.windows import AFTER, HOP, Windows, windows_at
@@ -54,6 +53,6 @@ class WatchMethod:
         logs[:, self._network.classes] = _WEIGHT * np.maximum(found, _FLOOR)
         around = windows_at(motion, windows.starts)[:, -2 * AFTER :, :3]
         means = around.reshape(len(around), -1, HOP, 3).mean(axis=2)
-        active = ramp(np.sqrt(means.var(axis=1).sum(axis=1)), *_RESTING_TO_ACTIVE)
+        active = np.interp(np.sqrt(means.var(axis=1).sum(axis=1)), _RESTING_TO_ACTIVE, (0, 1))
         lead = _EFFORT_COST * (2 * active - 1)  # of active over resting
         return np.column_stack([logs[:, :2], logs[:, 2] - np.maximum(lead, 0), logs[:, 2] + np.minimum(lead, 0)])

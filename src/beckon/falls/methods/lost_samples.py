@@ -24,7 +24,7 @@ class LostSamples:
     def note_skips(self, t: Array) -> None:
         """From the stamps of the sensor's own samples."""
         stamps = np.concatenate([self._stamps, t])
-        self._stamps, intervals = stamps[-_RECENT_INTERVALS - 1 :], np.diff(stamps)
+        self._stamps, intervals = stamps[-_RECENT_INTERVALS - 1 :], stamps[1:] - stamps[:-1]
         if len(intervals) > _RECENT_INTERVALS and intervals.max() > _SKIP_RATIO * intervals.min():
             usual = sliding_window_view(intervals[:-1], _RECENT_INTERVALS).max(axis=1)
             is_skip = intervals[_RECENT_INTERVALS:] > _SKIP_RATIO * usual

@@ -94,7 +94,8 @@ class CareNode(BeckonNode):
     def _on_result(self, kind: str, message: Any) -> None:
         if detections(message) and getattr(message, "finished", True):
             self._take(result_as_report(kind, message))
-            self._tick()
+            if self._cache.changes != self._published:  # most results concern no alert
+                self._tick()
 
     def _on_reports(self, message: Any) -> None:
         for report in message.reports:

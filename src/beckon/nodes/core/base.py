@@ -12,7 +12,11 @@ from typing import Any, TypeVar
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType  # type: ignore[attr-defined]
-from rclpy.node import Node
+from rclpy.node import (  # type: ignore[attr-defined]  # the callbacks' home moved after Humble
+    Node,
+    PublisherEventCallbacks,
+    SubscriptionEventCallbacks,
+)
 
 from beckon.errors import BeckonError
 from beckon.nodes import topics
@@ -24,6 +28,10 @@ from beckon.site import Site
 Value = TypeVar("Value", bool, int, float, str)
 
 OK, WARN, ERROR = 0, 1, 2  # as in DiagnosticStatus and WearableHealth
+
+# rclpy's warnings of a QoS mismatch double what each waking costs. The other end still gives them, as does `doctor`.
+_NO_PUBLISHER_EVENTS = PublisherEventCallbacks(use_default_callbacks=False)
+NO_SUBSCRIPTION_EVENTS = SubscriptionEventCallbacks(use_default_callbacks=False)
 
 _ERROR_SHOWN_S = 60.0  # long enough to be seen on a monitor
 _TROUBLE_LOGGED_AFTER_S = 10.0  # the rest of a robot may start later than Beckon
@@ -102,10 +110,12 @@ class BeckonNode(Node):
         return value
 
     def publisher(self, topic: Topic) -> Any:
-        return self.create_publisher(topic.type, topic.name, topic.qos)
+        return self.create_publisher(topic.type, topic.name, topic.qos, event_callbacks=_NO_PUBLISHER_EVENTS)
 
-    def subscribe(self, topic: Topic, callback: Callable[[Any], None]) -> Any:
-        return self.create_subscription(topic.type, topic.name, callback, topic.qos)
+    def subscribe(self, topic: Topic, callback: Callable[[Any], None], raw: bool = False) -> Any:
+        return self.create_subscription(
+            topic.type, topic.name, callback, topic.qos, event_callbacks=NO_SUBSCRIPTION_EVENTS, raw=raw
+        )
 
     def every(self, period_s: float, callback: Callable[[], None]) -> None:
         """A timer on the steady clock, since ROS timers stop when /clock does."""
@@ -113,7 +123,8 @@ class BeckonNode(Node):
 
     def now(self) -> float:
         """ROS time in seconds."""
-        return self.get_clock().now().nanoseconds / 1e9
+        clock: Any = self.get_clock()
+        return float(clock.now().nanoseconds / 1e9) if clock.ros_time_is_active else time.time()  # which is quicker
 
     def troubles(self) -> list[str]:
         """What keeps this node from its job, for /diagnostics and the log."""

@@ -108,7 +108,7 @@ class Graph:
         while not self._stopping:
             node.responded_at = time.monotonic()
             try:
-                executor.spin_once(timeout_sec=1.0)
+                executor.spin_once()  # every node has a timer of a second or less
             except Exception as error:  # a node that died in silence would be worse than one that logs and goes on
                 node.note_error(error)
                 node.get_logger().error(traceback.format_exc(), throttle_duration_sec=5)

@@ -78,8 +78,10 @@ class FallsNode(RecognizerNode[FallEvent]):
 
     def watch(self) -> None:
         for resident, streams in self._streams.items():  # before a silence is taken for the end of the data
-            if self.unheard_s(resident) > 0.5 and (missed := _missed(streams)):
-                self.feed(resident, lambda missed=missed: missed)  # type: ignore[misc]
+            if self.unheard_s(resident) > 0.5:
+                self.feed_held(resident)
+                if missed := _missed(streams):
+                    self.feed(resident, missed)
         super().watch()
         for resident, before in self._working.items():
             if self.served[resident].recognizer is not before:

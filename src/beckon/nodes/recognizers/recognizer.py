@@ -12,15 +12,16 @@ from rclpy.duration import Duration
 
 from beckon.errors import BeckonError
 from beckon.imu import Chunk, Samples
-from beckon.imu.messages import stamp_seconds
 from beckon.kinds import INTENT_KINDS, load_kind
 from beckon.nodes import topics
 from beckon.nodes.core.base import ERROR, OK, WARN, BeckonNode, Deployment, Status
+from beckon.nodes.core.chunk_bytes import unpack_chunks
 from beckon.nodes.core.messages import from_chunk, to_result
 from beckon.nodes.core.reporting import Reporter
+from beckon.nodes.recognizers.holding import LONGEST_HOLD_S, HeldChunks
 from beckon.nodes.recognizers.reloader import ModelReloader
 from beckon.nodes.warming import warm_up
-from beckon.recognition.recognizer import Stream
+from beckon.recognition.recognizer import Stream, next_decision_t
 from beckon.site import Site
 from beckon.site.plan import Subject, subjects
 
@@ -53,6 +54,7 @@ class RecognizerNode(BeckonNode, Generic[Result]):
         self.served: dict[str, ModelReloader[Stream[Result]]] = {}
         self._hosts: set[str] = set()  # whose samples it listens to
         self._next_sample: dict[tuple[str, str], int] = {}
+        self._held: dict[str, HeldChunks] = {}
         self._taken: Counter[str] = Counter()
         self._lost: Counter[str] = Counter()
         self.faults: dict[str, str] = {}
@@ -61,10 +63,11 @@ class RecognizerNode(BeckonNode, Generic[Result]):
         self._started, self._silent = time.monotonic(), True
         self._drained = self.publisher(topics.DRAINED) if self.site.replay else None
         self._take_on_subjects()
-        self.every(0.5, self.watch)
+        self.every(0.5, self._feed_and_watch)
 
     def change_site(self, site: Site) -> None:
         """A subject with the same choice and sensors keeps its recogniser. The others' events are decided first."""
+        self._feed_all_held()
         wanted = {subject.name: subject for subject in subjects(site, self.host, self.kind.name)}
         for name, reloader in list(self.served.items()):
             if wanted.get(name) != reloader.subject or self._sensors(site, name) != self._sensors(self.site, name):
@@ -92,7 +95,7 @@ class RecognizerNode(BeckonNode, Generic[Result]):
         self._routes = self._find_routes()
         for host in {self.site.residents[resident].host for resident, _ in self._routes} - self._hosts:
             self._hosts.add(host)
-            self.subscribe(topics.SAMPLES.on(host), self._on_samples)
+            self.subscribe(topics.SAMPLES.on(host), self._on_samples, raw=True)
 
     def result_topic(self) -> topics.Topic:
         return topics.RESULTS[self.kind.name]
@@ -144,42 +147,64 @@ class RecognizerNode(BeckonNode, Generic[Result]):
                 routes[name, placement].append((name, placement))
         return dict(routes)
 
-    def _on_samples(self, message: Any) -> None:
-        waited_s = max(time.time() - stamp_seconds(message.sent), 0.0)
+    def _on_samples(self, message: bytes) -> None:
+        sent, routed, has_ended = unpack_chunks(message, self._routes)
+        waited_s = max(time.time() - sent, 0.0)
         sheds = not (self.is_critical or self.site.replay or self.kind.is_for_groups)  # other hosts' clocks differ
         if sheds and waited_s > self._max_backlog_s:
             return
         self._silent = False
         chunks: dict[str, dict[str, Any]] = defaultdict(dict)
-        for chunk in message.chunks:
+        for chunk in routed:
             wearable = chunk.resident, chunk.placement
-            if routes := self._routes.get(wearable):
-                lost = chunk.first_sample - self._next_sample.get(wearable, chunk.first_sample)
-                self._next_sample[wearable] = chunk.first_sample + len(chunk.t)
-                for subject, key in routes:
-                    self._taken[subject] += len(chunk.t)
-                    self._lost[subject] += max(lost, 0)
-                    chunks[subject][key] = chunk
+            lost = chunk.first_sample - self._next_sample.get(wearable, chunk.first_sample)
+            self._next_sample[wearable] = chunk.first_sample + len(chunk.t)
+            for subject, key in self._routes[wearable]:
+                self._taken[subject] += len(chunk.t)
+                self._lost[subject] += max(lost, 0)
+                chunks[subject][key] = chunk
         for subject, own in chunks.items():
-            self.feed(subject, partial(self._unpack, subject, own), waited_s)
-        if any(chunk.end_of_stream for chunk in message.chunks):
+            self._hold_or_feed(subject, own, waited_s)
+        if has_ended:
             for subject in self.served:
                 self.run(subject, lambda recognizer: recognizer.flush())
             self.on_end()
 
+    def _hold_or_feed(self, subject: str, chunks: dict[str, Any], waited_s: float) -> None:
+        self._note_heard(subject, waited_s)
+        if subject not in self._held or not self._held[subject].add(chunks):
+            self.feed_held(subject)
+            self._held[subject] = HeldChunks(chunks)
+        # Groups may share a chunk, so none may add to it.
+        if self.kind.is_for_groups or not self._held[subject].can_wait_for(
+            next_decision_t(self.served[subject].recognizer)
+        ):
+            self.feed_held(subject)
+
+    def feed_held(self, subject: str) -> None:
+        if held := self._held.pop(subject, None):  # unpacked under the guard, since a message may be malformed
+            self.run(subject, lambda recognizer: recognizer.feed(self._unpack(subject, held.chunks)))
+
+    def _feed_all_held(self, older_than_s: float = 0.0) -> None:
+        for subject in [name for name, held in self._held.items() if time.monotonic() - held.since >= older_than_s]:
+            self.feed_held(subject)
+
     def _unpack(self, subject: str, chunks: dict[str, Any]) -> Chunk:
         return {key: self.new_samples(subject, key, chunk) for key, chunk in chunks.items()}
 
-    def feed(self, subject: str, samples: Callable[[], Chunk], waited_s: float = 0.0) -> None:
-        """`samples` is called under the same guard as the recogniser, since a message may be malformed."""
-        self._heard[subject] = time.monotonic()
-        self._judged[subject] = time.monotonic() - waited_s
-        self.run(subject, lambda recognizer: recognizer.feed(samples()))
+    def feed(self, subject: str, samples: Chunk) -> None:
+        self._note_heard(subject, 0.0)
+        self.run(subject, lambda recognizer: recognizer.feed(samples))
+
+    def _note_heard(self, subject: str, waited_s: float) -> None:
+        self._heard[subject] = now = time.monotonic()
+        self._judged[subject] = now - waited_s
 
     def unheard_s(self, subject: str) -> float:
         return time.monotonic() - self._judged.get(subject, -math.inf)
 
     def run(self, subject: str, step: Callable[[Any], Sequence[Result]]) -> None:
+        self.feed_held(subject)
         recognizer = self.served[subject].recognizer
         if recognizer is None:
             return
@@ -192,6 +217,10 @@ class RecognizerNode(BeckonNode, Generic[Result]):
                 self.get_logger().error(f"{subject}: {fault}")
             self.faults[subject] = fault
             recognizer.reset()
+
+    def _feed_and_watch(self) -> None:
+        self._feed_all_held(older_than_s=LONGEST_HOLD_S)
+        self.watch()
 
     def watch(self) -> None:
         now = time.monotonic()

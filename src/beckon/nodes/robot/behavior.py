@@ -10,7 +10,6 @@ from typing import Any
 from beckon_ros import msg
 from beckon_ros.srv import Release, SendOnErrand
 from geometry_msgs.msg import PoseStamped
-from rclpy.node import SubscriptionEventCallbacks  # type: ignore[attr-defined]  # its home moved after Humble
 from rclpy.qos import qos_profile_sensor_data
 from std_msgs.msg import String
 from std_srvs.srv import Trigger
@@ -81,14 +80,9 @@ class BehaviorNode(BeckonNode):
         self.subscribe(topics.ALERTS, self._on_alerts)
         self.subscribe(topics.TEACHING, self._on_teaching)
         stop = replace(topics.STOP, name=self.site.robot.stop_topic)
-        self.subscribe(stop, lambda message: self._on_stop_topic(STOP_TOPIC, message.data))
-        self.create_subscription(  # a latched stop may be older than this node
-            stop.type,
-            stop.name,
-            lambda message: self._on_stop_topic(LATCHED_STOP_TOPIC, message.data),
-            replace(stop, kept=True).qos,
-            event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),  # most publishers will not match
-        )
+        self.create_subscription(stop.type, stop.name, partial(self._on_stop_topic, STOP_TOPIC), stop.qos)
+        # A latched stop may be older than this node. Most publishers will not match this, which is no cause to warn.
+        self.subscribe(replace(stop, kept=True), partial(self._on_stop_topic, LATCHED_STOP_TOPIC))
         self.create_service(Trigger, topics.STOP_SERVICE, self._serve_stop)
         self.create_service(Trigger, topics.RELEASE_SERVICE, self._serve_release)
         self.create_service(Release, topics.TIMED_RELEASE_SERVICE, self._serve_release)
@@ -96,7 +90,7 @@ class BehaviorNode(BeckonNode):
         self._tick_period_s = self.parameter("tick_period_s", 0.1, "How often the tree is ticked and cmd_vel is sent.")
         self.every(self._tick_period_s, self._tick)
         self.every(0.25, self._publish_state)
-        self.every(0.5, partial(self._publish_markers, self.publisher(topics.MARKERS)))
+        self.every(1.0, partial(self._publish_markers, self.publisher(topics.MARKERS)))
 
     def close(self) -> None:
         self._driver.halt()
@@ -214,9 +208,9 @@ class BehaviorNode(BeckonNode):
             self._situation.hold(self.now())
             self._tick()
 
-    def _on_stop_topic(self, holder: str, held: bool) -> None:
+    def _on_stop_topic(self, holder: str, message: Any) -> None:
         """False lifts only the topic's own stop, since a switch may say it ten times a second."""
-        self._set_stops(self._situation.stops | {holder} if held else self._situation.stops - {holder})
+        self._set_stops(self._situation.stops | {holder} if message.data else self._situation.stops - {holder})
 
     def _serve_stop(self, _: Any, response: Any) -> Any:
         self._set_stops(self._situation.stops | {OPERATOR})

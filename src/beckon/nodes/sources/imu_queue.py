@@ -1,24 +1,30 @@
 """A subscription to sensor_msgs/Imu that is emptied in batches. Waking the executor for each costs ten times more."""
 
-import struct
-import time
+import math
 from collections import deque
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
-from rclpy.serialization import deserialize_message
+from rclpy.serialization import deserialize_message, serialize_message
 from sensor_msgs.msg import Imu
 
 from beckon.imu import Array
-from beckon.imu.messages import imu_row, stamp_seconds
+from beckon.nodes.core.base import NO_SUBSCRIPTION_EVENTS
+from beckon.nodes.core.chunk_bytes import LITTLE_ENDIAN_CDR
 
-_LITTLE_ENDIAN_CDR = b"\x00\x01"
-_HEADER = struct.Struct("<4xiII")  # seconds, nanoseconds, and the length of the frame's name
-_BODY = struct.Struct("<5d64x4d64x4d64x")  # each field's values, and the first element of its covariance
-_ABSENT = (np.nan,) * 4
+_ROW = np.dtype(
+    [
+        *(("sec", "<i4"), ("nanosec", "<u4")),
+        *(("quat", "<f8", 4), ("quat_covariance", "<f8", 9)),
+        *(("gyro", "<f8", 3), ("gyro_covariance", "<f8", 9)),
+        *(("acc", "<f8", 3), ("acc_covariance", "<f8", 9)),
+    ]
+)
+_BODY_BYTES = _ROW.itemsize - 8
 
 
 class _UnwatchedGroup(MutuallyExclusiveCallbackGroup):
@@ -32,38 +38,45 @@ class ImuQueue:
     def __init__(self, node: Node, topic: str, depth: int) -> None:
         qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)  # matches either kind of publisher
         self._depth, self._group = depth, _UnwatchedGroup()
-        self._delivered: deque[list[float]] = deque(maxlen=depth)
+        self._delivered: deque[bytes] = deque(maxlen=depth)
         self.subscription: Any = node.create_subscription(
-            Imu, topic, lambda message: self._delivered.append(_row_of(message)), qos, callback_group=self._group
+            Imu,
+            topic,
+            lambda message: self._delivered.append(message),  # rclpy asks for its signature
+            qos,
+            callback_group=self._group,
+            event_callbacks=NO_SUBSCRIPTION_EVENTS,
+            raw=True,
         )
         # rclpy does not document `take_message`, so the executor steps in where it is missing.
         self._group.is_watched = not hasattr(self.subscription.handle, "take_message")
 
-    def take(self) -> tuple[Array, float]:
-        """Rows of the stamp and `imu_row`; and the seconds for which the last has waited in this process."""
-        rows, received_ns = list(self._delivered), 0
+    def take(self, most: int | None = None) -> tuple[list[bytes], float]:
+        """The serialised messages, and when the last reached this process by the system clock; NaN if unknown."""
+        messages, info = list(self._delivered), None
         self._delivered.clear()
-        with (handle := self.subscription.handle):
-            while not self._group.is_watched and len(rows) < self._depth and (taken := handle.take_message(Imu, True)):
-                rows.append(_row_in(taken[0]))
-                received_ns = taken[1]["received_timestamp"]
-        return np.array(rows), max(time.time() - received_ns / 1e9, 0.0) if received_ns else 0.0
+        if not self._group.is_watched:
+            take_message = self.subscription.handle.take_message
+            while len(messages) < (most or self._depth) and (taken := take_message(Imu, True)):
+                message, info = taken
+                messages.append(message)
+        return messages, info["received_timestamp"] / 1e9 if info and info["received_timestamp"] else math.nan
 
 
-def _row_of(message: Any) -> list[float]:
-    return [stamp_seconds(message.header.stamp), *imu_row(message)]
+def read_messages(messages: Sequence[bytes]) -> tuple[Array, Array]:
+    """The stamps and `imu_row`s of serialised messages, without building them."""
+    table = np.frombuffer(b"".join(map(_stamp_and_body, messages)), _ROW)
+    acc, gyro, quat = (
+        np.where(table[f"{name}_covariance"][:, :1] == -1, np.nan, table[name]) for name in ("acc", "gyro", "quat")
+    )
+    return table["sec"] + table["nanosec"] / 1e9, np.hstack([acc, gyro, quat[:, [3, 0, 1, 2]]])
 
 
-def _row_in(data: bytes) -> list[float]:
-    """The same from a serialised message, without building it."""
-    if not data.startswith(_LITTLE_ENDIAN_CDR):
-        return _row_of(deserialize_message(data, Imu))
-    sec, nanosec, name_length = _HEADER.unpack_from(data)
-    body_at = 4 + (12 + name_length + 7) // 8 * 8  # aligned to 8 bytes, counted from after the first 4
-    qx, qy, qz, qw, q_variance, gx, gy, gz, g_variance, ax, ay, az, a_variance = _BODY.unpack_from(data, body_at)
-    return [
-        (sec * 10**9 + nanosec) / 10**9,
-        *(_ABSENT[:3] if a_variance == -1 else (ax, ay, az)),
-        *(_ABSENT[:3] if g_variance == -1 else (gx, gy, gz)),
-        *(_ABSENT if q_variance == -1 else (qw, qx, qy, qz)),
-    ]
+def _stamp_and_body(data: bytes) -> bytes:
+    if not data.startswith(LITTLE_ENDIAN_CDR):
+        data = serialize_message(deserialize_message(data, Imu))  # in this machine's order
+    # The frame's name lies between them, padded to 8 bytes counted from after the first 4.
+    body_at = 4 + (12 + int.from_bytes(data[12:16], "little") + 7) // 8 * 8
+    return data[4:12].ljust(8, b"\0") + data[body_at : body_at + _BODY_BYTES].ljust(
+        _BODY_BYTES, b"\xff"
+    )  # NaN if it is cut short

@@ -3,10 +3,10 @@
 import time
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any
 
-from beckon_ros.msg import ImuChunks, WearableHealth, Wearables
+from beckon_ros.msg import WearableHealth, Wearables
 from rclpy.qos import QoSProfile
 from sensor_msgs.msg import Imu
 
@@ -17,7 +17,8 @@ from beckon.imu.messages import fill_imu, imu_topic
 from beckon.imu.quality import Fault
 from beckon.nodes import topics
 from beckon.nodes.core.base import BeckonNode, Deployment, Status
-from beckon.nodes.core.messages import to_chunk, to_heart_rate, to_stamp
+from beckon.nodes.core.chunk_bytes import pack_chunks
+from beckon.nodes.core.messages import to_heart_rate
 from beckon.site import Site
 from beckon.site.plan import SOURCE_NODES
 
@@ -41,8 +42,10 @@ class SourceNode(BeckonNode):
         self._sent: Counter[Key] = Counter()
         self._take_on_wearables()
         self._problems: dict[Key, str | None] = {}
-        period_s = self.parameter("chunk_period_s", 0.1, "How often samples are sent on: less is faster, and dearer.")
-        self.every(period_s, self.tick)
+        self.period_s = self.parameter(
+            "chunk_period_s", 0.1, "How often samples are sent on: less is faster, and dearer."
+        )
+        self.every(self.period_s, self.tick)
         self.every(1.0, self._report)
 
     def change_site(self, site: Site) -> None:
@@ -72,11 +75,9 @@ class SourceNode(BeckonNode):
     def send(self, end_of_stream: bool = False) -> None:
         taken = {key: samples for key, feed in self.feeds.items() if (samples := feed.take())}
         self._spool(taken)
-        chunks = [to_chunk(*key, samples, first_sample=self._sent[key]) for key, samples in taken.items()]
-        if end_of_stream:
-            chunks.append(to_chunk("", "", Samples.concatenate([]), end_of_stream=True))
-        if chunks:
-            self.samples.publish(ImuChunks(sent=to_stamp(time.time()), chunks=chunks))
+        if taken or end_of_stream:
+            chunks = [(*key, self._sent[key], samples) for key, samples in taken.items()]
+            self.samples.publish(pack_chunks(time.time(), chunks, end_of_stream))
         for (resident, _), feed in self.feeds.items():
             for pulse in feed.take_pulses():
                 self._heart_rates.publish(to_heart_rate(resident, pulse))
@@ -114,7 +115,7 @@ class SourceNode(BeckonNode):
 
     def _report(self) -> None:
         healths = {key: feed.health() for key, feed in self.feeds.items()}
-        reports = [WearableHealth(resident=key[0], placement=key[1], **asdict(h)) for key, h in healths.items()]
+        reports = [WearableHealth(resident=key[0], placement=key[1], **vars(h)) for key, h in healths.items()]
         self._health.publish(Wearables(wearables=reports))
         self.diagnose(
             Status("/".join(key), h.level, h.problem or "streaming", {name: getattr(h, name) for name in _FIGURES})

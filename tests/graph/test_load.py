@@ -1,8 +1,11 @@
 """What lets one computer carry a ward. How fast it is belongs to benchmarks/scale.py."""
 
+import socket
 import time
+from pathlib import Path
 
 import numpy as np
+import psutil
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -53,6 +56,16 @@ def test_only_chunks_that_go_on_are_joined_and_only_a_near_decision_is_waited_fo
     assert not held.add(chunk(2, 10.04)) and not held.add(chunk(1, 10.02, gyro=np.ones((1, 3))))
     assert held.add(chunk(1, 10.02)) and (len(held.chunks["waist"].t), len(held.chunks["waist"].acc)) == (2, 6)
     assert [held.can_wait_for(t) for t in (-np.inf, 10.02, 10.2, 500, np.inf)] == [False, False, True, False, False]
+
+
+def test_a_nodes_sockets_hold_more_than_the_kernels_default(tmp_path):
+    with graph(write_site(tmp_path, residents={"a": {"wearables": worn("waist")}})):
+        descriptors = [own.fd for own in psutil.Process().net_connections("udp4")]
+        assert descriptors
+        for descriptor in descriptors:
+            with socket.fromfd(descriptor, socket.AF_INET, socket.SOCK_DGRAM) as own:
+                size = own.getsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF)
+            assert size > int(Path("/proc/sys/net/core/rmem_default").read_text())
 
 
 def test_under_overload_the_trunk_is_read_at_every_tick_and_the_others_in_turn(tmp_path, monkeypatch):

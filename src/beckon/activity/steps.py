@@ -16,7 +16,7 @@ from beckon.activity.mobility import Walk
 from beckon.activity.recognizer import ActivityEvent
 from beckon.activity.windows import RATE_HZ
 from beckon.algorithms.repetitions import period
-from beckon.imu import Array, Chunk
+from beckon.imu import Array, Chunk, Samples
 from beckon.imu.resampling import Resampler
 from beckon.recognition.recognizer import Stream, next_decision_t
 
@@ -24,6 +24,8 @@ from beckon.recognition.recognizer import Stream, next_decision_t
 _FEWEST_STEPS, _LONGEST_BREAK_S = 4, 3.0
 _SETTLED_S = 8.0  # no event reaches back further
 _PIECE_S = 15.0  # a long bout is counted piece by piece, which follows its pace and bounds the memory
+_KEPT = round(2 * (_PIECE_S + _SETTLED_S + _LONGEST_BREAK_S) * RATE_HZ)  # frames
+_CHUNKS_AT_ONCE = 10  # a walk is told seconds after its end anyway, and short chunks cost as much as long ones
 _MARGIN_S = 1.0  # of samples on either side of a piece, for the filter
 
 _STRIDE_S = (0.6, 5.0)  # from a run to 24 steps a minute
@@ -83,9 +85,7 @@ class Pedometer:
         self._follow(events)
         while self._bouts and self._count(self._bouts[0], self._newest(self._bouts[0]) - _SETTLED_S):
             walks += _as_walks(self._bouts.pop(0))
-        for name, rows in self._rows.items():
-            needed_from = rows[-1, 0] - 2 * (_PIECE_S + _SETTLED_S + _LONGEST_BREAK_S)
-            self._rows[name] = rows[rows[:, 0].searchsorted(needed_from) :]
+        self._rows = {name: rows[-_KEPT:] for name, rows in self._rows.items()}
         return walks
 
     def flush(self, events: Iterable[ActivityEvent]) -> list[Walk]:
@@ -145,6 +145,7 @@ class WithWalks:
     def reset(self) -> None:
         self._recognizer.reset()
         self._pedometer = Pedometer()
+        self._uncounted: list[Chunk] = []
         self.walks: list[Walk] = []
 
     @property
@@ -153,10 +154,17 @@ class WithWalks:
 
     def feed(self, chunk: Chunk) -> Sequence[ActivityEvent]:
         events = self._recognizer.feed(chunk)
-        self.walks = self._pedometer.feed(chunk, events)
+        self._uncounted.append(chunk)
+        is_due = events or len(self._uncounted) >= _CHUNKS_AT_ONCE
+        self.walks = self._count(events) if is_due else []
         return events
 
     def flush(self) -> Sequence[ActivityEvent]:
         events = self._recognizer.flush()
-        self.walks = self._pedometer.flush(events)
+        self.walks = self._count(()) + self._pedometer.flush(events)
         return events
+
+    def _count(self, events: Sequence[ActivityEvent]) -> list[Walk]:
+        chunks, self._uncounted = self._uncounted, []
+        joined = {name: Samples.concatenate([own[name] for own in chunks if name in own]) for name in (*TRUNKS, WATCH)}
+        return self._pedometer.feed(joined, events)

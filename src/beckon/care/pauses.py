@@ -19,6 +19,8 @@ class Pauses:
 
     def of(self, resident: str, placement: str) -> Pause | None:
         """What excuses this sensor now: its wearer is away, or it is charging."""
+        if not self._cache.pauses:  # asked of every sensor at every tick
+            return None
         found = (self._cache.pauses.get(f"{resident}/{part}") for part in ("", placement))
         return next((pause for pause in found if pause and self._is_current(pause)), None)
 

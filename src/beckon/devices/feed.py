@@ -17,6 +17,7 @@ from beckon.imu.quality import LATEST_S, LOWEST_RATE_HZ, Fault, SensorCheck
 from beckon.imu.units import gravity_unit, turns_impossibly_fast
 
 _MAX_QUEUED = 30_000  # samples
+_MOST_UNCHECKED = 50  # chunks, should nobody ask for its health
 _HEALTH_WINDOW_S = 5.0  # health speaks of this much of the latest data
 _SILENT_S = 3.0  # longer than the pauses between a radio's bursts
 _SLOWEST_HZ = 18.0  # the models are trained down to 20 Hz
@@ -58,7 +59,8 @@ class Feed:
         self._lock = threading.Lock()
         self._queue: list[Samples] = []
         self._queued, self._units_good_until = 0, 0.0
-        self._recent: deque[Samples] = deque()
+        self._unchecked: list[Samples] = []
+        self._recent = Samples.concatenate([])
         self._pulses: deque[Pulse] = deque(maxlen=_MAX_QUEUED)
         self._check = SensorCheck()
         self._heard, self._lateness, self._epoch = time.monotonic(), 0.0, math.nan
@@ -102,23 +104,32 @@ class Feed:
             parts, self._queue, self._queued = self._queue, [], 0
         if not parts:
             return None
-        samples = Samples.concatenate(parts)
-        self._check.feed(samples)
-        self._recent.append(samples)
-        while len(self._recent) > 1 and not 0 <= samples.t[-1] - self._recent[1].t[0] < _HEALTH_WINDOW_S:
-            self._recent.popleft()
+        self._unchecked.append(samples := Samples.concatenate(parts))
+        if len(self._unchecked) > _MOST_UNCHECKED:
+            self._check_what_was_taken()
         return samples
+
+    def _check_what_was_taken(self) -> None:
+        """Apart from the taking, which is more often and holds up every result."""
+        if self._unchecked:
+            samples, self._unchecked = Samples.concatenate(self._unchecked), []
+            self._check.feed(samples)
+            recent = Samples.concatenate([self._recent, samples]) if len(self._recent) else samples
+            ages_s = samples.t[-1] - recent.t
+            outside = ((ages_s < 0) | (ages_s > _HEALTH_WINDOW_S)).nonzero()[0]
+            self._recent = recent[outside[-1] + (ages_s[outside[-1]] < 0) :] if len(outside) else recent
 
     @property
     def silent_s(self) -> float:
         return time.monotonic() - self._heard
 
     def health(self) -> Health:
+        self._check_what_was_taken()
         age_s = self.silent_s
-        if age_s > _SILENT_S or not self._recent:
+        if age_s > _SILENT_S or not len(self._recent):
             problem = f"No data: {self.trouble}" if self.trouble else "No data. Is it switched on and in range?"
             return Health(Level.FAILED, problem, 0.0, 0.0, age_s, self.battery)
-        t = np.concatenate([samples.t for samples in self._recent])
+        t = self._recent.t
         span = float(t[-1] - t[0])
         if span < 1:
             return Health(*self._judge_lateness(), 0.0, 0.0, age_s, self.battery)
@@ -128,7 +139,7 @@ class Feed:
 
     def _judge(self, rate_hz: float, loss: float, span_s: float) -> tuple[Level, str]:
         if time.monotonic() > self._units_good_until:  # the dearest check, of what seldom changes
-            if problem := _unit_problem(Samples.concatenate(list(self._recent)[:: len(self._recent) // 10 + 1])):
+            if problem := _unit_problem(self._recent):
                 return Level.FAILED, problem
             self._units_good_until = time.monotonic() + (_HEALTH_WINDOW_S if span_s >= _HEALTH_WINDOW_S else 0.0)
         if (fault := self._check.fault) in _ADVICE:

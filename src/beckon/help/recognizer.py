@@ -76,8 +76,10 @@ class HelpRecognizer:
 
     def _last_turns(self, roll: Array) -> Indices:
         """The frames at which the roll reversed, if it has done so often and long enough and is still doing so."""
-        ends = np.sort(np.concatenate([find_peaks(sign * roll, prominence=self._least_turn)[0] for sign in (1, -1)]))
         needed = self._turns - 1  # the first turn and the last are open at one end
+        if np.abs(roll[1:] - roll[:-1]).sum() < needed * self._least_turn:  # spares most of the search
+            return np.empty(0, np.intp)
+        ends = np.sort(np.concatenate([find_peaks(sign * roll, prominence=self._least_turn)[0] for sign in (1, -1)]))
         if len(ends) < needed or len(roll) - ends[-1] > _TURN_S[1] * RATE_HZ:
             return ends[:0]
         count = max(needed, int((len(roll) - ends < _SHORTEST_CALL_S * RATE_HZ).sum()) + 1)

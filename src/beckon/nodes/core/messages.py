@@ -13,6 +13,7 @@ from beckon.imu import GROUPS, Array, Samples
 from beckon.imu.messages import stamp_parts, stamp_seconds
 from beckon.recognition import Event
 
+_WIDTHS = [len(columns) for columns in GROUPS.values()]
 _IDL_NAMES = {"double": "float64", "float": "float32", "boolean": "bool", "octet": "byte"}
 
 
@@ -60,8 +61,10 @@ def to_chunk(resident: str, placement: str, samples: Samples, **more: Any) -> An
 def from_chunk(chunk: Any) -> Samples:
     """Raises ValueError if the arrays' lengths disagree."""
     t = np.frombuffer(chunk.t)
-    present = ((name, len(columns), getattr(chunk, name)) for name, columns in GROUPS.items())
-    return Samples(t, **{name: np.frombuffer(flat).reshape(len(t), width) for name, width, flat in present if flat})
+    flats = chunk.acc, chunk.lin, chunk.gyro, chunk.mag, chunk.quat
+    return Samples(
+        t, *[np.frombuffer(flat).reshape(len(t), n) if flat else None for flat, n in zip(flats, _WIDTHS, strict=True)]
+    )
 
 
 def to_heart_rate(resident: str, pulse: Pulse) -> Any:

@@ -11,14 +11,13 @@ import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from importlib.metadata import distributions
-from pathlib import Path
 
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from beckon.nodes import topics
+from beckon.nodes.core import dds
 from beckon.nodes.core.base import BeckonNode, Deployment
 from beckon.site import Site
 from beckon.site.following import POLL_EVERY_S, SiteFileMonitor
@@ -45,6 +44,7 @@ class Graph:
 
     def start(self, make: Factory) -> BeckonNode:
         node, executor = make(self._deployment), SingleThreadedExecutor()
+        dds.enlarge_receive_buffers()
         node.publisher(topics.READY)
         executor.add_node(node)
         thread = threading.Thread(target=self._spin, args=(node, executor), name=node.job, daemon=True)
@@ -77,6 +77,7 @@ class Graph:
 
     def wait(self, until: Callable[[], bool] = lambda: False) -> None:
         gc.freeze()  # walking the libraries' objects would stall every node now and then, and slow the exit
+        gc.set_threshold(20_000)  # more than a tick's samples make, all of which are freed without it
         while not until() and not any(node.finished.is_set() for node in self.nodes):
             time.sleep(0.1)
         for node in self.nodes:
@@ -114,17 +115,6 @@ class Graph:
                 node.get_logger().error(traceback.format_exc(), throttle_duration_sec=5)
 
 
-def _choose_dds_profile() -> None:
-    """Unless the user has. Fast DDS's variable was renamed for Kilted, which warns of the old name."""
-    old, new = "FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE"
-    if old not in os.environ and new not in os.environ:
-        is_older = os.environ.get("ROS_DISTRO") in ("humble", "iron", "jazzy") or any(
-            distributions(name="ros-jazzy-rclpy")
-        )
-        name = old if is_older else new
-        os.environ[name] = str(Path(__file__).with_name("fastdds.xml"))
-
-
 @contextmanager
 def running(
     deployment: Deployment,
@@ -135,7 +125,7 @@ def running(
 ) -> Iterator[Graph]:
     """Ctrl-C and SIGTERM end the block quietly. As the `last_act` of a process, it is sure to end that too."""
     set_discovery(deployment.site)
-    _choose_dds_profile()
+    dds.choose_profile()
     signals = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
     before = [signal.signal(number, signal.default_int_handler) for number in signals]
     graph = Graph(deployment)

@@ -1,13 +1,14 @@
 """Joining a subject's chunks until its recogniser can decide something with them."""
 
 import time
+from operator import attrgetter
 
 from beckon.imu import GROUPS
 from beckon.nodes.core.chunk_bytes import PlainChunk
 
 LONGEST_HOLD_S = 0.5  # the longest that any recogniser goes between decisions
 _ROUNDING_S = 1e-3
-_FIELDS = ("t", *GROUPS)
+_fields = attrgetter("t", *GROUPS)
 
 
 class HeldChunks:
@@ -22,8 +23,8 @@ class HeldChunks:
             return False
         for key, chunk in chunks.items():
             if (held := self.chunks.setdefault(key, chunk)) is not chunk:
-                for name in _FIELDS:
-                    getattr(held, name).extend(getattr(chunk, name))
+                for values, more in zip(_fields(held), _fields(chunk), strict=True):
+                    values.extend(more)
         return True
 
     def can_wait_for(self, decision_t: float) -> bool:
@@ -35,6 +36,5 @@ class HeldChunks:
 
 def _continues(held: PlainChunk, chunk: PlainChunk) -> bool:
     rows, more = len(held.t), len(chunk.t)
-    return bool(more and chunk.first_sample == held.first_sample + rows) and all(
-        len(getattr(held, name)) * more == len(getattr(chunk, name)) * rows for name in GROUPS
-    )
+    is_alike = [len(own) * more for own in _fields(held)] == [len(own) * rows for own in _fields(chunk)]
+    return bool(more) and chunk.first_sample == held.first_sample + rows and is_alike

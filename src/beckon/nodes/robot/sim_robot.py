@@ -8,6 +8,7 @@ from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import Odometry
 
 from beckon.nodes.core.base import BeckonNode, Deployment
+from beckon.nodes.topics import Topic
 from beckon.sim.robot import SimulatedRobot
 
 
@@ -19,10 +20,9 @@ class SimRobotNode(BeckonNode):
         self._robot = SimulatedRobot(home.x, home.y) if home else SimulatedRobot()
         self._advanced = time.monotonic()
         velocity_topic, pose_topic = settings.topics
-        self._odometry = self.create_publisher(Odometry, pose_topic, 10)
-        self.create_subscription(
-            TwistStamped if settings.cmd_vel_stamped else Twist, velocity_topic, self._on_velocity, 1
-        )
+        self._odometry = self.publisher(Topic(pose_topic, Odometry, depth=10))
+        velocity_type = TwistStamped if settings.cmd_vel_stamped else Twist
+        self.subscribe(Topic(velocity_topic, velocity_type, depth=1), self._on_velocity)
         self.every(self.parameter("odometry_period_s", 0.1, "How often odometry is published."), self._publish)
 
     def _advance(self) -> None:

@@ -77,6 +77,5 @@ def _stamp_and_body(data: bytes) -> bytes:
         data = serialize_message(deserialize_message(data, Imu))  # in this machine's order
     # The frame's name lies between them, padded to 8 bytes counted from after the first 4.
     body_at = 4 + (12 + int.from_bytes(data[12:16], "little") + 7) // 8 * 8
-    return data[4:12].ljust(8, b"\0") + data[body_at : body_at + _BODY_BYTES].ljust(
-        _BODY_BYTES, b"\xff"
-    )  # NaN if it is cut short
+    body = data[body_at : body_at + _BODY_BYTES].ljust(_BODY_BYTES, b"\xff")  # NaN if it is cut short
+    return data[4:12].ljust(8, b"\0") + body

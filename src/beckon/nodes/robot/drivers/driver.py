@@ -35,8 +35,7 @@ class Driver:
         self._pose_heard, self._braking = -math.inf, _BRAKE_TICKS
         self._velocity, self._actions = VelocityTopic(node), MotionActions(node)
         is_simulated = self._settings.driver == "simulated"
-        lock_topic = "beckon/sim/stop_lock" if is_simulated else self._settings.stop_lock_topic
-        self._lock = node.create_publisher(Bool, lock_topic, _KEPT)
+        self._lock = None if is_simulated else node.create_publisher(Bool, self._settings.stop_lock_topic, _KEPT)
         pose_type = Odometry if is_simulated else _POSE_TYPES[self._settings.pose_type]
         # AMCL speaks only when the robot moves, and keeps its last word.
         profiles = [qos_profile_sensor_data, *([_KEPT] if pose_type is PoseWithCovarianceStamped else [])]
@@ -67,7 +66,8 @@ class Driver:
         if stopped or self._braking:
             self._braking = max(self._braking - 1, 0)
             self._velocity.send(0.0, 0.0)
-        self._lock.publish(Bool(data=stopped))  # at every tick, so that twist_mux can lock when this node dies
+        if self._lock:  # at every tick, so that twist_mux can lock when this node dies
+            self._lock.publish(Bool(data=stopped))
         if stopped:
             self._actions.cancel(even_if_idle=True)
         elif self._goal and self._start_by is None:

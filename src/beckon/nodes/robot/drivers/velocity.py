@@ -6,6 +6,7 @@ from geometry_msgs.msg import Twist, TwistStamped
 
 from beckon.nodes.core.base import BeckonNode
 from beckon.nodes.core.messages import type_name
+from beckon.nodes.topics import Topic
 
 
 class VelocityTopic:
@@ -37,7 +38,7 @@ class VelocityTopic:
         if not self._publisher or self._publisher.msg_type is not wanted:
             if self._publisher:
                 self._node.destroy_publisher(self._publisher)
-            self._publisher = self._node.create_publisher(wanted, self._name, 1)
+            self._publisher = self._node.publisher(Topic(self._name, wanted, depth=1))
         self.trouble = self._explain(takers, type_name(wanted))
 
     def _explain(self, takers: dict[str, str], sent: str) -> str:

@@ -1,6 +1,6 @@
 """Group synchrony: the recorded classes, the paper's experiment, and cost.
 
-usage: BECKON_DATA=... python -m benchmarks.sync [recorded] [experiment] [speed]
+usage: BECKON_DATA=... python -m benchmarks.sync [recorded] [followers] [experiment] [speed]
 """
 
 import sys
@@ -52,18 +52,23 @@ CONDITIONS = {
 
 
 @cache
-def classes():
-    return [read_group(path, KIND.placements) for path in sorted((data_folder() / "sync/classes").iterdir())]
+def classes(name="classes"):
+    return [read_group(path, KIND.placements) for path in sorted((data_folder() / "sync" / name).iterdir())]
 
 
-def class_score(recognizer, change=CONDITIONS["as recorded"]):
+def class_score(recognizer, change=CONDITIONS["as recorded"], folder="classes"):
     """The members' watches are changed, and the leader's is not."""
     random, trials = np.random.default_rng(0), []
-    for people in classes():
+    for people in classes(folder):
         wrists = {name: own.sensors["wrist"] for name, own in people.items()}
         wrists = {name: samples if name == "leader" else change(samples, random) for name, samples in wrists.items()}
         trials.append(Trial(Recording("class", wrists), members={name: own.labels for name, own in people.items()}))
     return group(run_trials(recognizer, trials))
+
+
+def followers_score(recognizer, name):
+    """The share of the time that people who follow a robot are `in_sync` with one of them, or with the robot."""
+    return class_score(recognizer, folder=f"nao-{name}").live.figures["accuracy"]
 
 
 def cycles(samples, shortest_s, longest_s):
@@ -182,6 +187,14 @@ def recorded():
                 print(f"sync/classes, {method}, {wearing}, {score.condition}:", *figures)
 
 
+def followers():
+    for method in KIND.methods:
+        for mirrored in (None, False):
+            recognizer = KIND.recognizer(method=method, settings={"leader": "leader", "mirrored": mirrored})
+            figures = (f"{name} {followers_score(recognizer, name):.3f}" for name in ("people", "facing"))
+            print(f"sync/nao, {method}, mirrored={mirrored}:", *figures)
+
+
 def experiment():
     for method in KIND.methods:
         for name, people in movements().items():
@@ -204,6 +217,6 @@ def speed():
 
 if __name__ == "__main__":
     sys.stdout.reconfigure(line_buffering=True)
-    for part in (recorded, experiment, speed):
+    for part in (recorded, followers, experiment, speed):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

@@ -205,3 +205,50 @@ def test_the_command_line_and_the_class_report(beckon, tmp_path):
     last = {event["person"]: event for event in map(json.loads, out.splitlines()) if event["at"] < 29}
     assert (status, last["lagging"]["label"], last["slow"]["lag_s"]) == (0, "lagging", None)
     assert "Who was in step" in report.read_text()
+
+
+def test_the_first_status_comes_before_a_whole_window():
+    events = run(steady("in_sync", "lagging"), leader="leader")
+    assert [statuses(events, name, 4) for name in ("in_sync", "lagging")] == [["in_sync"], ["lagging"]]
+
+
+@pytest.mark.parametrize(("step", "within_s"), [("still", 3.5), ("different", 4.5), ("lagging", 5.5), ("fast", 4.5)])
+def test_a_change_shows_long_before_it_fills_the_window(step, within_s):
+    events = run(steady() | simulate_class({"member": [("in_sync", 16), (step, 14)]}), leader="leader")
+    assert statuses(events, "member", 16 + within_s) == [step]
+
+
+def test_a_hold_that_belongs_to_the_exercise_is_not_stillness():
+    t = np.arange(1500) / 50
+    angle = np.clip(2 * np.sin(2 * np.pi * t / 6), -1, 1)  # held for 2 s at either end
+    lift, small = (Samples(t, acc=9.81 * np.column_stack([np.sin(a), 0 * t, np.cos(a)])) for a in (angle, angle / 4))
+    assert statuses(run({"leader": lift, "member": small}, leader="leader"), "member") == ["in_sync"]
+
+
+def facing(exercise):
+    sensors = steady("in_sync", "lagging", exercise=exercise) | simulate_class({"other": [("in_sync", 30)]}, exercise)
+    leader = sensors["leader"]
+    return sensors | {"leader": Samples(leader.t, acc=leader.acc * [1, -1, 1], gyro=leader.gyro * [-1, 1, -1])}
+
+
+@pytest.mark.parametrize("mirrored", [None, True])
+@pytest.mark.parametrize("exercise", EXERCISES)
+def test_a_class_may_mirror_its_leader(exercise, mirrored):
+    events = run(facing(exercise), leader="leader", mirrored=mirrored)
+    assert [statuses(events, name) for name in ("leader", "in_sync", "lagging")] == [
+        ["in_sync"],
+        ["in_sync"],
+        ["lagging"],
+    ]
+
+
+def test_mirroring_can_be_ruled_out():
+    assert "in_sync" not in statuses(run(facing("sweep"), leader="leader", mirrored=False), "in_sync")
+
+
+def test_one_member_who_goes_the_wrong_way_is_out_of_step():
+    sensors = facing("sweep")
+    events = run(
+        sensors | {"third": sensors["other"], "fourth": sensors["other"], "wrong": sensors["leader"]}, leader="leader"
+    )
+    assert statuses(events, "in_sync") == ["in_sync"] and "in_sync" not in statuses(events, "wrong")

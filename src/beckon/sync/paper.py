@@ -16,6 +16,7 @@ from beckon.sync.comparison import RATE_HZ, Comparison, wrapped
 from beckon.sync.settings import SyncSettings
 
 _TIME_DOMAIN_LAG_S, _FREQUENCY_DOMAIN_LAG_S = 0.5, 0.7  # the paper's thresholds for lagging
+_HOLD_S = 1.0  # a round figure against flicker
 _BIN_HZ = 0.005  # spacing of the zero-padded FFT: the precision to which the paper's prototype compares frequencies
 
 
@@ -77,6 +78,9 @@ class _AxisFeatures:
         lag_s = wrapped(self._delay_s(reference, axis), period_s)
         return Comparison(similarity, self.hz[:, axis] * period_s, lag_s, period_s)
 
+    def latest(self, reference: int, whole: Comparison) -> Comparison:
+        return whole
+
     def _delay_s(self, reference: int, axis: int) -> Array:
         raise NotImplementedError
 
@@ -104,6 +108,7 @@ class TimeDomain:
 
     def __init__(self, settings: SyncSettings) -> None:
         self.lag_s, self._settings = settings.lag_s or _TIME_DOMAIN_LAG_S, settings
+        self.hold_s, self.shortest_s = _HOLD_S, settings.window_s
 
     def measure(self, windows: Array) -> _TimeFeatures:
         amplitude, extrema_count, first_peak_s = _extrema(windows)
@@ -122,6 +127,7 @@ class FrequencyDomain:
     def __init__(self, settings: SyncSettings) -> None:
         self.lag_s, self._settings = settings.lag_s or _FREQUENCY_DOMAIN_LAG_S, settings
         self.tempo_tolerance = settings.tempo_tolerance
+        self.hold_s, self.shortest_s = _HOLD_S, settings.window_s
 
     def measure(self, windows: Array) -> _FrequencyFeatures:
         acc = windows[:, :, :3].transpose(0, 2, 1)

@@ -5,23 +5,20 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from statistics import median_low
+from statistics import median_high, median_low
 
 import numpy as np
 
 from beckon.imu import Array, Chunk
 from beckon.recognition import Event
-from beckon.sync.comparison import RATE_HZ, SAME_GESTURE, Mask, SyncMethod
+from beckon.sync.comparison import RATE_HZ, SAME_GESTURE, Comparison, Mask, SyncMethod, WindowFeatures
 from beckon.sync.election import elect
+from beckon.sync.mirroring import Mirroring, mirror_image
 from beckon.sync.settings import SyncSettings
 from beckon.sync.status import NO_DATA, STILL, UNKNOWN, DebouncedStatus, MemberStatus, classify
+from beckon.sync.stillness import has_just_stopped, is_moving
 from beckon.sync.tracks import MAX_LATENCY_TICKS, WAIT_TICKS, Tracks
 
-# Round figures. Someone is still if, for longer than the pause at the top of a slow lift, the standard deviations of
-# their acceleration and angular velocity stay at the level of breathing or a tremor.
-_STILL_TICKS = 4 * RATE_HZ
-_STILL_ACC_STD = 0.2  # m/s²
-_STILL_GYRO_STD = 0.1  # rad/s
 _MEMBER_TIMEOUT_S = 60.0  # someone unheard for this long has left the class
 
 
@@ -48,10 +45,12 @@ class SyncRecognizer:
     def __init__(self, method: SyncMethod, settings: SyncSettings) -> None:
         self._method, self._settings = method, settings
         self._length = round(settings.window_s * RATE_HZ)
+        self._hold_updates = round((method.hold_s if settings.hold_s is None else settings.hold_s) / settings.update_s)
         self.reset()
 
     def reset(self) -> None:
         self._tracks = Tracks(self._settings)
+        self._mirroring = Mirroring(self._settings.update_s)
         self._clear_members()
 
     def _clear_members(self) -> None:
@@ -73,9 +72,8 @@ class SyncRecognizer:
     def _update(self, tick: int) -> list[SyncEvent]:
         self._at = at = (tick + WAIT_TICKS) / RATE_HZ
         statuses, period_s = self._compare(self._update_membership(tick))
-        hold_updates = round(self._settings.hold_s / self._settings.update_s)
         for name, member in self._members.items():
-            member.shown.update(statuses.get(name, MemberStatus(UNKNOWN, reason=NO_DATA)), at, hold_updates)
+            member.shown.update(statuses.get(name, MemberStatus(UNKNOWN, reason=NO_DATA)), at, self._hold_updates)
         reference = self._reference if period_s and self._reference else ""
         coherence = _coherence(list(statuses.values()), period_s)
         events = []
@@ -116,27 +114,45 @@ class SyncRecognizer:
         by_tick = defaultdict(list)
         for name in sorted(present):
             by_tick[min(present[name], common)].append(name)
-        statuses, period_s = self._compare_at(by_tick.pop(common), common, electing=self._settings.leader is None)
+        length = self._window_length(by_tick[common], common)
+        statuses, period_s = self._compare_at(by_tick.pop(common), common, length, is_main=True)
         for tick, late in by_tick.items():
             reference = [self._reference] if self._reference and self._reference in present else []
-            late_statuses, _ = self._compare_at([*late, *reference], tick, electing=False)
+            late_statuses, _ = self._compare_at([*late, *reference], tick, length, is_main=False)
             statuses = late_statuses | statuses
         return statuses, period_s
 
-    def _compare_at(self, names: Sequence[str], tick: int, electing: bool) -> tuple[dict[str, MemberStatus], float]:
-        found = {name: self._tracks.members[name].window(tick, self._length) for name in names}
+    def _window_length(self, names: Sequence[str], tick: int) -> int:
+        """A class that has just begun is judged on the movement that there is so far."""
+        lengths = {name: self._tracks.members[name].unbroken(tick, self._length) for name in names}
+        usual = min(median_high(lengths.values()), lengths.get(self._settings.leader or "", self._length))
+        return usual if usual >= self._method.shortest_s * RATE_HZ else self._length
+
+    def _compare_at(
+        self, names: Sequence[str], tick: int, length: int, is_main: bool
+    ) -> tuple[dict[str, MemberStatus], float]:
+        """Only the class's main window elects the reference, and shows whether a leader is mirrored."""
+        found = {name: self._tracks.members[name].window(tick, length) for name in names}
         names = [name for name in names if found[name] is not None]
         if not names:
             return {}, 0.0
         windows = np.array([found[name] for name in names])
-        moving, features = _moving(windows), self._method.measure(windows)
+        moving = is_moving(windows)
         row = names.index(self._reference) if self._reference in names else None
-        if electing:
-            row = elect(features, moving, self._method, row)
-            self._reference = None if row is None else names[row]
+        comparison = None
+        if self._settings.leader is None:
+            features = self._method.measure(windows)
+            if is_main:
+                row = elect(features, moving, self._method, row)
+                self._reference = None if row is None else names[row]
+            if row is not None and moving[row]:
+                comparison = _if_rhythmic(features, row, features.against(row))
+        elif row is not None and moving[row]:
+            comparison = self._against_leader(windows, row, moving, is_main)
+        if comparison is not None and row is not None:
+            moving &= ~has_just_stopped(windows, row)
         statuses = {name: MemberStatus(STILL) for name, moves in zip(names, moving, strict=True) if not moves}
-        comparison = features.against(row) if row is not None and moving[row] else None
-        if comparison is None or comparison.similarity[row] < SAME_GESTURE:  # unlike itself, so it has no rhythm
+        if comparison is None:
             return dict.fromkeys(names, MemberStatus(UNKNOWN, reason=self._why_no_reference(names))) | statuses, 0.0
         columns = comparison.similarity.tolist(), comparison.tempo_ratio.tolist(), comparison.lag_s.tolist()
         for name, similarity, ratio, lag_s in zip(names, *columns, strict=True):
@@ -146,6 +162,21 @@ class SyncRecognizer:
                 )
         return statuses, float(comparison.period_s)
 
+    def _against_leader(self, windows: Array, row: int, moving: Mask, is_main: bool) -> Comparison | None:
+        """Against the leader or their mirror image, which takes their row."""
+        is_mirrored = self._mirroring.is_mirrored if self._settings.mirrored is None else self._settings.mirrored
+        shown, other = (mirror_image(windows[row]), windows[row])[:: 1 if is_mirrored else -1]
+        candidates = np.concatenate([windows[:row], [shown], windows[row + 1 :], [other]])
+        features = self._method.measure(candidates)
+        whole = features.against(row)
+        if is_main and self._settings.mirrored is None:
+            followers = np.append(moving & (np.arange(len(moving)) != row), False)
+            self._mirroring.update(whole, features.against(len(windows)), followers, self._method.tempo_tolerance)
+        latest = _if_rhythmic(features, row, whole)
+        return latest and Comparison(
+            latest.similarity[:-1], latest.tempo_ratio[:-1], latest.lag_s[:-1], latest.period_s
+        )
+
     def _why_no_reference(self, names: Sequence[str]) -> str:
         leader = self._settings.leader
         if not leader:
@@ -153,11 +184,9 @@ class SyncRecognizer:
         return f"{leader} is not leading" if leader in names else f"no {leader}"
 
 
-def _moving(windows: Array) -> Mask:
-    variance = windows[:, -_STILL_TICKS:].var(axis=1)
-    accelerates = variance[:, :3].sum(axis=1) > _STILL_ACC_STD**2
-    turns = variance[:, 3:].sum(axis=1) > _STILL_GYRO_STD**2  # False without a gyroscope, whose variance is NaN
-    return np.asarray(accelerates | turns)
+def _if_rhythmic(features: WindowFeatures, row: int, whole: Comparison) -> Comparison | None:
+    """The latest comparison; None if the reference is unlike itself, and so has no rhythm."""
+    return features.latest(row, whole) if whole.similarity[row] >= SAME_GESTURE else None
 
 
 def _coherence(statuses: Sequence[MemberStatus], period_s: float) -> float:

@@ -48,6 +48,14 @@ class Track:
         count = self.rows[:, _AVAILABLE].searchsorted(since)
         return float(self.rows[count, _AVAILABLE]) if count < len(self.rows) else np.inf
 
+    def unbroken(self, last: int, most: int) -> int:
+        """How many ticks up to `last` can be judged: `most`, or the whole seconds since the data began or resumed."""
+        first, end = self.rows[:, _TICK].searchsorted((last - most + 1, last + 1))
+        if end - first == most or self.window(last, most) is not None:
+            return most
+        ticks = self.rows[first:end, _TICK]
+        return int((ticks == np.arange(last - len(ticks), last) + 1).sum()) // RATE_HZ * RATE_HZ
+
     def window(self, last: int, length: int) -> Array | None:
         """(length, 6) up to tick `last`; None if too much of it is missing."""
         first, end = self.rows[:, _TICK].searchsorted((last - length + 1, last + 1))

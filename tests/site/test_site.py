@@ -107,3 +107,16 @@ def test_only_the_site_file_opens_discovery(tmp_path, monkeypatch):
     assert (os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"], os.environ["ROS_STATIC_PEERS"]) == ("LOCALHOST", "")
     set_discovery(load_site(written(tmp_path / "site.yaml", SITE + "network: {discovery: subnet}")))
     assert os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "SUBNET"
+
+
+@pytest.mark.parametrize(
+    ("group", "message"),
+    [
+        ("members: [example_a]", "nobody to follow"),
+        ("members: [example_a], leader: example_a, reference: {topic: /robot/imu}", "a leader or a reference"),
+        ("members: [example_a], reference: {mirrored: true}", "topic"),
+    ],
+)
+def test_a_class_needs_exactly_one_thing_to_follow(group, message, tmp_path):
+    with pytest.raises(BeckonError, match=message):
+        load_site(written(tmp_path / "site.yaml", f"{SITE}groups:\n  morning: {{{group}}}\n"))

@@ -36,6 +36,8 @@ def subjects(site: Site, host: str, kind: str) -> list[Subject]:
     groups = []
     for name, group in site.groups_on(host).items():
         settings = group.settings | ({"leader": group.leader} if group.leader else {})
+        if reference := group.reference:
+            settings |= {"leader": reference.name} | reference.model_dump(include={"mirrored"}, exclude_none=True)
         members = {member: site.residents[member].lead_placement(kind) or "" for member in group.members}
         groups.append(Subject(name, Choice(method=group.method, settings=settings), None, members))
     return groups

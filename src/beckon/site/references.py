@@ -50,6 +50,12 @@ def _groups(site: Site) -> Iterator[Mistake]:
                 yield ("groups", name, "members"), f"'{member}' wears nothing on the {needed}. Add a wearable"
         if group.leader and group.leader not in group.members:
             yield ("groups", name, "leader"), f"'{group.leader}' is not among the members. Add them there"
+        if group.leader and group.reference:
+            yield ("groups", name, "reference"), "a class follows a leader or a reference. Remove one of them"
+        if len(group.members) < 2 and not group.reference:
+            yield ("groups", name, "members"), "one member has nobody to follow. Add another, or a reference"
+        if group.reference and site.replay:
+            yield ("replay",), f"a replay takes only recordings and the simulator, and {name} follows a topic"
 
 
 def _heart_rates(site: Site) -> Iterator[Mistake]:

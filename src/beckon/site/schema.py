@@ -12,7 +12,7 @@ from beckon.behavior.settings import Place, RobotSettings
 from beckon.care.protection import NO_SENSOR, SWITCHED_OFF, Protection
 from beckon.care.settings import CareSettings
 from beckon.devices.registry import DEVICES, SOURCES
-from beckon.devices.settings import Played, WearableSettings
+from beckon.devices.settings import ImuTopic, Played, WearableSettings
 from beckon.heart_rate.settings import HeartRateSettings
 from beckon.kinds import INTENT_KINDS, KINDS, PERSONAL_KINDS, load_kind
 from beckon.recognition.meanings import Action, Meanings
@@ -111,9 +111,22 @@ class Resident(Section):
         return all(isinstance(wearable, Played) for wearable in self.wearables.values())
 
 
+class Reference(ImuTopic):
+    """What leads a class in place of a resident: the robot's arm, say, or an instructor's watch."""
+
+    source: Literal["imu_topic"] = "imu_topic"
+    mirrored: bool | None = None  # the class follows its mirror image; by default that is found from the movement
+
+    @property
+    def name(self) -> str:
+        """Among the members. No resident's name has a slash."""
+        return self.topic if "/" in self.topic else f"/{self.topic}"
+
+
 class Group(Section):
-    members: Annotated[list[str], Field(min_length=2)]
-    leader: str | None = None  # without one, the reference is elected
+    members: Annotated[list[str], Field(min_length=1)]
+    leader: str | None = None  # without this or `reference`, the reference is elected
+    reference: Reference | None = None
     method: str | None = None
     settings: dict[str, Any] = Field(default={})
 

@@ -8,6 +8,7 @@ from itertools import islice
 
 import numpy as np
 
+from beckon.devices.feed import Feed
 from beckon.devices.settings import ImuTopic
 from beckon.imu import Samples
 from beckon.imu.messages import IMU_TYPE, samples_of_each
@@ -62,11 +63,7 @@ class ImuAdapterNode(SourceNode):
         t, rows = read_messages([message for _, messages, _ in taken for message in messages])
         each = samples_of_each(t, rows, [len(messages) for _, messages, _ in taken])
         for (key, _, received), samples in zip(taken, each, strict=True):
-            if not samples.t[-1] and not samples.t.any():  # a driver that sets no stamps
-                samples = samples.at_times(np.full(len(samples), np.nan))
-            # A wait of this node's own must not pass for the device's clock.
-            waited_s = time.time() - received
-            self.feeds[key].push(_in_si(samples, self.wearables[key]), waited_s if waited_s > 0 else 0.0)
+            push_received(self.feeds[key], samples, self.wearables[key], received)
 
     def _explain_silence(self) -> None:
         for key, wearable in self.wearables.items():
@@ -84,6 +81,15 @@ class ImuAdapterNode(SourceNode):
                     "does not match best effort and volatile."
                 )
             self.feeds[key].trouble = trouble
+
+
+def push_received(feed: Feed, samples: Samples, wearable: ImuTopic, received: float) -> None:
+    """Hand on a topic's samples, the last of which reached this process at `received` by the system clock."""
+    if not samples.t[-1] and not samples.t.any():  # a driver that sets no stamps
+        samples = samples.at_times(np.full(len(samples), np.nan))
+    # A wait of this node's own must not pass for the device's clock.
+    waited_s = time.time() - received
+    feed.push(_in_si(samples, wearable), waited_s if waited_s > 0 else 0.0)
 
 
 def _in_si(samples: Samples, wearable: ImuTopic) -> Samples:

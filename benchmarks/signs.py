@@ -1,6 +1,8 @@
 """Word accuracy of signs on people and days that the model has not seen.
 
-usage: BECKON_DATA=... python -m benchmarks.signs [pauses] [signers] [robustness] [vocabulary] [stages] [ablations]
+usage: BECKON_DATA=... python -m benchmarks.signs [PART...]
+
+The parts are pauses, tremor, armband, signers, robustness, vocabulary, refusals, priors, stages and ablations.
 """
 
 import os
@@ -8,7 +10,7 @@ import sys
 import tempfile
 from collections import Counter
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from unittest.mock import patch
 
@@ -18,11 +20,13 @@ from beckon.evaluation.protocol import run_trials
 from beckon.evaluation.scoring import Trial, words
 from beckon.imu import GRAVITY, Samples
 from beckon.imu.orientation import minimum_jerk_move
+from beckon.recipes.signs import WORD_PRIOR, build
 from beckon.recognition import Recording, Span, TrainingSet
 from beckon.recordings import read_person
 from beckon.signs.kind import KIND
 from beckon.signs.methods import discriminant, features
 from beckon.signs.settings import SignSettings
+from beckon.sim.signing import with_tremor
 
 RATE_HZ = 50.0
 DEFAULT = KIND.methods[0]
@@ -44,6 +48,12 @@ def taught(name, teachers, method=DEFAULT, tracker=True, hidden=()):
 
     data = TrainingSet([[prepared(take) for take in people(name)[teacher]] for teacher in teachers])
     return KIND.train(data, method, SignSettings())
+
+
+@cache
+def like_starter(teachers, method=DEFAULT):
+    """The starter's recipe, on these people only."""
+    return build(method, lambda person: person in teachers)
 
 
 def others(name, teachers):
@@ -69,11 +79,42 @@ def heard_in(trial, span):
 
 
 def pauses():
-    """New signers with 0.1 s of stillness between words, and with the made-up second that the models are taught on."""
+    """New signers with 0.1 s of stillness between words, and with a made-up second."""
     for method in KIND.methods:
         for name, condition in (("signs/asl-fluent", "0.1 s between words"), ("signs/asl", "1 s between words")):
-            trials = [t for fold in FOLDS for t in run(taught("signs/asl", fold, method), others(name, fold))]
+            trials = [t for fold in FOLDS for t in run(like_starter(fold, method), others(name, fold))]
             print(f"{method}, {condition}:", *(f"{key} {value:.3f}" for key, value in words(trials).figures.items()))
+    trials = [t for fold in FOLDS for t in run(taught("signs/asl", fold), others("signs/asl-fluent", fold))]
+    print(f"0.1 s between words, taught with long pauses only: {words(trials).figures['word_accuracy']:.3f}")
+
+
+def tremor():
+    """New signers with a simulated tremor of 1 m/s² and 0.5 rad/s, which no teacher had."""
+    conditions = {
+        "5 Hz on every axis": {},
+        "5 Hz, wandering by 0.3 Hz and a fifth of its strength": {"wander": 1.0},
+        "4 Hz": {"hz": 4.0},
+        "7 Hz": {"hz": 7.0},
+    }
+    for name, options in conditions.items():
+        shake = partial(with_tremor, rng=np.random.default_rng(0), **options)
+        trials = [
+            trial
+            for fold in FOLDS
+            for trial in run(like_starter(fold), [altered(take, shake) for take in others("signs/asl", fold)])
+        ]
+        print(f"{name}: {words(trials).figures['word_accuracy']:.3f}")
+
+
+def armband():
+    """Three folds over 13 people, each of whom wore the armband in their own way."""
+    name, trials = "signs/myo", {}
+    for fold in range(3):
+        model = taught(name, tuple(person for person in range(13) if person % 3 != fold))
+        trials |= {person: run(model, people(name)[person]) for person in range(fold, 13, 3)}
+    each = sorted(round(words(own).figures["word_accuracy"], 2) for own in trials.values())
+    pooled = words([trial for own in trials.values() for trial in own]).figures["word_accuracy"]
+    print(f"armband: {pooled:.3f}; each person: {each}")
 
 
 def signers():
@@ -124,15 +165,18 @@ def outcome(heard):
 def vocabulary():
     """A quarter of the words are left out of training. Then Auslan's are taught from unlabelled takes."""
     for name, teachers in (("signs/asl", FOLDS[1]), ("signs/auslan", DAYS)):
-        whole, takes = taught(name, teachers), others(name, teachers)
-        hidden = tuple(whole.labels[::4])
+        takes = others(name, teachers)
+        hidden = tuple(sorted({span.label for take in takes for span in take.labels})[::4])
         model = taught(name, teachers, hidden=hidden)
-        for margin in (SignSettings().unknown_margin, 0.2):
-            trials = run(model, takes, unknown_margin=margin)
+        for cautious in (True, False):
+            trials = run(model, takes, cautious=cautious)
             ends = Counter(outcome(heard_in(t, s)) for t in trials for s in t.recording.labels if s.label in hidden)
             shares = {key: round(count / ends.total(), 2) for key, count in ends.items()}
-            known = accuracy(whole, takes, unknown_margin=margin)
-            print(f"{name}, margin {margin}: {shares}; with every word taught: {known:.3f}")
+            right = [
+                e.confidence for t in trials for s in t.recording.labels for e in heard_in(t, s) if e.label == s.label
+            ]
+            sure = np.mean(np.array(right) >= 0.7)
+            print(f"{name}, cautious {cautious}: {shares}; right words that are sure: {sure:.2f}")
     rng, day = np.random.default_rng(0), people(name)[DAYS[0]]
     lessons = {word: [replace(redrawn(day, {word: 1.0}, rng, count=4), labels=())] for word in hidden}
     result = KIND.enroll(TrainingSet(takes=lessons), model, DEFAULT, SignSettings())
@@ -142,6 +186,50 @@ def vocabulary():
     ]
     print(f"Takes by repetitions found, of 4: {Counter(result.repetitions.values())}")
     print(f"The added words: {np.mean(right):.3f} right; all words {words(trials).figures['word_accuracy']:.3f}")
+
+
+def refusals():
+    """What the starter says to sentences in another language, and to movement that is no signing."""
+    model = KIND.load()
+    trials = run(model, [person[0] for person in people("signs/myo")])
+    signs = [(span, trial.events) for trial in trials for span in trial.recording.labels]
+    reported = [
+        any(e.label == "unknown" and e.start < span.end and span.start < e.end for e in events)
+        for span, events in signs
+    ]
+    print(f"Polish signs that lie in a sentence reported as not understood: {np.mean(reported):.2f} of {len(signs)}")
+    for name, rows in (("background/wisdm", (1, None, 3)), ("commands/utd", (None,))):
+        trials = run(model, [take for person in people(name, rows) for take in person], background=True)
+        said = Counter("unknown" if e.label == "unknown" else "words" for trial in trials for e in trial.events)
+        print(f"{name}: {dict(said)} in {sum(trial.hours for trial in trials):.1f} h")
+
+
+def recall_as_used(recognizer, takes, weights):
+    """The share of signs that are read right, each weighed by how often its word is supposed to be used."""
+    trials = run_trials(recognizer, [Trial(take) for take in takes])
+    signs = [(s.label, [e.label for e in heard_in(t, s)] == [s.label]) for t in trials for s in t.recording.labels]
+    return np.average([right for _, right in signs], weights=[weights.get(word, 1) for word, _ in signs])
+
+
+def priors():
+    """The data's words are equally frequent, so a signer's preferences are simulated by weighing them."""
+    figures = {"none": [], "the starter's": []}
+    for fold in FOLDS:
+        model, takes = like_starter(fold), others("signs/asl-fluent", fold)
+        for name, prior in zip(figures, ({}, WORD_PRIOR), strict=True):
+            recognizer = KIND.build(replace(model, meta={**model.meta, "word_prior": prior}), DEFAULT, SignSettings())
+            figures[name].append([recall_as_used(recognizer, takes, weights) for weights in (WORD_PRIOR, {})])
+    for name, values in figures.items():
+        print(f"prior {name}: words used as it expects, and equally often:", np.mean(values, axis=0).round(3))
+    rng, gains = np.random.default_rng(0), []
+    for teacher in (0, 3, 6):
+        model, takes = taught("signs/asl", (teacher,)), others("signs/asl", (teacher,))[::4]
+        zipf = 1 / rng.permutation(np.arange(1, len(model.labels) + 1))
+        recognizer, weights = KIND.build(model, DEFAULT, SignSettings()), dict(zip(model.labels, zipf, strict=True))
+        before = recall_as_used(recognizer, takes, weights)
+        recognizer.follow(dict(zip(model.labels, rng.multinomial(500, zipf / zipf.sum()), strict=True)))
+        gains.append((before, recall_as_used(recognizer, takes, weights)))
+    print("one teacher, Zipf's law: before and after 500 of the signer's words:", np.mean(gains, axis=0).round(3))
 
 
 def redrawn(takes, frequencies, rng, count=300):
@@ -233,6 +321,6 @@ if __name__ == "__main__":
     if not os.environ.get("BECKON_DATA"):
         sys.exit("Skipped: BECKON_DATA does not name the folder with data/.")
     sys.stdout.reconfigure(line_buffering=True)
-    for part in (pauses, signers, robustness, vocabulary, stages, ablations):
+    for part in (pauses, tremor, armband, signers, robustness, vocabulary, refusals, priors, stages, ablations):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

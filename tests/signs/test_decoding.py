@@ -31,7 +31,7 @@ def moving(shift, frames=31):
 
 
 def segment(start, end, shift=(0, 0, 0), within=(0, 0, 0)):
-    return Segment(start, end, moving(within), np.ones(31), moving(shift), 0.1, np.empty(0))
+    return Segment(start, end, moving(within), np.ones(31), moving(shift), (0.1, 0.1), np.empty(0))
 
 
 def ranking(*fits):

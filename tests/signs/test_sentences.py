@@ -136,3 +136,22 @@ def test_real_signers_are_read_and_real_everyday_movement_is_not(shared, read):
     for activity in ("drinking", "teeth", "folding"):
         (everyday,) = read_person(shared / "data/background/wisdm/p1602" / activity, KIND.placements)
         assert read(everyday.sensors) == []
+
+
+def test_a_sentence_that_is_turned_down_is_reported_once(signed, read):
+    recording = signed("bad hello thankyou")
+    wrist = recording.sensors["wrist"]
+    upside_down = replace(wrist, acc=wrist.acc * [1, -1, -1], gyro=wrist.gyro * [1, -1, -1])
+    (word,) = read({"wrist": upside_down}, sentence_fit=0.8)
+    assert (word.label, word.sentence) == ("unknown", 1)
+    assert word.start < recording.labels[1].start < recording.labels[1].end < word.end
+
+
+def test_caution_lowers_the_confidence_of_a_poor_fit_and_changes_no_word(signed, read, starter):
+    means = starter.arrays["words.watch.mean"].copy()
+    means[starter.labels.index("bad")] *= 0.55
+    model = replace(starter, arrays={**starter.arrays, "words.watch.mean": means})
+    sensors = signed("hungry bad hello").sensors
+    bold, cautious = (read(sensors, model, cautious=value, unknown_margin=0.8) for value in (False, True))
+    assert labels(bold) == labels(cautious) == "hungry bad hello"
+    assert cautious[1].confidence < 0.7 < min(bold[1].confidence, cautious[0].confidence)

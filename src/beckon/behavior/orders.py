@@ -3,6 +3,8 @@
 from beckon.behavior.situation import Decision, Errand, Question, Situation
 from beckon.recognition.meanings import Utterance
 
+_ASK_AGAIN_EVERY_S = 20.0  # at most, so that the robot does not nag someone who is signing to a visitor
+
 
 class Orders:
     def __init__(self, situation: Situation, sure: float) -> None:
@@ -25,6 +27,16 @@ class Orders:
             self._ask_to_confirm(said)
         else:
             self._obey(said)
+
+    def ask_again(self, said: Utterance) -> None:
+        """About a sentence that was not understood. It is no answer, so an open question stays open."""
+        situation, person = self._situation, self._situation.people[said.resident]
+        if situation.steady() < person.teaching_until:
+            return
+        situation.announce(Decision("not_understood", said.resident, f"'{said.text}' was not understood"))
+        if not self._staleness(said) and situation.steady() - person.asked_again_at >= _ASK_AGAIN_EVERY_S:
+            person.asked_again_at = situation.steady()
+            situation.tell(said.resident, situation.says.sign_again)
 
     def take(self, order: Utterance) -> str:
         """From a program, so it is no answer and no sign of life. Returns why it is refused, or nothing."""

@@ -19,6 +19,7 @@ class Phrases(Section):
     check_in: str = "{name}, you have been still for a while. Are you all right?"
     encourage: str = "{name}, you are doing well. See if you can catch up with the others."
     busy: str = "{name}, I am helping someone else. Please ask again in a moment."
+    sign_again: str = "{name}, I did not understand. Please sign that again."
     cannot: str = "{name}, I cannot: {trouble}."
 
     confirm_come: str = "{name}, shall I come to you?"

@@ -63,6 +63,7 @@ class Person:
     unsteady_until: float = -math.inf
     behind_since: float = math.inf
     encouraged_at: float = -math.inf
+    asked_again_at: float = -math.inf
     teaching_until: float = -math.inf
     fall: AttendedFall | None = None  # while the robot has yet to finish attending it
     is_down: bool = False  # they fell and it is not over, even if the robot has left

@@ -4,6 +4,7 @@ A state is a candidate word phase with one of its top ten words. A path is a sen
 phases is a transition phase. All scores are log probabilities.
 """
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -18,7 +19,10 @@ from beckon.signs.wrist import move, rise_and_reach
 
 _EVIDENCE = 80.0  # log-odds for a second of movement that is exactly a word and nothing like a transition
 _OUTLIER_CHANCE = 0.02  # the chance that a measured move is plain wrong, as after a scratch between two words
-_SHORTEST_TRANSITION_S, _ABRUPT_PENALTY = 0.3, 8.0  # the cost, in log-odds, of two words that are closer
+# These four were chosen over three folds of ASL signers, with long and with short pauses between their words.
+_SHORTEST_TRANSITION_S, _ABRUPT_PENALTY = 0.3, 1.0  # closer words are run together, at this cost in log-odds
+_MOST_EDGE_DISCOUNT = 0.7  # share of its evidence that a word loses for having no pause beside it
+_LENGTH_POWER = 1.5  # of a word's seconds; above 1, so that a whole word beats its own parts
 _BEAM = 8  # earlier word phases that a new one may follow
 _UP = np.array([0.0, 0.0, 1.0])
 
@@ -72,9 +76,8 @@ class SentenceDecoder:
         earlier = [node for node in self._nodes if node.segment.end <= segment.start]
         for node in sorted(earlier, key=lambda node: -node.scores.max())[:_BEAM]:
             transitions = self._transitions(node, segment, ranking.words)
-            abrupt = segment.start - node.segment.end < _SHORTEST_TRANSITION_S
             arriving, came_from = viterbi_step(node.scores, transitions)
-            arriving -= abrupt * _ABRUPT_PENALTY
+            arriving -= _run_together(node.segment, segment) * _ABRUPT_PENALTY
             for word in np.flatnonzero(arriving > scores).tolist():
                 scores[word], origins[word] = arriving[word], _BackPointer(node, int(came_from[word]), transitions)
         scores += emissions + evidence(segment, ranking)
@@ -114,11 +117,25 @@ class SentenceDecoder:
         return np.asarray(scores - scores.max(), dtype=np.float64)
 
 
-def isolated_fit(segment: Segment, ranking: Ranking) -> float:
-    """The fit, reduced by any movement on either side, because a sign is set off by pauses."""
-    return ranking.fit * (1 - segment.edges)
+def isolations(sentence: Sequence[DecodedWord]) -> Iterator[float]:
+    """How well each word is set off by pauses, from 0 to 1. Words that are run together share those around them."""
+    runs: list[list[DecodedWord]] = []
+    for word in sentence:
+        if runs and _run_together(runs[-1][-1].segment, word.segment):
+            runs[-1].append(word)
+        else:
+            runs.append([word])
+    for run in runs:
+        around = max(run[0].segment.edges[0], run[-1].segment.edges[1])
+        for word in run:
+            yield 1 - min(max(word.segment.edges), around, 1)
 
 
 def evidence(segment: Segment, ranking: Ranking) -> float:
-    """For this being a word phase. It grows with length, so that a whole word beats its own parts."""
-    return _EVIDENCE * ranking.lead * isolated_fit(segment, ranking) * (segment.end - segment.start)
+    """For this being a word phase. Pauses on either side add to it, but a word needs none."""
+    set_off = 1 - min(max(segment.edges), _MOST_EDGE_DISCOUNT)
+    return float(_EVIDENCE * ranking.lead * ranking.fit * set_off * (segment.end - segment.start) ** _LENGTH_POWER)
+
+
+def _run_together(first: Segment, second: Segment) -> bool:
+    return second.start - first.end < _SHORTEST_TRANSITION_S

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from math import inf
 from pathlib import Path
@@ -18,15 +18,25 @@ from beckon.signs.methods.lexicon import Indices
 _UNIFORM_SHARE = 0.05  # of the prior, so that a word missing from the file can still be signed
 _BIGRAM_PRIOR = 5.0  # after this many examples of a word, what followed it counts as much as the frequencies
 _LIST_WORDS = 1000.0  # a list of frequencies, on whatever scale, counts as so many words of example sentences
+_PRIOR_WORDS = 100.0  # after so many of a signer's own words, they count as much as what was expected of them
 _NUMBER = re.compile(r"[+-]?(\d+|\d*[.,]\d+)(e[+-]?\d+)?")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 _PUNCTUATION = ".,;:!?\"'"
 
 
 class Language:
-    """From a text in which a line is a word and its count, or an example sentence. `#` starts a comment."""
+    """From a text in which a line is a word and its count, or an example sentence. `#` starts a comment.
 
-    def __init__(self, vocabulary: Sequence[str], text: str = "", source: str = "the language file") -> None:
+    Without a text, `usual` says how many times as common as any other each of some words is.
+    """
+
+    def __init__(
+        self,
+        vocabulary: Sequence[str],
+        text: str = "",
+        source: str = "the language file",
+        usual: Mapping[str, float] | None = None,
+    ) -> None:
         self._index = {tuple(_tokens(word)): number for number, word in enumerate(vocabulary)}
         self._longest = max(map(len, self._index))
         listed, used = np.zeros(len(vocabulary)), np.zeros(len(vocabulary))
@@ -39,12 +49,19 @@ class Language:
             else:
                 self._add_sentence(tokens, used)
         self.is_flat = not (listed.any() or used.any())
-        counts = used + listed * (_LIST_WORDS / listed.sum() if listed.any() else 0) + self.is_flat
+        counts = used + listed * (_LIST_WORDS / listed.sum() if listed.any() else 0)
+        if self.is_flat:
+            counts = np.array([(usual or {}).get(word, 1.0) for word in vocabulary])
         self._frequency = _UNIFORM_SHARE / len(vocabulary) + (1 - _UNIFORM_SHARE) * counts / counts.sum()
+        self._own_frequency = self._frequency
+
+    def follow(self, counts: Array) -> None:
+        """Blend in how often the signer has used each word."""
+        self._own_frequency = (_PRIOR_WORDS * self._frequency + counts) / (_PRIOR_WORDS + counts.sum())
 
     def prior(self, words: Indices) -> Array:
         """The log frequency of each word."""
-        return np.asarray(np.log(self._frequency[words]), dtype=np.float64)
+        return np.asarray(np.log(self._own_frequency[words]), dtype=np.float64)
 
     def succession(self, before: Indices, after: Indices) -> Array:
         """(before, after): the log of how much likelier than usual one word is after another."""

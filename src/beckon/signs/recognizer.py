@@ -1,30 +1,42 @@
 """From an unbroken stream to finished sentences."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from math import inf, tanh
 from statistics import median
+
+import numpy as np
 
 from beckon.imu import Chunk
 from beckon.imu.alignment import AlignedFrames
 from beckon.models import Model
 from beckon.recognition import Event
-from beckon.signs.decoder import DecodedWord, SentenceDecoder, isolated_fit
+from beckon.signs.decoder import DecodedWord, SentenceDecoder, isolations
 from beckon.signs.language import Language, read_language
-from beckon.signs.methods.lexicon import Ranker
+from beckon.signs.methods.lexicon import Ranker, Ranking
 from beckon.signs.methods.paper import Fingerprint
-from beckon.signs.segments import LONGEST_TRANSITION, LONGEST_WORD, RATE_HZ, REACH, Segmenter, Step, aligner
-from beckon.signs.settings import SignSettings
-from beckon.signs.vocabulary import METHODS, UNKNOWN, lexicons
+from beckon.signs.mounting import SideFinder
+from beckon.signs.segments import LONGEST_TRANSITION, LONGEST_WORD, RATE_HZ, REACH, Segment, Segmenter, Step, aligner
+from beckon.signs.settings import UNKNOWN, SignSettings
+from beckon.signs.vocabulary import METHODS, lexicons
 
 _ALTERNATIVES = 3  # words
 _CONFIDENCE_MARGIN = 0.12  # units of fit: within so much of a threshold, confidence falls toward a half
+# A cautious reading halves the confidence at this fit, plus this share of the signer's upper quartile, over this width.
+# Chosen to leave under a tenth of untaught signs sure, with a quarter of Auslan's or of ASL's words left out.
+_DOUBT_FIT, _DOUBT_SHARE, _DOUBT_MARGIN = 0.15, 0.5, 0.06
 _REMEMBERED_FITS = 30  # words, whose median is the signer's usual fit
 _LONGEST_SENTENCE_S = 60.0  # bounds the memory
 _USUAL_FIT = 0.6  # share of `sentence_fit`: a further word supports the sentence if it fits better than this
+_ANY_MOUNTING_FIT = 0.6  # share of it for such a model, whose words fit less well; over three folds of armbands
 _CONVERSATION_S, _IN_CONVERSATION = 8.0, 0.7  # so soon after a clear sentence, another needs only this share
-_MAX_EDGE_MOTION = 0.9  # motion just outside a word over that inside it: a word is set off by pauses
+# A candidate with more motion just outside it, over that inside, is ranked only so soon after a rest or a clear word.
+# Everyday movement is full of them, and would cost 1.7 times as much.
+_MAX_EDGE_MOTION, _FLUENT_FOR_S = 0.9, 6.0
+# What looks like a sign, whatever it means: so well set off, so long, and so many times `still` on average.
+# Chosen on Polish sentences that an ASL model turned down, against 3.6 h of everyday movement.
+_SIGN_ISOLATION, _SIGN_S, _SIGN_MOTION = 0.8, 0.5, 4.0
 
 
 @dataclass(frozen=True)
@@ -40,14 +52,18 @@ class SignRecognizer:
     def __init__(self, model: Model, settings: SignSettings) -> None:
         self._labels, self._settings = model.labels, settings
         self._rankers = {width: Ranker(lexicon) for width, lexicon in lexicons(model).items()}
-        usual = METHODS[model.method].sentence_fit
+        self._any_mounting = bool(model.meta.get("any_mounting"))
+        usual = METHODS[model.method].sentence_fit * (_ANY_MOUNTING_FIT if self._any_mounting else 1)
         self._sentence_fit = usual if settings.sentence_fit is None else settings.sentence_fit
         self._adapts = settings.adapt and model.method != "paper"
+        by_default = model.meta.get("cautious", model.method != "paper")
+        self._cautious = by_default if settings.cautious is None else settings.cautious
         self._aligner = aligner(settings.ring and "ring" in model.sensors)
         self._fingerprint = Fingerprint(model.arrays) if model.method == "paper" else None
         text = read_language(settings.language, model.labels) if settings.language else model.meta["language"]
         places = model.arrays["words.places"] if settings.wrist_transitions and model.meta["places_measured"] else None
-        self._decoder = SentenceDecoder(Language(model.labels, text), places, settings.sigma_m)
+        self._language = Language(model.labels, text, usual=model.meta.get("word_prior"))
+        self._decoder = SentenceDecoder(self._language, places, settings.sigma_m)
         self._longest_gap_s = max(LONGEST_TRANSITION / RATE_HZ, settings.closing_pause_s + 1)
         self.reset()
 
@@ -58,6 +74,10 @@ class SignRecognizer:
         self._segmenter = Segmenter(self._settings, self._fingerprint)
         self._sentence, self._seen = 1, 0.0
         self.partial: tuple[Word, ...] = ()  # the sentence so far, which may yet change or come to nothing
+
+    def follow(self, counts: Mapping[str, float]) -> None:
+        """Expect the words that this signer has used, by how often. It outlasts `reset`."""
+        self._language.follow(np.array([counts.get(label, 0.0) for label in self._labels]))
 
     def feed(self, chunk: Chunk) -> list[Word]:
         return [word for frames in self._aligner.feed(chunk) for word in self._take(frames)]
@@ -73,8 +93,9 @@ class SignRecognizer:
         return words + self._follow(self._segmenter.feed(frames))
 
     def _forget_signer(self) -> None:
-        self._last_signed = -inf
+        self._last_signed = self._last_rested = -inf
         self._fits: deque[float] = deque(maxlen=_REMEMBERED_FITS)
+        self._sides = SideFinder() if self._any_mounting else None
         for ranker in self._rankers.values():
             ranker.reset()
 
@@ -87,19 +108,26 @@ class SignRecognizer:
         words: list[Word] = []
         for step in steps:
             changed = False
+            if step.still_s:
+                self._last_rested = step.t
+            fluent = step.t - max(self._last_rested, self.partial[-1].end if self.partial else -inf) < _FLUENT_FOR_S
             for segment in step.segments:
-                if segment.edges > _MAX_EDGE_MOTION:
+                if max(segment.edges) > _MAX_EDGE_MOTION and not fluent:
                     continue
-                if (ranking := self._rankers[segment.signals.shape[1]].rank(segment.signals)) is None:
+                if (ranking := self._rank(segment)) is None:
                     continue
                 if (span := self._decoder.span) and segment.start - span[1] > self._longest_gap_s:
                     words += self._close(step.seen)
                 changed |= self._decoder.add(segment, ranking)
             if self._has_ended(step):
-                words += self._close(step.seen)
+                words += self._close(step.seen, rested=step.still_s >= self._settings.closing_pause_s)
             elif changed:
                 self.partial = self._words(self._decoder.sentence(), step.seen)
         return words
+
+    def _rank(self, segment: Segment) -> Ranking | None:
+        ranker = self._rankers[segment.signals.shape[1]]
+        return self._sides.rank(segment, ranker) if self._sides else ranker.rank(segment.signals)
 
     def _has_ended(self, step: Step) -> bool:
         """At the closing pause; or, if the hand goes on to other things, once no further word can follow."""
@@ -111,13 +139,15 @@ class SignRecognizer:
             or step.t - span[0] > _LONGEST_SENTENCE_S
         )
 
-    def _close(self, at: float) -> tuple[Word, ...]:
+    def _close(self, at: float, rested: bool = False) -> tuple[Word, ...]:
         decoded = self._decoder.sentence()
         words = self._words(decoded, at)
         for sign, word in zip(decoded, words, strict=False):
             self._fits.append(sign.ranking.fit)
             if self._adapts and word.label != UNKNOWN:
                 self._rankers[sign.segment.signals.shape[1]].adapt(sign.ranking, int(sign.words[0]))
+        if rested and not words:
+            words = self._not_understood(decoded, at)
         if _sentence_margin(decoded, self._sentence_fit) > 0:
             self._last_signed = decoded[-1].segment.end
         self._decoder.clear()
@@ -125,21 +155,39 @@ class SignRecognizer:
         self.partial = ()
         return words
 
+    def _not_understood(self, decoded: list[DecodedWord], at: float) -> tuple[Word, ...]:
+        """One `unknown` for a sentence that was turned down, if it had the rhythm of signing."""
+        like_signs = sum(
+            isolation > _SIGN_ISOLATION
+            and sign.segment.end - sign.segment.start > _SIGN_S
+            and sign.segment.motion.mean() > _SIGN_MOTION * self._settings.still
+            for sign, isolation in zip(decoded, isolations(decoded), strict=True)
+        )
+        if like_signs < max(1 if self._in_conversation(decoded) else 2, len(decoded) / 2):
+            return ()
+        start, end = decoded[0].segment.start, decoded[-1].segment.end
+        return (Word("signs", UNKNOWN, start, end, at, float(like_signs / len(decoded)), self._sentence, (), ()),)
+
+    def _in_conversation(self, decoded: list[DecodedWord]) -> bool:
+        return bool(decoded) and decoded[0].segment.start - self._last_signed < _CONVERSATION_S
+
     def _words(self, decoded: list[DecodedWord], at: float) -> tuple[Word, ...]:
         """The best sentence, or nothing if it is likelier to be everyday movement."""
-        in_conversation = decoded and decoded[0].segment.start - self._last_signed < _CONVERSATION_S
-        needed = self._sentence_fit * (_IN_CONVERSATION if in_conversation else 1)
+        needed = self._sentence_fit * (_IN_CONVERSATION if self._in_conversation(decoded) else 1)
         if (margin := _sentence_margin(decoded, needed)) <= 0:
             return ()
         # A signer who differs from the teachers lowers every fit, so a word is judged beside their other words.
-        usual_fit = median([*self._fits, *(sign.ranking.fit for sign in decoded)])
-        threshold = usual_fit - self._settings.unknown_margin
+        fits = sorted([*self._fits, *(sign.ranking.fit for sign in decoded)])
+        unknown_below = median(fits) - self._settings.unknown_margin
+        doubtful_below = _DOUBT_FIT + _DOUBT_SHARE * fits[3 * len(fits) // 4] if self._cautious else -inf
         signed = _probability(margin)
-        return tuple(self._word(sign, _probability(sign.ranking.fit - threshold), signed, at) for sign in decoded)
+        return tuple(self._word(sign, unknown_below, doubtful_below, signed, at) for sign in decoded)
 
-    def _word(self, sign: DecodedWord, known: float, signed: float, at: float) -> Word:
-        """`known` is the chance that the sign is in the vocabulary, and `signed` that this is signing at all."""
-        ranked = [(self._labels[w], float(p * known)) for w, p in zip(sign.words, sign.probabilities, strict=True)]
+    def _word(self, sign: DecodedWord, unknown_below: float, doubtful_below: float, signed: float, at: float) -> Word:
+        """The two limits are fits. `signed` is the chance that this is signing at all."""
+        known = _probability(sign.ranking.fit - unknown_below)
+        trust = min(known, _probability(sign.ranking.fit - doubtful_below, _DOUBT_MARGIN))
+        ranked = [(self._labels[w], float(p * trust)) for w, p in zip(sign.words, sign.probabilities, strict=True)]
         if known < 0.5:
             ranked.insert(0, (UNKNOWN, 1 - known))
         labels, chances = zip(*((label, p * signed) for label, p in ranked[: 1 + _ALTERNATIVES]), strict=True)
@@ -149,10 +197,11 @@ class SignRecognizer:
 
 def _sentence_margin(decoded: list[DecodedWord], needed: float) -> float:
     """By how much the words are clearer than a sentence must be. A lone word must reach `needed`."""
-    support = sum(isolated_fit(sign.segment, sign.ranking) - _USUAL_FIT * needed for sign in decoded)
+    fits = (sign.ranking.fit * isolation for sign, isolation in zip(decoded, isolations(decoded), strict=True))
+    support = sum(fit - _USUAL_FIT * needed for fit in fits)
     return support - (1 - _USUAL_FIT) * needed
 
 
-def _probability(margin: float) -> float:
+def _probability(margin: float, width: float = _CONFIDENCE_MARGIN) -> float:
     """A logistic curve, which is one half at the threshold."""
-    return (1 + tanh(margin / _CONFIDENCE_MARGIN)) / 2
+    return (1 + tanh(margin / width)) / 2

@@ -1,4 +1,4 @@
-"""Data segmentation and preprocessing: the 10 Hz low-pass, the pauses, and the word phases they may enclose.
+"""Data segmentation and preprocessing: tremor and low-pass filters, the pauses, and the word phases they may enclose.
 
 No cut is final. Every run of movement from one pause to a later one is a candidate, and the decoder chooses.
 """
@@ -16,6 +16,7 @@ from scipy.signal import butter
 
 from beckon.imu import Array
 from beckon.imu.alignment import AlignedFrames, Aligner
+from beckon.imu.tremor import TremorFilter
 from beckon.signs.settings import SignSettings
 
 RATE_HZ = 50.0
@@ -56,7 +57,7 @@ class Segment:
     signals: Array  # (n, 6) for the watch alone, (n, 12) with the ring; low-passed
     motion: Array  # (n,) how much the hand moves, about rad/s
     lead_in: Array  # (m, 6) the watch's frames up to and including the first of `signals`
-    edges: float  # the motion just outside, as a share of the motion inside
+    edges: tuple[float, float]  # the motion just before and just after, as a share of the motion inside
     pauses: Array  # (2, 2 * REACH + 1) the motion around the pauses before and after it
 
 
@@ -81,6 +82,7 @@ class Segmenter:
 
     def __init__(self, settings: SignSettings, is_pause: PauseTest | None = None) -> None:
         self._still, self._mirrored, self._is_pause = settings.still, settings.side == "left", is_pause
+        self._tremors = [TremorFilter(RATE_HZ), TremorFilter(RATE_HZ)] if settings.tremor_filter else []
         self._filter = np.full((2 * AXES, 3), np.nan)
         self._counters = np.zeros(3, np.int64)
         self._history = np.empty((0, _SIGNALS + 2 * AXES))
@@ -90,7 +92,9 @@ class Segmenter:
 
     def feed(self, frames: AlignedFrames) -> Iterator[Step]:
         values = np.full((len(frames), 2 * AXES), np.nan)
-        values[:, :AXES], values[:, AXES:] = frames.values, frames.others.get("ring", np.nan)
+        for number, sensor in enumerate([frames.values, *frames.others.values()]):
+            steady = self._tremors[number].apply(sensor) if self._tremors else sensor
+            values[:, number * AXES : (number + 1) * AXES] = steady
         self._seen = float(frames.seen[-1])
         return self._advance(frames.t, frames.seen, values * _MIRROR if self._mirrored else values)
 
@@ -136,14 +140,14 @@ class Segmenter:
         width = AXES if np.isnan(rows[:, -1]).any() else 2 * AXES
         inside = rows[:, _MOTION].copy()
         before, after = motion[max(first - _EDGE, 0) : first + 1], motion[last : last + _EDGE + 1]
-        mean_outside = max(before.sum(), after.sum()) / (_EDGE + 1)
+        as_inside = (_EDGE + 1) * inside.mean()
         return Segment(
             start=float(rows[0, _T]),
             end=float(rows[-1, _T]),
             signals=rows[:, _SIGNALS : _SIGNALS + width].copy(),
             motion=inside,
             lead_in=self._history[max(first - LONGEST_TRANSITION, 0) : first + 1, _SIGNALS : _SIGNALS + AXES].copy(),
-            edges=float(mean_outside / inside.mean()),
+            edges=(float(before.sum() / as_inside), float(after.sum() / as_inside)),
             pauses=pauses,
         )
 

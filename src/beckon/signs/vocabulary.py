@@ -6,7 +6,6 @@ from beckon.signs.methods.lexicon import Arrays, Lexicon
 from beckon.signs.methods.paper import Templates
 from beckon.signs.segments import AXES
 
-UNKNOWN = "unknown"
 METHODS: dict[str, type[Lexicon]] = {"discriminant": Discriminant, "paper": Templates}
 
 # A model taught with a ring also has a lexicon for the watch alone, for when the ring is off. By width of signals:

@@ -6,6 +6,7 @@ the simulated `sorry` is now and then misread.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -49,6 +50,20 @@ def sign_labelled(words: Sequence[str], rng: np.random.Generator) -> tuple[Sampl
         parts, up = [*parts, frames, _held(last_up, _PAUSE)], last_up
     values = rng.normal(np.vstack([*parts, _move(up, _HANGING, _LIFT, rng), _held(_HANGING, _REST_AFTER)]), _NOISE)
     return Samples(np.arange(len(values)) / RATE_HZ, acc=values[:, :3], gyro=values[:, 3:]), spans
+
+
+def with_tremor(samples: Samples, rng: np.random.Generator, hz: float = 5.0, wander: float = 0.0) -> Samples:
+    """Add a sine of 1 m/s² and 0.5 rad/s to every axis, each in its own phase.
+
+    At a `wander` of 1, its frequency strays by 0.3 Hz and its strength by a fifth (standard deviations) within seconds.
+    """
+    t = samples.t
+    knots = np.arange(t[0], t[-1] + 4, 2.0)
+    stray = wander * CubicSpline(knots, rng.normal(0, [0.3, 0.2], (len(knots), 2)))(t)
+    phase = 2 * np.pi * np.cumsum((hz + stray[:, 0]) * np.diff(t, prepend=t[0]))
+    shaking = (1 + stray[:, 1:]) * np.sin(phase[:, None] + rng.uniform(0, 2 * np.pi, 6))
+    values = samples.stack(["acc", "gyro"]) + shaking * np.repeat([1.0, 0.5], 3)
+    return replace(samples, acc=values[:, :3], gyro=values[:, 3:])
 
 
 @cache

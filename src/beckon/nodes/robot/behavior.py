@@ -70,7 +70,7 @@ class BehaviorNode(BeckonNode):
         self._reporter = Reporter(self)
         self._ticked_at, self._woke_at = time.monotonic(), -math.inf
 
-        listen_to_residents(self, self._on_utterance)
+        listen_to_residents(self, self._on_utterance, self._companion.orders.ask_again)
         self._on_detections(topics.ACTIVITIES, "activity", self._companion.on_activity)
         self._on_detections(
             replace(topics.FALLS, kept=False), "falls", self._on_fall

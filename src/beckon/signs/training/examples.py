@@ -9,9 +9,8 @@ from beckon.errors import BeckonError
 from beckon.imu import Array
 from beckon.recognition import Recording, Span, TrainingSet
 from beckon.signs.segments import RATE_HZ, Segment, Segmenter, aligner
-from beckon.signs.settings import SignSettings
+from beckon.signs.settings import UNKNOWN, SignSettings
 from beckon.signs.training.repetitions import find_repetitions
-from beckon.signs.vocabulary import UNKNOWN
 
 _LEAST_OVERLAP = 0.4  # intersection over union, for a candidate to stand for a labelled word
 _MOST_OVERLAP = 0.3  # for it to be a non-word

@@ -12,8 +12,10 @@ from beckon.recognition import Enrollment, TrainingSet
 from beckon.signs.language import read_language
 from beckon.signs.methods.lexicon import Arrays
 from beckon.signs.methods.paper import Fingerprint
+from beckon.signs.mounting import levelled
 from beckon.signs.segments import AXES, Segment
 from beckon.signs.settings import SignSettings
+from beckon.signs.training.alignment import aligned, mountings_differ
 from beckon.signs.training.augmentation import non_words
 from beckon.signs.training.examples import SignExamples, gather
 from beckon.signs.training.places import learn_places
@@ -41,6 +43,9 @@ def enroll(data: TrainingSet, model: Model | None, method: str, settings: SignSe
 
 
 def _new_model(examples: SignExamples, method: str, settings: SignSettings) -> Model:
+    any_mounting = mountings_differ(examples) if settings.mounting == "auto" else settings.mounting == "any"
+    places = learn_places(examples.passages, list(examples.by_word()))
+    examples = aligned(examples) if any_mounting else examples
     words, rng = examples.by_word(), np.random.default_rng(0)
     widths = _widths(words)
     arrays = dict(Fingerprint.learn([s for group in words.values() for s in group])) if method == "paper" else {}
@@ -48,9 +53,8 @@ def _new_model(examples: SignExamples, method: str, settings: SignSettings) -> M
         signals = [_signals(segments, width) for segments in words.values()]
         real = _signals(examples.non_words, width)
         made_up = non_words([example for group in signals for example in group], _MADE_UP_NON_WORDS, rng)
-        others = real[:: len(real) // _MOST_NON_WORDS + 1] + made_up
+        others = real[:: len(real) // _MOST_NON_WORDS + 1] + (list(map(levelled, made_up)) if any_mounting else made_up)
         arrays |= prefixed(VIEWS[width], METHODS[method].learn_shared(signals, others))
-    places = learn_places(examples.passages, list(words))
     return Model(
         kind="signs",
         method=method,
@@ -59,14 +63,15 @@ def _new_model(examples: SignExamples, method: str, settings: SignSettings) -> M
         trained_on=_describe(words),
         meta={
             "language": read_language(settings.language, list(words)) if settings.language else "",
-            "places_measured": places.measured,
+            "places_measured": places.measured and not any_mounting,  # the arm model needs x toward the hand
+            "any_mounting": any_mounting,
         },
         arrays={**arrays, **_word_arrays(words, method, arrays, widths), "words.places": places.metres},
     )
 
 
 def _extended(model: Model, examples: SignExamples, settings: SignSettings) -> Model:
-    words = examples.by_word()
+    words = (aligned(examples) if model.meta.get("any_mounting") else examples).by_word()
     if not settings.ring:
         arrays = {name: array for name, array in model.arrays.items() if "ring" not in name.split(".")}
         model = replace(model, sensors={"wrist": model.sensors["wrist"]}, arrays=arrays)
@@ -85,7 +90,7 @@ def _extended(model: Model, examples: SignExamples, settings: SignSettings) -> M
         model,
         labels=labels,
         trained_on=f"{model.trained_on}; then {_describe(words)}",
-        meta={**model.meta, "language": language},
+        meta={**model.meta, "language": language, "cautious": model.method != "paper"},
         arrays={**model.arrays, **{name: np.concatenate([model.arrays[name][kept], new[name]]) for name in new}},
     )
 

@@ -40,7 +40,7 @@ def find_repetitions(takes: Sequence[Sequence[Segment]]) -> list[list[Segment]]:
 
 def _weight(segment: Segment) -> float:
     """Squared motion favours the sign over the gentler moves; the divisor, one repetition over two joined."""
-    return float((segment.motion**2).sum() / len(segment.motion) ** 0.3 * max(1 - segment.edges, 0.05))
+    return float((segment.motion**2).sum() / len(segment.motion) ** 0.3 * max(1 - max(segment.edges), 0.05))
 
 
 def _best_apart(segments: Sequence[Segment], gains: Array) -> tuple[float, list[Segment]]:

@@ -17,6 +17,7 @@ from beckon.recognition import Enrollment, Recording, TrainingSet
 from beckon.recordings import ReadOptions
 from beckon.recordings.writers import FolderWriter, refuse_to_overwrite
 
+_TAKE_S = 20.0
 _ATTEMPTS = 3  # live takes of one label; a resident should not be asked for ever
 
 Teach = Callable[[TrainingSet], Enrollment]
@@ -34,8 +35,15 @@ def main(
         list[str] | None, typer.Option("--topic", metavar="[PLACEMENT=]TOPIC", help="A live sensor; repeatable.")
     ] = None,
     labels: Annotated[list[str] | None, typer.Option("--label", help="A name to teach live; repeatable.")] = None,
-    seconds: Annotated[float, typer.Option(min=1, max=600, help="The length of a live take.")] = 20.0,
-    keep: Annotated[Path | None, typer.Option(help="Save the live takes in this new folder.")] = None,
+    words: Annotated[
+        Path | None, typer.Option(help="A file of signs to teach live in a sitting, one on each line. Needs --keep.")
+    ] = None,
+    seconds: Annotated[
+        float | None, typer.Option(min=1, max=600, help="The length of a live take: 20, or 9 in a sitting.")
+    ] = None,
+    keep: Annotated[
+        Path | None, typer.Option(help="Save the live takes in this new folder. A sitting resumes from it.")
+    ] = None,
     model: Annotated[Path | None, typer.Option(help="A model to add to. Labels taught again are replaced.")] = None,
     starter: Annotated[bool, typer.Option("--starter", help="Add to the starter model.")] = False,
     background: Background = None,
@@ -50,7 +58,9 @@ def main(
     if (enroll := kind.enroll) is None:
         teachable = ", ".join(name for name in KINDS if load_kind(name).enroll)
         raise BeckonError(f"{kind.name} cannot be taught from repetitions. Choose from: {teachable}.")
-    if bool(topics) != bool(labels) or not (paths or topics):
+    if words and (kind.name != "signs" or labels or not (topics and keep)):
+        raise BeckonError("--words is for signs. Give it with --topic and --keep, and with no --label.")
+    if bool(topics) != bool(labels or words) or not (paths or topics):
         raise BeckonError("Give takes as LABEL=PATH, or both --topic and a --label for each thing to teach live.")
     if not all(label.strip() for label in labels or ()):
         raise BeckonError("A --label is empty. Give it a name.")
@@ -58,7 +68,7 @@ def main(
         raise BeckonError("Give either --model or --starter.")
     if out.is_dir():
         raise BeckonError(f"{out}: this is a folder. Give --out a file name.")
-    if keep:
+    if keep and not words:
         refuse_to_overwrite(keep)
     base = kind.load(model, method) if model or starter else None
     chosen, parsed = base.method if base else kind.choose_method(method), kind.parse_settings(pairs(settings, "--set"))
@@ -74,8 +84,16 @@ def main(
         raise BeckonError(
             f"Write each --topic as PLACEMENT=TOPIC, each a different one of {', '.join(kind.placements)}."
         )
+    if words and keep:
+        from beckon.cli.sitting import sit
+        from beckon.signs.training.sitting import TAKE_S, Sitting, read_words
+
+        sitting = Sitting(keep, read_words(words), parsed)
+        sit(sitting, sensors, seconds or TAKE_S)
+        recorded = {word: [*data.takes.get(word, ()), *takes] for word, takes in sitting.takes().items()}
+        data = replace(data, takes={**data.takes, **recorded})
     for label in dict.fromkeys(label.strip() for label in labels or ()):
-        if take := _guide(label, sensors, seconds, teach, keep):
+        if take := _guide(label, sensors, seconds or _TAKE_S, teach, keep):
             data = replace(data, takes={**data.takes, label: [*data.takes.get(label, ()), take]})
     if not data.has_labels:
         raise BeckonError("There is nothing to learn from. Give a usable take of each label, or a labels.csv.")

@@ -216,8 +216,8 @@ def priors():
     figures = {"none": [], "the starter's": []}
     for fold in FOLDS:
         model, takes = like_starter(fold), others("signs/asl-fluent", fold)
-        for name, prior in zip(figures, ({}, WORD_PRIOR), strict=True):
-            recognizer = KIND.build(replace(model, meta={**model.meta, "word_prior": prior}), DEFAULT, SignSettings())
+        for name, is_used in zip(figures, (False, True), strict=True):
+            recognizer = KIND.build(model, DEFAULT, SignSettings(word_prior=is_used))
             figures[name].append([recall_as_used(recognizer, takes, weights) for weights in (WORD_PRIOR, {})])
     for name, values in figures.items():
         print(f"prior {name}: words used as it expects, and equally often:", np.mean(values, axis=0).round(3))

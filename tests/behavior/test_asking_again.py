@@ -34,3 +34,11 @@ def test_after_a_fall_it_is_no_answer():
     mumble(room)
     assert AGAIN in room.spoken
     assert room.situation.open_question("a").answer is None
+
+
+def test_gesture_commands_in_a_row_are_not_asked_for_again():
+    room = Room()
+    room.say("come")
+    room.wait(2)
+    mumble(room)
+    assert AGAIN not in room.spoken

@@ -96,6 +96,20 @@ def test_the_decoder_weighs_alternative_cuts():
     assert decode([*halves, (segment(0, 1.1), ranking(0, 0.3, 0))]) == ["me", "me"]
 
 
+def test_a_signer_who_pauses_is_less_readily_taken_to_run_words_together():
+    def read(phases):
+        decoder.clear()
+        for phase in phases:
+            decoder.add(*phase)
+        return decoder.sentence()
+
+    decoder, me = SentenceDecoder(Language(WORDS), None, 0.1), ranking(0.5, 0, 0)
+    doubtful = [(segment(0, 0.5), me), (segment(0.6, 1.1), me), (segment(0, 1.1), ranking(0, 0.3, 0))]
+    for gap_s, words in ((1.0, 1), (0.1, 2)):
+        decoder.adapt(read([(segment(n * (1 + gap_s), n * (1 + gap_s) + 1), me) for n in range(8)]))
+        assert len(read(doubtful)) == words
+
+
 class Leaning:
     """A lexicon whose signals are the fits themselves."""
 

@@ -36,3 +36,12 @@ def test_the_starters_prior_leaves_room_for_a_new_word_and_gives_way_to_a_file(s
     me, hello, tea = Language(words, usual=usual).prior(np.arange(3))
     assert me > hello == tea
     assert Language(words, "tea 5", usual=usual).prior(np.arange(3)).argmax() == 2
+
+
+def test_the_starters_prior_is_used_on_request(signed, read):
+    def chance_of_please(**settings):
+        word = read(signed_once, **settings)[0]
+        return word.confidence if word.label == "please" else word.alternative_confidences[0]
+
+    signed_once = signed("sorry hello").sensors
+    assert chance_of_please(word_prior=True) > chance_of_please() + 0.05

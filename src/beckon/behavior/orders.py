@@ -13,7 +13,7 @@ class Orders:
 
     def hear(self, said: Utterance) -> None:
         situation, person = self._situation, self._situation.people[said.resident]
-        person.active_at = situation.steady()
+        person.active_at, person.understood_until = situation.steady(), said.end
         if said.action == "stop":  # however old or doubtful
             situation.stops.add(said.resident)
             situation.hold(said.end)
@@ -31,8 +31,8 @@ class Orders:
     def ask_again(self, said: Utterance) -> None:
         """About a sentence that was not understood. It is no answer, so an open question stays open."""
         situation, person = self._situation, self._situation.people[said.resident]
-        if situation.steady() < person.teaching_until:
-            return
+        if situation.steady() < person.teaching_until or said.start < person.understood_until <= said.at:
+            return  # gesture commands in a row look like a sentence too
         situation.announce(Decision("not_understood", said.resident, f"'{said.text}' was not understood"))
         if not self._staleness(said) and situation.steady() - person.asked_again_at >= _ASK_AGAIN_EVERY_S:
             person.asked_again_at = situation.steady()

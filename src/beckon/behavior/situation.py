@@ -63,6 +63,7 @@ class Person:
     unsteady_until: float = -math.inf
     behind_since: float = math.inf
     encouraged_at: float = -math.inf
+    understood_until: float = -math.inf  # ROS time: the end of the last thing that they were understood to say
     asked_again_at: float = -math.inf
     teaching_until: float = -math.inf
     fall: AttendedFall | None = None  # while the robot has yet to finish attending it

@@ -4,8 +4,10 @@ A state is a candidate word phase with one of its top ten words. A path is a sen
 phases is a transition phase. All scores are log probabilities.
 """
 
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +25,8 @@ _OUTLIER_CHANCE = 0.02  # the chance that a measured move is plain wrong, as aft
 _SHORTEST_TRANSITION_S, _ABRUPT_PENALTY = 0.3, 1.0  # closer words are run together, at this cost in log-odds
 _MOST_EDGE_DISCOUNT = 0.7  # share of its evidence that a word loses for having no pause beside it
 _LENGTH_POWER = 1.5  # of a word's seconds; above 1, so that a whole word beats its own parts
+# From a signer who runs fewer than this share of their recent words together, it is likelier one word cut in two.
+_FLUENT_SHARE, _RECENT_JOINS, _ABRUPT_PENALTY_IF_PAUSING = 0.3, 10, 8.0
 _BEAM = 8  # earlier word phases that a new one may follow
 _UP = np.array([0.0, 0.0, 1.0])
 
@@ -58,6 +62,7 @@ class SentenceDecoder:
         self._language, self._places, self._sigma_m = language, places, sigma_m
         self._nodes: list[_Node] = []
         self._best: _Node | None = None
+        self.forget_signer()
 
     @property
     def span(self) -> tuple[float, float] | None:
@@ -66,6 +71,16 @@ class SentenceDecoder:
 
     def clear(self) -> None:
         self._nodes, self._best = [], None
+
+    def forget_signer(self) -> None:
+        self._joins: deque[bool] = deque(maxlen=_RECENT_JOINS)
+        self._abrupt_penalty = _ABRUPT_PENALTY
+
+    def adapt(self, sentence: Sequence[DecodedWord]) -> None:
+        """Learn from a finished sentence whether this signer pauses between words."""
+        self._joins.extend(_run_together(first.segment, second.segment) for first, second in pairwise(sentence))
+        pauses = len(self._joins) >= _RECENT_JOINS / 2 and sum(self._joins) < _FLUENT_SHARE * len(self._joins)
+        self._abrupt_penalty = _ABRUPT_PENALTY_IF_PAUSING if pauses else _ABRUPT_PENALTY
 
     def add(self, segment: Segment, ranking: Ranking) -> bool:
         """Extend every sentence that this word phase could continue. True if it ends the best one."""
@@ -77,7 +92,7 @@ class SentenceDecoder:
         for node in sorted(earlier, key=lambda node: -node.scores.max())[:_BEAM]:
             transitions = self._transitions(node, segment, ranking.words)
             arriving, came_from = viterbi_step(node.scores, transitions)
-            arriving -= _run_together(node.segment, segment) * _ABRUPT_PENALTY
+            arriving -= _run_together(node.segment, segment) * self._abrupt_penalty
             for word in np.flatnonzero(arriving > scores).tolist():
                 scores[word], origins[word] = arriving[word], _BackPointer(node, int(came_from[word]), transitions)
         scores += emissions + evidence(segment, ranking)

@@ -62,7 +62,8 @@ class SignRecognizer:
         self._fingerprint = Fingerprint(model.arrays) if model.method == "paper" else None
         text = read_language(settings.language, model.labels) if settings.language else model.meta["language"]
         places = model.arrays["words.places"] if settings.wrist_transitions and model.meta["places_measured"] else None
-        self._language = Language(model.labels, text, usual=model.meta.get("word_prior"))
+        prior = model.meta.get("word_prior") if settings.word_prior else None
+        self._language = Language(model.labels, text, usual=prior)
         self._decoder = SentenceDecoder(self._language, places, settings.sigma_m)
         self._longest_gap_s = max(LONGEST_TRANSITION / RATE_HZ, settings.closing_pause_s + 1)
         self.reset()
@@ -95,6 +96,7 @@ class SignRecognizer:
     def _forget_signer(self) -> None:
         self._last_signed = self._last_rested = -inf
         self._fits: deque[float] = deque(maxlen=_REMEMBERED_FITS)
+        self._decoder.forget_signer()
         self._sides = SideFinder() if self._any_mounting else None
         for ranker in self._rankers.values():
             ranker.reset()
@@ -146,6 +148,8 @@ class SignRecognizer:
             self._fits.append(sign.ranking.fit)
             if self._adapts and word.label != UNKNOWN:
                 self._rankers[sign.segment.signals.shape[1]].adapt(sign.ranking, int(sign.words[0]))
+        if words:
+            self._decoder.adapt(decoded)
         if rested and not words:
             words = self._not_understood(decoded, at)
         if _sentence_margin(decoded, self._sentence_fit) > 0:

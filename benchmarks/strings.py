@@ -46,6 +46,28 @@ def accuracy(folder):
         )
 
 
+def worn(folder):
+    people, settings = [read_person(path, KIND.placements) for path in sorted(folder.iterdir())], KIND.settings()
+    for method in KIND.methods:
+        figures = cross_validate(KIND, method, settings, TrainingSet(people), len(people)).score.figures
+        print(f"{method}: worn sensors, each person left out:", *(f"{name} {x:.3f}" for name, x in figures.items()))
+    for person in people:
+        raises = [take for take in person if take.labels[0].label == "lateral_raise"]
+        trials = [Trial(replace(t, labels=[s._replace(label="abduction") for s in t.labels])) for t in raises]
+        confusion = spotting(run_trials(KIND.recognizer(), trials)).confusion
+        print("  the starter on one person's lateral raises, as (done, found):", dict(confusion))
+
+
+def false_matches():
+    rng, starter = np.random.default_rng(1), KIND.load()
+    sensors = arm.perform(arm.wander(2800, rng), rng)
+    gestures = {label: gesture._replace(profile=None) for label, gesture in from_model(starter).items()}
+    alone = to_model(gestures, starter.method, KIND.settings().encoding(starter.method), "the starter's templates")
+    for name, model in (("the starter", starter), ("its templates alone", alone)):
+        count = len(list(recognize(KIND.build(model, model.method, KIND.settings()), slices(sensors, 10))))
+        print(f"Simulated reaching, {name}: {count} false matches in {sensors['hand'].t[-1] / 3600:.1f} h")
+
+
 def speed():
     rng, starter = np.random.default_rng(0), KIND.load()
     gestures = {f"{label}{copy}": gesture for copy in range(5) for label, gesture in from_model(starter).items()}
@@ -64,7 +86,9 @@ def speed():
 if __name__ == "__main__":
     with threadpool_limits(1):
         speed()
+        false_matches()
         if os.environ.get("BECKON_DATA"):
             accuracy(Path(os.environ["BECKON_DATA"], "data/strings/prmd"))
+            worn(Path(os.environ["BECKON_DATA"], "data/strings/pted"))
         else:
             print("Accuracy is skipped: BECKON_DATA does not name the folder that holds data/.")

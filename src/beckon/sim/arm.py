@@ -47,15 +47,29 @@ def exercise(name: str, repetitions: int, rng: np.random.Generator) -> dict[str,
     return perform(exercise_moves(name, repetitions, rng), rng)
 
 
-def exercise_moves(name: str, repetitions: int, rng: np.random.Generator, rest_s: float = _REST_S) -> list[Move]:
+def exercise_moves(
+    name: str, repetitions: int, rng: np.random.Generator, rest_s: float = _REST_S, reach: float = 1.0
+) -> list[Move]:
+    """`reach` is the share of the full range that each repetition covers."""
     if name not in _EXERCISES:
         raise BeckonError(f"The simulator has no exercise '{name}'. Choose from: {', '.join(EXERCISES)}.")
     start, turn = _EXERCISES[name]
     moves = [(HANGING, 1.0), (start, _APPROACH_S), (start, _REST_S)]
     for _ in range(repetitions):
-        seconds, size = _STROKE_S * rng.normal(1, _TEMPO_SPREAD), rng.normal(1, _SIZE_SPREAD)
+        seconds, size = _STROKE_S * rng.normal(1, _TEMPO_SPREAD), reach * rng.normal(1, _SIZE_SPREAD)
         moves += [(tuple(start + size * np.subtract(turn, start)), seconds), (start, seconds), (start, rest_s)]
     return [*moves, (start, _REST_S), (HANGING, _APPROACH_S), (HANGING, 1.0)]
+
+
+def wander(moves: int, rng: np.random.Generator) -> list[Move]:
+    """Reaches to random places in front of the body, with no exercise among them. Some end with the arm hanging."""
+    found: list[Move] = []
+    for _ in range(moves):
+        pose = (
+            HANGING if rng.random() < 0.3 else tuple(rng.uniform((-20, 0, -40, 0, -90, 0), (90, 50, 30, 130, 90, 25)))
+        )
+        found += [(pose, rng.uniform(0.6, 2)), (pose, rng.uniform(0.1, 2.5))]
+    return found
 
 
 def perform(moves: Sequence[Move], rng: np.random.Generator, rate_hz: float = RATE_HZ) -> dict[str, Samples]:

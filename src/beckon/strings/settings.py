@@ -47,6 +47,7 @@ class StringSettings:
     step_s: Annotated[float, Field(ge=0.02, le=1)] | None = None
 
     rotation_weight: Annotated[float, Field(ge=0, le=2)] = 0.2  # of the hand's rotation, against its direction
+    min_range_deg: Annotated[float, Field(ge=10, le=180)] = 20.0  # of a repetition that is too small for its template
     set_gap_s: Annotated[float, Field(gt=0)] = 15.0  # after a longer rest the repetitions are counted from 1 again
 
     def encoding(self, method: str, model: Model | None = None) -> Encoding:

@@ -1,21 +1,23 @@
-"""Publishes each resident's whole-arm matches, the symbols they are found in, and the arm for RViz."""
+"""Publishes each resident's whole-arm matches and their range, the symbols they are found in, and the arm for RViz."""
 
 from collections import defaultdict, deque
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from beckon_ros.msg import ArmSymbols
+from beckon_ros.msg import ArmSymbols, Repetition
 from builtin_interfaces.msg import Duration
 from geometry_msgs.msg import Point
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from beckon.imu import Array
+from beckon.nodes.core.messages import to_result
 from beckon.nodes.recognizers.recognizer import RecognizerNode
 from beckon.nodes.topics import Topic
 from beckon.strings.encoder import Steps
 from beckon.strings.recognizer import Match, StringRecognizer
 
+REPETITIONS = Topic("beckon/repetitions", Repetition, depth=100)
 SYMBOLS = Topic("beckon/arm_symbols", ArmSymbols, depth=500)
 MARKERS = Topic("beckon/arm_markers", MarkerArray, depth=50)
 
@@ -26,12 +28,15 @@ _MARKER_LIFETIME_S = 2  # so that the arm of a silent sensor goes away
 class StringsNode(RecognizerNode[Match]):
     def set_up(self) -> None:
         self._symbols, self._markers = self.publisher(SYMBOLS), self.publisher(MARKERS)
+        self._repetitions = self.publisher(REPETITIONS)
         self._frame = self.parameter("marker_frame", "{}/torso", "The markers' frame; {} stands for the resident.")
         length = max(self.parameter("trail_steps", 80, "How many of the hand's last steps the trail shows."), 0)
         self._trails: dict[str, deque[Array]] = defaultdict(lambda: deque(maxlen=length))
 
     def publish(self, subject: str, recognizer: StringRecognizer, results: Sequence[Match]) -> None:
         super().publish(subject, recognizer, results)
+        for match in results:
+            self._repetitions.publish(to_result(Repetition, subject, match))
         for steps in recognizer.latest:
             if steps.frames.fresh:
                 self._trails[subject].clear()

@@ -15,6 +15,7 @@ from beckon.strings.encoder import quantise
 from beckon.strings.paths import HandPath, trace
 from beckon.strings.settings import Encoding, StringSettings
 from beckon.strings.templates import Gesture, from_model, to_model
+from beckon.strings.training.profiles import ProfileExamples
 from beckon.strings.training.repetitions import find_repetitions
 from beckon.strings.wlcss import Matcher, Template
 
@@ -27,6 +28,7 @@ _TOO_ALIKE = 0.65  # share of a gesture's usual reward, reached by another gestu
 
 @dataclass(eq=False)
 class _Examples:
+    excursions: ProfileExamples
     by_label: dict[str, list[HandPath]] = field(default_factory=lambda: defaultdict(list))
     other: list[HandPath] = field(default_factory=list)  # movement that is no gesture
     advice: list[str] = field(default_factory=list)
@@ -51,6 +53,8 @@ def enroll(data: TrainingSet, model: Model | None, method: str, settings: String
     examples = _gather(data, encoding, settings)
     counts = {label: len(paths) for label, paths in sorted(examples.by_label.items())}
     new = {label: _learn(label, examples, encoding, settings) for label in counts}
+    if method != "paper":  # which matches strings alone
+        new = {label: gesture._replace(profile=examples.excursions.learn(label)) for label, gesture in new.items()}
     gestures = {**(from_model(model) if model else {}), **new}
     trained_on = f"{sum(counts.values())} examples of {len(counts)} gesture{'s' * (len(counts) > 1)}"
     taught = to_model(gestures, method, encoding, f"{model.trained_on}; then {trained_on}" if model else trained_on)
@@ -58,17 +62,23 @@ def enroll(data: TrainingSet, model: Model | None, method: str, settings: String
 
 
 def _gather(data: TrainingSet, encoding: Encoding, settings: StringSettings) -> _Examples:
-    examples = _Examples()
+    examples = _Examples(ProfileExamples(settings))
     labelled: list[Recording] = [recording for person in data.people for recording in person]
-    for recording in labelled:
-        examples.add(trace(recording, encoding, settings), recording.labels)
+    for number, person in enumerate(data.people):
+        for recording in person:
+            examples.add(trace(recording, encoding, settings), recording.labels)
+            examples.excursions.add(recording, recording.labels, number)
     for label, takes in data.takes.items():
         for take in takes:
             found = [_trimmed(path) for path in find_repetitions(trace(take, encoding, settings))]
             examples.by_label[label] += [path for path in found if len(path) >= _FEWEST_STEPS]
+            spans = [Span(path.start[0], path.end[-1], label) for path in found]
+            examples.excursions.add(take, spans, is_complete=False)
             if not found:
                 examples.advice.append(f"{take.name}: no repetition of '{label}' was found. Record it again.")
-    examples.other += [trace(recording, encoding, settings) for person in data.background for recording in person]
+    for recording in (recording for person in data.background for recording in person):
+        examples.other.append(trace(recording, encoding, settings))
+        examples.excursions.add(recording, [])
     asked = {span.label for recording in labelled for span in recording.labels} | set(data.takes)
     if not asked:
         raise BeckonError("There are no gestures to learn. Give recordings with a labels.csv, or takes as LABEL=PATH.")

@@ -35,8 +35,8 @@ _HARMONIC_WEIGHTS = np.array([1.0, 0.75, 0.5, 0.35])  # falling, or half the tem
 _GYRO_SCALE_S = 0.7  # makes rad/s comparable with tilt in rad, as for a repetition of 2π * 0.7 = 4.4 s
 _MAGNITUDE_WEIGHT = 6.0  # of the change in the acceleration's magnitude, which is small but tells up from down
 # With a gyroscope, acceleration counts less, and half at this tempo. In a quick movement it depends on the length of
-# the arm, and the rotation does not. Chosen on the recordings of people and a robot, as is the magnitude's share.
-_HALF_ACC_HZ, _MAGNITUDE_SHARE_WITH_GYRO = 0.4, 0.6
+# the arm, and the rotation does not. Chosen on the recordings of people and a robot.
+_HALF_ACC_HZ = 0.3
 _RIDGE_PENALTY = 0.05  # regularises a fit to less than one repetition, or to harmonics above the Nyquist frequency
 _MIN_EXPLAINED_VARIANCE = 0.35  # a fit that explains a smaller share of the movement has found no repetition
 _ZERO_YAW_BONUS = 0.1  # added to the correlation: a prior that watches are worn alike
@@ -154,7 +154,7 @@ class HarmonicFits:
         mean = self.signals[:, -round(whole.period_s * RATE_HZ) :].mean(axis=1)
         rotations, up, tilt_cosine = _align_gravity(mean[:, :3], reference)
         has_repeated = self.hz * self.signals.shape[1] >= RATE_HZ  # a fit explains any part of one repetition
-        steadiness = latest.steadiness(self.explained) * has_repeated
+        steadiness = latest.steadiness(self.explained, reference) * has_repeated
         if whole.rotations is not None:  # a window that holds one movement knows better how the watch is worn
             is_known = (steadiness > 0) & (whole.similarity >= SAME_GESTURE)
             rotations[is_known] = whole.rotations[is_known]
@@ -180,7 +180,7 @@ class HarmonicFits:
     def _weights(self, reference: int, both_have_gyro: Mask) -> Array:
         """(members, 3): of the acceleration, the rotation and the acceleration's magnitude."""
         acc = 1 / (1 + (self.hz[reference] / _HALF_ACC_HZ) ** 2)
-        with_gyro = [acc, 1.0, acc * _MAGNITUDE_WEIGHT * _MAGNITUDE_SHARE_WITH_GYRO]
+        with_gyro = [acc, 1.0, acc * _MAGNITUDE_WEIGHT]
         return np.where(both_have_gyro[:, None], with_gyro, [1.0, 0.0, _MAGNITUDE_WEIGHT])
 
 

@@ -18,12 +18,12 @@ _RATIOS, _LAGS = (grid.ravel() for grid in np.meshgrid(_TEMPOS, np.arange(-16, 1
 _POINTS = 20  # of the repetition that are compared
 _SHORTEST_TICKS = 2 * RATE_HZ  # less than this is too noisy, however quick the repetitions
 
-# In units of correlation unless stated. Chosen by cross-validation over the classes that benchmarks/sync.py scores.
+# In units of correlation unless stated. From a grid search on the classes that benchmarks/sync.py scores.
 _TAPER = 1.5  # the weight falls by e to this power over the repetition, toward the past
 _ZERO_YAW_BONUS = 1.5  # one repetition cannot tell a turned watch from a lag, so the given rotation is held firmly
 _TEMPO_PENALTY = 0.05  # a free tempo fits anything a little better
 _WINDOW_BONUS = 0.25  # for the window's verdict, if its fit is steady
-_UNSTEADY, _STEADY = 0.8, 0.95  # explained variance
+_UNSTEADY = 0.84  # share of the reference's explained variance, below which a window has no bonus
 _MIN_CORRELATION = 0.5  # below this it is another gesture
 _LAG_MARGIN = 0.4  # share of the lag threshold: a lag that is nearer to it than this contradicts nothing
 
@@ -49,9 +49,13 @@ def correlate(signals: Array, reference: Array, rotations: Array, up: Array, per
     return np.asarray(constant + np.hypot(cosine + _ZERO_YAW_BONUS, sine) - _ZERO_YAW_BONUS)
 
 
-def steadiness(explained: Array) -> Array:
-    """0 to 1: how surely a window holds one unchanged movement, from the share of variance that its fit explains."""
-    return np.clip((explained - _UNSTEADY) / (_STEADY - _UNSTEADY), 0, 1)
+def steadiness(explained: Array, reference: int) -> Array:
+    """How surely each window holds one unchanged movement, from the share of variance that its fit explains.
+
+    That is measured against the reference's, since few harmonics explain less of a jerky exercise for everyone.
+    It is 1 for the reference, and more for the others when it is the reference who falters.
+    """
+    return np.asarray(np.maximum((explained / max(explained[reference], 1e-9) - _UNSTEADY) / (1 - _UNSTEADY), 0))
 
 
 def revise(window: Comparison, correlations: Array, steady: Array, method: SyncMethod) -> Comparison:

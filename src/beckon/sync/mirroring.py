@@ -16,7 +16,7 @@ _MEMORY_S = 3.0  # the time constant over which the lead is averaged
 
 
 def mirror_image(window: Array) -> Array:
-    return window * _REFLECTION
+    return np.asarray(window * _REFLECTION)
 
 
 class Mirroring:

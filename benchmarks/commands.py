@@ -103,6 +103,8 @@ def robustness():
     }
     for name, change in changes.items():
         show(name, flat(run(model, map(change, own)) for model, own in folds))
+    reclined = zip(folds, people("commands/utd-reclined"), strict=True)
+    show("leaning back by 45 or 80 degrees", flat(run(model, own) for (model, _), own in reclined))
     show("left wrist", flat(run(model, map(mirrored, own), CommandSettings("left")) for model, own in folds))
     repeated = [(model, [spliced(own, [(0, span)] * 8, 0) for span in own[0].labels]) for model, own in folds]
     show("eight in a row, no pause", flat(run(model, recordings) for model, recordings in repeated))
@@ -136,6 +138,21 @@ def other_sensors():
         show_false(name, shared_out([model for model, _ in models], recordings))
 
 
+def unbroken():
+    """One person's daily gestures, uncut. Each half of the recording teaches, and the other is tested."""
+    (own,) = people("commands/bulling")
+    halves = ((own[:2], own[2:]), (own[2:], own[:2]))
+    models = [(KIND.train(TrainingSet([taught]), DEFAULT, USUAL), tested) for taught, tested in halves]
+    began = time.process_time()
+    show("unbroken", trials := flat(run(model, tested) for model, tested in models))
+    print(f"{3600 * sum(trial.hours for trial in trials) / (time.process_time() - began):.0f} times real time")
+
+
+def nurses():
+    """The starter on working nurses' watches, which have no gyroscope. It was fitted to none of these people."""
+    show_false("nurses", run(KIND.load(), flat(people("background/nurses")[1::3]), background=True))
+
+
 def enrolment():
     """Three examples a gesture and no background; the first and the last take are each tested in turn.
 
@@ -147,13 +164,15 @@ def enrolment():
         "labelled takes, look-alikes taught": lambda takes: TrainingSet([takes]),
     }
     for name, lesson in lessons.items():
-        models, trials = [], []
-        for own in people("commands/utd"):
+        models, trials, leaning = [], [], []
+        for own, reclined in zip(people("commands/utd"), people("commands/utd-reclined"), strict=True):
             for tested in (0, len(own) - 1):
                 taught = own[:tested] + own[tested + 1 :]
                 models.append(KIND.enroll(lesson(taught), None, DEFAULT, USUAL).model)
                 trials += run(models[-1], [own[tested]])
+                leaning += run(models[-1], [reclined[tested]])
         show(name, trials)
+        show("the same, leaning back", leaning)
         false_commands(models)
 
 
@@ -252,4 +271,4 @@ def speed():
 
 
 if __name__ == "__main__":
-    run_sections(robustness, calibration, other_sensors, enrolment, phones, context, speed, methods)
+    run_sections(robustness, calibration, other_sensors, unbroken, nurses, enrolment, phones, context, speed, methods)

@@ -1,7 +1,9 @@
 """Simulated recordings for these tests."""
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
+from beckon.algorithms.quaternions import integrate_gyro
 from beckon.commands.kind import KIND
 from beckon.imu import Samples
 from beckon.recognition import Recording, Span, TrainingSet, recognize
@@ -28,6 +30,19 @@ def changed(recording, change):
 
 def signed(acc, gyro):
     return lambda samples: Samples(samples.t, acc=samples.acc * acc, gyro=samples.gyro * gyro)
+
+
+def leaning(degrees, sideways=False):
+    """As if the whole body lay back, or on its side. The arm of a scene begins by hanging along the sensor's x."""
+
+    def change(samples):
+        turns = integrate_gyro(samples.gyro[None] / RATE_HZ)[0]
+        up = samples.acc[:25].mean(axis=0)
+        axis = np.cross(up, [0, 0, 1] if sideways else [0, -1, 0])
+        lean = Rotation.from_rotvec(np.radians(degrees) * axis / np.linalg.norm(axis))
+        return Samples(samples.t, acc=samples.acc + (lean.apply(up) - up) @ turns, gyro=samples.gyro)
+
+    return change
 
 
 def takes(names, change=lambda samples: samples, count=3):

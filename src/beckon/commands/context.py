@@ -13,7 +13,7 @@ from beckon.imu import Array
 
 HISTORY = 200  # commands kept for the Viterbi path
 _PRIOR_COUNT = 1.0  # added to each transition's count, so that every order of commands stays possible
-_FORGETTING = 0.99  # factor on a command's counts at each use: a habit is about its last hundred uses
+FORGETTING = 0.99  # factor on a command's counts at each use: a habit is about its last hundred uses
 
 
 def count_transitions(sequences: Iterable[Sequence[int]], commands: int) -> Array:
@@ -37,11 +37,15 @@ class CommandContext:
     """One resident's habits: transition counts from training, which their own commands go on to update."""
 
     def __init__(self, counts: Array) -> None:
-        self._taught = counts
+        self._taught, self._kept = counts, np.zeros(counts.shape)
         self.reset()
 
+    def keep(self, counts: Array) -> None:
+        """Take these, beside the taught ones, in place of what it has counted of every command itself."""
+        self._kept, self._counts = counts, self._taught + counts
+
     def reset(self) -> None:
-        self._counts = self._taught.astype(np.float64)
+        self._counts = self._taught + self._kept
         self._belief: Array | None = None
         self._likelihoods: deque[Array] = deque(maxlen=HISTORY)
 
@@ -59,7 +63,7 @@ class CommandContext:
     def accept(self, likelihood: Array) -> None:
         belief = self.filter(likelihood)
         if self._belief is not None:
-            self._counts *= (_FORGETTING**self._belief)[:, None]
+            self._counts *= (FORGETTING**self._belief)[:, None]
             self._counts += np.outer(self._belief, belief)
         self._belief = belief
         self._likelihoods.append(likelihood)

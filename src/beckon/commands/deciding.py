@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from beckon.commands.calibration import PlattScaling
 from beckon.commands.channels import richest
 from beckon.commands.context import HISTORY, CommandContext
-from beckon.commands.methods import load_classifier
+from beckon.commands.habits import Habits
+from beckon.commands.lower_level import LowerLevel
 from beckon.commands.movements import Movements
-from beckon.commands.parts import Part, unpack
+from beckon.commands.parts import unpack
 from beckon.commands.settings import CommandSettings
 from beckon.commands.spotting.spotter import Candidate
 from beckon.errors import BeckonError
@@ -19,24 +19,6 @@ from beckon.models import Model
 from beckon.recognition import Event
 
 _MAX_OVERLAP = 0.3  # share of the shorter span: a candidate that overlaps the last command more repeats it
-
-
-class LowerLevel:
-    """Names one movement with no regard to the commands before it."""
-
-    def __init__(self, method: str, part: Part) -> None:
-        self._classify = load_classifier(method, part)
-        self._calibration = PlattScaling(*part.meta["calibration"])
-        self._mountings = np.array(part.meta["mountings"])
-        self.confusion: Array = part.arrays["confusion"]
-
-    def probabilities(self, movements: Movements) -> Array:
-        """(n, gestures + 1), each under the way of wearing the sensor that makes it most like a gesture."""
-        count, mountings = len(movements), len(self._mountings)
-        worn = movements[np.arange(count).repeat(mountings)].signed(np.tile(self._mountings, (count, 1)))
-        probabilities = self._calibration.probabilities(self._classify(worn)).reshape(count, mountings, -1)
-        best: Array = probabilities[np.arange(count), probabilities[:, :, -1].argmin(axis=1)]
-        return best
 
 
 class CommandDecider:
@@ -65,6 +47,9 @@ class CommandDecider:
         self._context.reset()
         self._events: deque[Event] = deque(maxlen=HISTORY)
         self._lap, self._newest = 0, -np.inf
+
+    def follow(self, habits: Habits) -> None:
+        self._context.keep(habits.counts(self._labels))
 
     def decide(self, candidate: Candidate) -> list[Event]:
         """One command or none. Candidates must come in the order in which they were spotted."""

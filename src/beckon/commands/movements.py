@@ -74,6 +74,17 @@ class Movements:
         turns = self.orientations()
         return to_sensor(turns, to_start(turns, self.acc).mean(axis=1))
 
+    def starting_up(self) -> Array:
+        """(n, 3): the unit vector that points up as each begins. Needs gravity and the gyroscope."""
+        return unit(to_start(self.orientations(), self.acc).mean(axis=1))
+
+    def begun_from(self, up: Array) -> Movements:
+        """The same movements by a body that lies so that each begins with `up`, (3,) or (n, 3), pointing up."""
+        turns = self.orientations()
+        gravity = to_start(turns, self.acc).mean(axis=1)
+        acc = self.acc + to_sensor(turns, GRAVITY * up - gravity)
+        return replace(self, values=np.concatenate([acc, self.gyro], axis=2))
+
 
 def to_start(turns: Array, vectors: Array) -> Array:
     """Vectors (n, frames, 3) from the moving sensor's frame to the one that it started in."""

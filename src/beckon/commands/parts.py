@@ -25,6 +25,14 @@ class Part:
     def __or__(self, other: Part) -> Part:
         return Part({**self.meta, **other.meta}, {**self.arrays, **other.arrays}, {**self.blobs, **other.blobs})
 
+    def under(self, name: str) -> Part:
+        """This as one entry of another part."""
+        return Part({name: dict(self.meta)}, {f"{name}/{key}": array for key, array in self.arrays.items()})
+
+    def inner(self, name: str) -> Part | None:
+        """The inverse of `under`."""
+        return Part(self.meta[name], _under(name, self.arrays)) if name in self.meta else None
+
 
 def pack(parts: Mapping[Channels, Part]) -> Part:
     """All the parts as one model's contents."""
@@ -41,7 +49,9 @@ def unpack(model: Model) -> dict[Channels, Part]:
         raise BeckonError(f"The model's {spoiled[0]} holds values that are not numbers. Train it again.")
     described = model.meta["parts"]
     parts = {
-        channels: Part(described[channels.name], _under(channels, model.arrays), _under(channels, model.blobs))
+        channels: Part(
+            described[channels.name], _under(channels.name, model.arrays), _under(channels.name, model.blobs)
+        )
         for channels in RICHEST_FIRST
         if channels.name in described
     }
@@ -50,5 +60,5 @@ def unpack(model: Model) -> dict[Channels, Part]:
     return parts
 
 
-def _under(channels: Channels, values: Mapping[str, Value]) -> dict[str, Value]:
-    return {key.partition("/")[2]: value for key, value in values.items() if key.partition("/")[0] == channels.name}
+def _under(name: str, values: Mapping[str, Value]) -> dict[str, Value]:
+    return {key.partition("/")[2]: value for key, value in values.items() if key.partition("/")[0] == name}

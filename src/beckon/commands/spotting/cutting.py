@@ -1,4 +1,4 @@
-"""Where a gesture may lie: between two pauses, or in one stroke of a movement that repeats without a pause.
+"""Where a gesture may lie: between two pauses, in one stroke of a movement that repeats, or between two valleys.
 
 A gesture can hold still midway, so a pause ends several cuts, one from each earlier pause. The classifier chooses.
 Each decision looks only backward, so that a stream and a whole recording are cut alike.
@@ -20,6 +20,9 @@ _PEAK_MEMORY = 50  # quiet is relative to the peak of this much past
 
 _VALLEY_SPACING = 0.6  # share of a period: a stroke begins at the lowest valley within this
 _DEEP = 0.35  # share of a stroke's peak: a valley this low may be its start, even if another is lower
+# Of three pairs tried on two uncut sets, these gave the fewest cuts that still held 99% of the gestures.
+_DIP = 0.25  # share of the peak between them: both valleys of a cut lie below this
+_VALLEY_WIDTH = 20  # frames of the cut in which its valleys are the lowest
 _MULTIPLE_RATIO = 1.4  # a period this many times the best so far may be a multiple of it, which fits as well
 _MULTIPLE_MARGIN = 0.1  # so its correlation must be this much higher
 _MIN_CORRELATION = 0.6  # correlation between two strokes that makes them a repetition
@@ -32,6 +35,7 @@ class Limits(NamedTuple):
     peak: float  # a cut must reach this level
     shortest: int  # frames
     longest: int
+    at_valleys: bool = False  # also cut from any valley of the level to any later one
 
     @property
     def history(self) -> int:
@@ -52,8 +56,9 @@ def find_cuts(signal: Array, level: Array, first: int, limits: Limits) -> list[C
 
 @njit(cache=True)
 def _scan(
-    signal: Array, level: Array, first: int, floor: float, ratio: float, peak: float, shortest: int, longest: int
-) -> list[tuple[int, int, int]]:
+    signal: Array, level: Array, first: int,
+    floor: float, ratio: float, peak: float, shortest: int, longest: int, at_valleys: bool,
+) -> list[tuple[int, int, int]]:  # fmt: skip
     cuts = [(0, 0, 0) for _ in range(0)]  # empty, but of a type that numba knows
     for now in range(first, len(level)):
         if _pause_has_just_lasted(level, now, floor, ratio):
@@ -77,6 +82,17 @@ def _scan(
             is_deep = level[valley] < _DEEP * _highest(level, valley, period)
             if period and (is_deep or _is_lowest(level, valley, int(_VALLEY_SPACING * period), 0)):
                 cuts.append((end - period, end, now))
+        if at_valleys and _is_lowest(level, valley, _VALLEY_WIDTH, PAUSE):
+            position, highest = len(cuts), 0.0
+            for frame in range(valley - 1, valley - longest, -1):
+                highest = max(highest, level[frame])
+                is_dip = max(level[frame], level[valley]) < _DIP * highest and highest >= peak
+                if (
+                    is_dip
+                    and valley - frame >= shortest
+                    and _is_lowest(level, frame, PAUSE, min(_VALLEY_WIDTH, shortest))
+                ):
+                    cuts.insert(position, (frame - LAG + 1, valley - LAG + 1, now))
     return cuts
 
 

@@ -27,8 +27,9 @@ GESTURE, LOOK_ALIKE, EVERYDAY = range(3)  # where an example came from
 
 _FOLDS = 4  # of the cross-validation that calibrates the scores
 # Overlap with a gesture from which a cut is that gesture, and below which it is none. Between them it is left out.
-_POSITIVE_OVERLAP, _NEGATIVE_OVERLAP = 0.8, 0.6
+POSITIVE_OVERLAP, _NEGATIVE_OVERLAP = 0.8, 0.6
 _ROWS_PER_GESTURE = 500  # with variants
+_MOST_CUTS_PER_GESTURE = 1000  # cutting at valleys gives many that are nearly alike
 _OTHER_ROWS, _MOST_VARIANTS = 4000, 12  # rows of other movement, and variants of each one
 _DRAWN_ROWS, _BACKGROUND_ROWS = 6000, 12000  # rows at most, which bounds the time of training
 _DRAWN_WEIGHT = 0.25  # of a made-up movement, against 1 for a recorded one
@@ -113,9 +114,16 @@ def _taught(runs: Sequence[Run], labels: Sequence[str], cutter: Cutter, rng: np.
     none, cuts = len(labels), list(_labelled_cuts(runs, labels, cutter))
     for target in range(none + 1):
         if own := [cut for cut in cuts if cut.target == target]:
+            own = _at_most(own, _BACKGROUND_ROWS if target == none else _MOST_CUTS_PER_GESTURE, rng)
             source = LOOK_ALIKE if target == none else GESTURE
             rows = _other_rows(len(own)) if target == none else max(_ROWS_PER_GESTURE, 2 * len(own))
             yield _with_variants(_as_examples(own, source, none, cutter.channels), rows, rng)
+
+
+def _at_most(cuts: list[_LabelledCut], most: int, rng: np.random.Generator) -> list[_LabelledCut]:
+    if len(cuts) <= most:
+        return cuts
+    return [cuts[i]._replace(weight=cuts[i].weight * len(cuts) / most) for i in rng.permutation(len(cuts))[:most]]
 
 
 def _recorded_background(runs: Sequence[Run], none: int, cutter: Cutter, rng: np.random.Generator) -> list[Examples]:
@@ -151,12 +159,10 @@ def _labelled_cuts(runs: Sequence[Run], labels: Sequence[str], cutter: Cutter) -
     seen: Counter[str] = Counter()
     for run in runs:
         cuts = cut_run(run, cutter)
-        moved_so_far = np.concatenate([[0.0], (movement_level(run.signal) + 1e-6).cumsum()])
-        shared = np.array([[_overlap(moved_so_far, cut, gesture) for cut in cuts] for gesture in run.gestures])
-        shared = shared.reshape(len(run.gestures), len(cuts))
-        for gesture, following, overlaps in zip(run.gestures, [*run.gestures[1:], None], shared, strict=False):
-            pieces = [gesture[:2], *(cuts[i] for i in np.flatnonzero(overlaps >= _POSITIVE_OVERLAP))]
-            if following and _back_to_back(gesture, following):  # live, a stroke may be cut at any phase
+        shared = overlaps(run, cuts)
+        for gesture, following, shares in zip(run.gestures, [*run.gestures[1:], None], shared, strict=False):
+            pieces = [gesture[:2], *(cuts[i] for i in np.flatnonzero(shares >= POSITIVE_OVERLAP))]
+            if following and back_to_back(gesture, following):  # live, a stroke may be cut at any phase
                 shifts = [(gesture.end - gesture.start) * sixth // 6 for sixth in range(1, 6)]
                 pieces += [(gesture.start + s, min(gesture.end + s, following.end)) for s in shifts]
             fold = (run.person if by_person else seen[gesture.label]) % _FOLDS
@@ -169,19 +175,22 @@ def _labelled_cuts(runs: Sequence[Run], labels: Sequence[str], cutter: Cutter) -
                 yield _LabelledCut(run.signal[a:b], len(labels), (run.person if by_person else number // 4) % _FOLDS)
 
 
-def _overlap(moved_so_far: Array, cut: Piece, gesture: GestureSpan) -> float:
-    """Intersection over union, weighed by movement, so that a label's quiet margins do not count."""
-    starts, ends = moved_so_far[[cut[0], gesture.start]], moved_so_far[[cut[1], gesture.end]]
-    return float(max(ends.min() - starts.max(), 0.0) / (ends.max() - starts.min()))
+def overlaps(run: Run, cuts: Sequence[Piece]) -> Array:
+    """(gestures, cuts): intersection over union, weighed by movement, so that a label's quiet margins do not count."""
+    moved_so_far = np.concatenate([[0.0], (movement_level(run.signal) + 1e-6).cumsum()])
+    start, end = moved_so_far[np.array([own[:2] for own in run.gestures], int).reshape(-1, 2)].T[..., None]
+    first, last = moved_so_far[np.array(cuts, int).reshape(-1, 2)].T
+    shared = np.maximum(np.minimum(end, last) - np.maximum(start, first), 0.0)
+    return np.asarray(shared / (np.maximum(end, last) - np.minimum(start, first)))
 
 
-def _back_to_back(gesture: GestureSpan, following: GestureSpan) -> bool:
+def back_to_back(gesture: GestureSpan, following: GestureSpan) -> bool:
     return following.label == gesture.label and following.start - gesture.end <= 1
 
 
 def _may_be_gesture(run: Run, start: int, end: int) -> bool:
     """Whether a cut that matches no gesture may be one all the same: out of phase, or overlooked in a take."""
-    if any(_back_to_back(one, two) and start < two.end and end > one.start for one, two in pairwise(run.gestures)):
+    if any(back_to_back(one, two) and start < two.end and end > one.start for one, two in pairwise(run.gestures)):
         return True
     if run.take_of is None:
         return False

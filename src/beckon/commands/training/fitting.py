@@ -1,20 +1,21 @@
 """Fits a whole model: the spotter's gate and limits, a classifier, its calibration, and the command context."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
-from beckon.algorithms.network import fit_layers
 from beckon.commands.calibration import PlattScaling, calibrate
 from beckon.commands.channels import AS_TAUGHT, TURNED_ROUND, Channels
 from beckon.commands.context import confusion_matrix, count_transitions
+from beckon.commands.lower_level import RECLINED
 from beckon.commands.methods import DEFAULT, METHODS, Fitted, implementation, load_classifier
+from beckon.commands.movements import Movements
 from beckon.commands.parts import Part, pack, unpack
 from beckon.commands.settings import CommandSettings
-from beckon.commands.spotting.cutting import LAG, Limits
-from beckon.commands.spotting.gates import Gate, load_gate, window_features
-from beckon.commands.spotting.spotter import Cutter
+from beckon.commands.templates import TEMPLATES, fit_templates
 from beckon.commands.training.corpus import (
     Run,
     arm_sensor,
@@ -23,20 +24,14 @@ from beckon.commands.training.corpus import (
     teaching_recordings,
     usable_channels,
 )
-from beckon.commands.training.examples import gather
+from beckon.commands.training.examples import Examples, back_to_back, gather
+from beckon.commands.training.spotting import fit_spotting
 from beckon.errors import BeckonError
 from beckon.imu import Array
+from beckon.imu.vectors import unit
 from beckon.models import Model
 from beckon.recognition import TrainingSet
 
-# A gate's level is quiet below the larger of these.
-_QUIET_SHARE = 0.13  # share of a faint gesture's mean level
-_QUIET_RATIO = 0.15  # share of the recent peak
-_LOWEST_FLOOR = 0.08  # rad/s, or m/s² for the peaks gate: a sensor's noise
-_PEAK_OVER_FLOOR = 3.0  # a ratio: a cut must reach this many times the quiet level
-_QUICKEST, _SLOWEST = 0.5, 1.8  # lengths spotted, against the shortest and longest taught
-_SHORTEST_FRAMES = 8
-_GATE_HIDDEN, _GATE_ROWS = 12, 6000  # hidden units, and rows to train them on
 _TAKES_ONLY_PENALTY = 3.5  # log-odds off every gesture of a model taught from takes alone
 _MISTAKEN_SHARE = 0.02  # of the examples; a way of wearing the watch that confuses more is not tried
 
@@ -91,14 +86,10 @@ def _fit_part(
     runs: Sequence[Run], labels: Sequence[str], channels: Channels, method: str, base: Part | None, kept: dict[int, int]
 ) -> Part:
     rng = np.random.default_rng(0)
-    name = METHODS[method].gate
-    spotting = _fit_network(runs, rng) if name == "network" else Part()
-    gate = load_gate(name, spotting, channels)
-    limits = _fit_limits(runs, gate, name, Limits(*base.meta["limits"]) if base else None)
-    examples = gather(runs, labels, Cutter(channels, gate, limits), rng)
+    spotting, cutter = fit_spotting(runs, METHODS[method].gate, channels, base, rng)
+    examples = gather(runs, labels, cutter, rng)
     fitted: Fitted = implementation(method).fit(method, examples, rng, *((base, kept) if base else ()))
-    scored = np.flatnonzero(np.isfinite(fitted.held_out).all(axis=1))
-    held, scores = fitted.examples[scored], fitted.held_out[scored]
+    held, scores = _held_out(fitted)
     calibration = calibrate(scores, held.target, held.weight)
     # Bare takes show no look-alike, so the fit is too trusting. With gravity and a gyroscope, real gestures clear
     # the bar by enough that it can be raised; an accelerometer alone leaves no such room.
@@ -109,75 +100,64 @@ def _fit_part(
     confusion = confusion_matrix(held.target[own], scores[own, :-1].argmax(axis=1), held.weight[own], len(labels))
     mountings = _mountings(method, fitted, calibration)
     meta = {
-        "gate": name,
-        "limits": list(limits),
         "calibration": list(calibration),
         "mountings": mountings,
         "wary": penalised,  # the key is part of the stored format
     }
-    return spotting | fitted.part | Part(meta, {"confusion": confusion})
-
-
-def _fit_limits(runs: Sequence[Run], gate: Gate, name: str, earlier: Limits | None) -> Limits:
-    """From the taught gestures themselves, so that a faint or slow resident is spotted too."""
-    means, lengths = [], []
-    for run in runs:
-        if run.gestures:
-            level = gate(run.signal)
-            means += [level[start:end].mean() for start, end, _ in run.gestures]
-            lengths += [end - start for start, end, _ in run.gestures]
-    shortest = max(_SHORTEST_FRAMES, int(_QUICKEST * min(lengths)))
-    longest = max(2 * shortest, int(_SLOWEST * max(lengths)))
-    if name == "network":
-        return Limits(0.5, 0.0, 0.5, shortest, longest)
-    floor = max(_LOWEST_FLOOR, _QUIET_SHARE * float(np.quantile(means, 0.1)))
-    if earlier:
-        floor, shortest, longest = (
-            min(floor, earlier.floor),
-            min(shortest, earlier.shortest),
-            max(longest, earlier.longest),
+    part = spotting | fitted.part | Part(meta, {"confusion": confusion})
+    repetitions = _repetitions(runs, labels, channels) if penalised else {}
+    if penalised:
+        part |= fit_templates(repetitions, base and base.inner(TEMPLATES), kept)
+    # A model that has no such classifier has kept nothing from which to fit one.
+    if method == DEFAULT and channels.gravity and channels.gyro and (not base or base.inner(RECLINED)):
+        part |= _fit_reclined(examples, repetitions, rng, base and base.inner(RECLINED), kept, penalised).under(
+            RECLINED
         )
-    return Limits(floor, _QUIET_RATIO, _PEAK_OVER_FLOOR * floor, shortest, longest)
+    return part
 
 
-def _fit_network(runs: Sequence[Run], rng: np.random.Generator) -> Part:
-    """Zhu and Sheng's spotting network, by back-propagation on as many gesture windows as others."""
-    in_gestures: list[Array] = []
-    between_gestures: list[Array] = []
-    in_background: list[Array] = []
+def _repetitions(runs: Sequence[Run], labels: Sequence[str], channels: Channels) -> dict[int, Movements]:
+    """By gesture, but for those made without a break, which may be cut at any phase."""
+    unbroken = {one.label for run in runs for one, two in pairwise(run.gestures) if back_to_back(one, two)}
+    signals = defaultdict(list)
     for run in runs:
-        inside = np.zeros(len(run.signal), bool)
-        for start, end, _ in run.gestures:
-            inside[start + LAG : end + LAG] = True
-        features = window_features(run.signal)
-        in_gestures.append(features[inside])
-        if run.background:
-            in_background.append(features[::10])  # hours of it, in which neighbouring windows are alike
-        else:
-            between_gestures.append(features[~inside])
-        between_gestures.append(window_features(run.signal[:1]))  # a still hand, in case a take never rests
-    gestures, *others = (np.concatenate(pool) for pool in (in_gestures, between_gestures, in_background) if pool)
-    drawn = [rng.choice(gestures, _GATE_ROWS), *(rng.choice(pool, _GATE_ROWS // len(others)) for pool in others)]
-    rows = np.concatenate(drawn)
-    mean, spread = rows.mean(axis=0), rows.std(axis=0) + 1e-6
-    is_gesture = np.arange(len(rows)) < _GATE_ROWS
-    hidden, output = fit_layers(
-        (rows - mean) / spread,
-        is_gesture,
-        _GATE_HIDDEN,
-        activation="tanh",
-        alpha=0.1,
-        learning_rate_init=0.01,
-        max_iter=30,
+        for start, end, label in run.gestures:
+            signals[label].append(run.signal[start:end])
+    return {labels.index(label): Movements.of(own, channels) for label, own in signals.items() if label not in unbroken}
+
+
+def _held_out(fitted: Fitted) -> tuple[Examples, Array]:
+    scored = np.flatnonzero(np.isfinite(fitted.held_out).all(axis=1))
+    return fitted.examples[scored], fitted.held_out[scored]
+
+
+def _fit_reclined(
+    examples: Examples,
+    repetitions: Mapping[int, Movements],
+    rng: np.random.Generator,
+    base: Part | None,
+    kept: dict[int, int],
+    takes_only: bool,
+) -> Part:
+    """On the same examples as if all began in one posture, so that only the movement itself tells them apart."""
+    ups = examples.movements.starting_up()
+    taught_ups = np.array(
+        [
+            base.arrays["taught_ups"][kept[each]]
+            if base and each in kept
+            else unit(ups[examples.target == each].sum(0))
+            for each in range(examples.gestures)
+        ]
     )
-    weights = hidden[:-1] / spread[:, None]  # the standardisation is folded into the first layer
-    arrays = {
-        "gate_hidden": weights,
-        "gate_hidden_bias": hidden[-1] - mean @ weights,
-        "gate_output": output[:-1],
-        "gate_output_bias": output[-1],
-    }
-    return Part(arrays=arrays)
+    up = base.arrays["up"] if base else unit(taught_ups.sum(axis=0))
+    levelled = replace(examples, movements=examples.movements.begun_from(up))
+    fitted: Fitted = implementation(DEFAULT).fit(DEFAULT, levelled, rng, base, kept)
+    held, scores = _held_out(fitted)
+    slope, offset = calibrate(scores, held.target, held.weight)
+    meta = {"calibration": [slope, offset - _TAKES_ONLY_PENALTY * takes_only]}
+    part = fitted.part | Part(meta, {"up": up, "taught_ups": taught_ups})
+    templates = {gesture: own.begun_from(up) for gesture, own in repetitions.items()}
+    return part | fit_templates(templates, base and base.inner(TEMPLATES), kept) if takes_only else part
 
 
 def _mountings(method: str, fitted: Fitted, calibration: PlattScaling) -> list[Sequence[int]]:

@@ -1,12 +1,15 @@
 """The command recognition node: names the spotter's candidates, in each resident's own context."""
 
+import time
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from beckon_ros.msg import Command, Drained
 from rclpy.duration import Duration
 
 from beckon.commands.deciding import CommandDecider
+from beckon.commands.habits import Habits
 from beckon.commands.kind import KIND
 from beckon.commands.recognizer import CommandRecognizer
 from beckon.commands.spotting.spotter import Candidate
@@ -15,6 +18,7 @@ from beckon.nodes import topics
 from beckon.nodes.core.base import ERROR, OK, BeckonNode, Deployment, Status
 from beckon.nodes.core.messages import from_chunk, from_detection, to_detection
 from beckon.nodes.core.reporting import Reporter
+from beckon.nodes.core.utterances import utterances
 from beckon.nodes.recognizers.reloader import ModelReloader
 from beckon.nodes.warming import warm_up
 from beckon.site import Site
@@ -31,25 +35,35 @@ class CommandsNode(BeckonNode):
         self._reporter = Reporter(self)
         self._warm: set[str] = set()
         self._served: dict[str, ModelReloader[CommandDecider]] = {}
+        self._habits: dict[str, Habits] = {}
         self.change_site(self.site)
+        self.subscribe(topics.DECISIONS, self._on_decision)
         self.subscribe(topics.CANDIDATES.on(self.host), self._on_candidate)
         self.every(0.5, self._watch)
 
     def change_site(self, site: Site) -> None:
         super().change_site(site)
-        before = self._served
+        before, wanted = self._served, subjects(site, self.host, "commands")
+        self._habits = {
+            name: self._habits.get(name) or Habits(site.state_dir / "models" / f"{name}.command-habits.json")
+            for name in (subject.name for subject in wanted)
+            if self.keeps_state_of(name)
+        }
         self._served = {
             subject.name: before[subject.name]
             if subject.name in before and before[subject.name].subject == subject
-            else ModelReloader(KIND, subject, self._build, self.get_logger())
-            for subject in subjects(site, self.host, "commands")
+            else ModelReloader(KIND, subject, partial(self._build, subject.name), self.get_logger())
+            for subject in wanted
         }
 
-    def _build(self, model: Any, method: str, settings: Any) -> CommandDecider:
+    def _build(self, resident: str, model: Any, method: str, settings: Any) -> CommandDecider:
         if method not in self._warm:
             self._warm.add(method)
             warm_up(KIND, CommandRecognizer(model, settings), KIND.placements)
-        return CommandDecider(model, settings)
+        decider = CommandDecider(model, settings)
+        if resident in self._habits:
+            decider.follow(self._habits[resident])
+        return decider
 
     def _on_candidate(self, message: Any) -> None:
         if message.samples.end_of_stream:
@@ -67,8 +81,23 @@ class CommandsNode(BeckonNode):
                 command = Command(detection=to_detection(resident, event), history=history)
                 self._reporter.add_if_urgent("commands", command)
                 self._commands.publish(command)
+                for said in utterances(self, "commands", command) if resident in self._habits else ():
+                    self._habits[resident].on_command(event.label, said.action or "", time.monotonic())
+
+    def _on_decision(self, decision: Any) -> None:
+        if habits := self._habits.get(decision.resident):
+            habits.on_decision(decision.action, time.monotonic())
+
+    def _settle_habits(self) -> None:
+        for resident, habits in self._habits.items():
+            try:
+                if habits.settle(time.monotonic()) and (decider := self._served[resident].recognizer):
+                    decider.follow(habits)
+            except OSError as error:
+                self.get_logger().warning(f"Habits will not outlast a restart: {error}", throttle_duration_sec=600)
 
     def _watch(self) -> None:
+        self._settle_habits()
         for reloader in self._served.values():
             reloader.reload_if_changed()
         self.diagnose(

@@ -1,0 +1,61 @@
+"""Naming one movement, with no regard to the commands before it, however the sensor is worn and its wearer lies."""
+
+import numpy as np
+
+from beckon.commands.calibration import PlattScaling
+from beckon.commands.methods import load_classifier
+from beckon.commands.movements import Movements
+from beckon.commands.parts import Part
+from beckon.commands.templates import TEMPLATES, Templates
+from beckon.imu import Array
+
+RECLINED = "reclined"  # the entry of a part that holds its classifier for other postures
+
+# From where the arm began when the gesture was taught. Nearer, the posture is the taught one; further, nobody lies so.
+_LEAN_DEG = (20.0, 110.0)
+
+
+class _Classifier:
+    def __init__(self, method: str, part: Part) -> None:
+        self._classify, self._calibration = load_classifier(method, part), PlattScaling(*part.meta["calibration"])
+        self._templates = Templates(own) if (own := part.inner(TEMPLATES)) else None
+
+    def __call__(self, movements: Movements) -> Array:
+        scores = self._classify(movements)
+        if self._templates and len(rows := np.flatnonzero(scores.argmax(axis=1) < scores.shape[1] - 1)):
+            penalties = self._templates.penalties(movements[rows], scores[rows].argmax(axis=1).tolist())
+            scores[rows, :-1] -= penalties[:, None] / self._calibration.slope
+        return self._calibration.probabilities(scores)
+
+
+class _ReclinedClassifier(_Classifier):
+    """Judges the movement apart from the direction of gravity, where that differs from the taught one."""
+
+    def __init__(self, method: str, part: Part) -> None:
+        super().__init__(method, part)
+        self._up, self._taught_ups = part.arrays["up"], part.arrays["taught_ups"]
+
+    def __call__(self, movements: Movements) -> Array:
+        lean_deg = np.degrees(np.arccos(np.clip(movements.starting_up() @ self._taught_ups.T, -1, 1)))
+        leans = (lean_deg > _LEAN_DEG[0]) & (lean_deg < _LEAN_DEG[1])
+        chances = np.zeros(leans.shape)
+        if (rows := leans.any(axis=1)).any():
+            chances[rows] = super().__call__(movements[rows].begun_from(self._up))[:, :-1] * leans[rows]
+        return np.column_stack([chances, 1 - chances.sum(axis=1)])
+
+
+class LowerLevel:
+    def __init__(self, method: str, part: Part) -> None:
+        self._classifiers = [_Classifier(method, part)]
+        if reclined := part.inner(RECLINED):
+            self._classifiers.append(_ReclinedClassifier(method, reclined))
+        self._mountings = np.array(part.meta["mountings"])
+        self.confusion: Array = part.arrays["confusion"]
+
+    def probabilities(self, movements: Movements) -> Array:
+        """(n, gestures + 1), each under the mounting and the posture that make it most like a gesture."""
+        count, mountings = len(movements), len(self._mountings)
+        worn = movements[np.arange(count).repeat(mountings)].signed(np.tile(self._mountings, (count, 1)))
+        readings = np.hstack([classify(worn).reshape(count, mountings, -1) for classify in self._classifiers])
+        best: Array = readings[np.arange(count), readings[:, :, -1].argmin(axis=1)]
+        return best

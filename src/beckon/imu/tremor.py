@@ -29,7 +29,8 @@ class TremorFilter:
     def __init__(self, rate_hz: float) -> None:
         self._rate_hz, frames = rate_hz, round(_WINDOW_S * rate_hz)
         self._taper = np.hanning(frames + 2)[1:-1] / np.hanning(frames + 2).sum()
-        self._waves = self._taper * np.exp(2j * pi * np.outer(_HZ, np.arange(frames)) / rate_hz)
+        phases = 2 * pi * np.outer(_HZ, np.arange(frames)) / rate_hz
+        self._waves = self._taper * np.stack([np.cos(phases), np.sin(phases)], axis=1)
         self._changes, self._delays, self._state = np.zeros((frames, 6)), np.full((6, 4), np.nan), np.zeros(5)
 
     @property
@@ -44,22 +45,24 @@ class TremorFilter:
         return steady
 
 
-@njit(cache=True)
-def _peak(changes: Array, oldest: int, taper: Array, waves: Array) -> tuple[float, float, float]:
-    """The strongest frequency in a circular buffer, the power at it, and the power in all."""
+@njit(cache=True, fastmath=True)
+def _peak(changes: Array, oldest: int, taper: Array, waves: Array, least: float) -> tuple[float, float, float]:
+    """The strongest frequency in a circular buffer, the power at it, and the power in all, if that is `least`."""
     window, total = np.empty((6, len(changes))), 0.0
     for frame in range(len(changes)):
         for axis in range(6):
             window[axis, frame] = changes[(oldest + frame) % len(changes), axis]
             total += taper[frame] * window[axis, frame] ** 2
     hz, most = _HZ[0], 0.0
+    if total < least:
+        return hz, most, total
     for row in range(len(waves)):
         power = 0.0
         for axis in range(6):
             real = imaginary = 0.0
             for frame in range(len(changes)):
-                real += waves[row, frame].real * window[axis, frame]
-                imaginary += waves[row, frame].imag * window[axis, frame]
+                real += waves[row, 0, frame] * window[axis, frame]
+                imaginary += waves[row, 1, frame] * window[axis, frame]
             power += 2 * (real**2 + imaginary**2)
         if power > most:
             hz, most = _HZ[row], power
@@ -67,8 +70,14 @@ def _peak(changes: Array, oldest: int, taper: Array, waves: Array) -> tuple[floa
 
 
 @njit(cache=True)
+def _least_power(hz: float, rate_hz: float) -> float:
+    """That of the changes in the faintest tremor."""
+    return _LEAST_AMPLITUDE**2 * (1 - cos(2 * pi * hz / rate_hz))
+
+
+@njit(cache=True)
 def _follow(state: Array, hz: float, power: float, total: float, rate_hz: float) -> None:
-    least = _LEAST_AMPLITUDE**2 * (1 - cos(2 * pi * hz / rate_hz))  # the power of such a sine's changes
+    least = _least_power(hz, rate_hz)
     if power > max(least, _PURITY * total):
         state[_PURE] = state[_PURE] + 1 if abs(hz - state[_LAST_HZ]) <= _DRIFT_HZ else 1
         state[_LAST_HZ] = hz
@@ -102,5 +111,5 @@ def _filter(
             frames[row, axis] = y
         state[_FRAMES] += 1
         if not isnan(frames[row, 0]) and (count + 1) % round(_HOP_S * rate_hz) == 0:
-            hz, power, total = _peak(changes, count + 1, taper, waves)
+            hz, power, total = _peak(changes, count + 1, taper, waves, _least_power(_HZ[0], rate_hz))
             _follow(state, hz, power, total, rate_hz)

@@ -34,6 +34,7 @@ _CONVERSATION_S, _IN_CONVERSATION = 8.0, 0.7  # so soon after a clear sentence, 
 # A candidate with more motion just outside it, over that inside, is ranked only so soon after a rest or a clear word.
 # Everyday movement is full of them, and would cost 1.7 times as much.
 _MAX_EDGE_MOTION, _FLUENT_FOR_S = 0.9, 6.0
+_DIP = 0.7  # and only if the motion dips to this share at both of its ends; over three folds of ASL, it costs 0.002
 # What looks like a sign, whatever it means: so well set off, so long, and so many times `still` on average.
 # Chosen on Polish sentences that an ASL model turned down, against 3.6 h of everyday movement.
 _SIGN_ISOLATION, _SIGN_S, _SIGN_MOTION = 0.8, 0.5, 4.0
@@ -114,7 +115,7 @@ class SignRecognizer:
                 self._last_rested = step.t
             fluent = step.t - max(self._last_rested, self.partial[-1].end if self.partial else -inf) < _FLUENT_FOR_S
             for segment in step.segments:
-                if max(segment.edges) > _MAX_EDGE_MOTION and not fluent:
+                if max(segment.edges) > _MAX_EDGE_MOTION and not (fluent and _has_dips(segment)):
                     continue
                 if (ranking := self._rank(segment)) is None:
                     continue
@@ -197,6 +198,10 @@ class SignRecognizer:
         labels, chances = zip(*((label, p * signed) for label, p in ranked[: 1 + _ALTERNATIVES]), strict=True)
         start, end = sign.segment.start, sign.segment.end
         return Word("signs", labels[0], start, end, at, chances[0], self._sentence, labels[1:], chances[1:])
+
+
+def _has_dips(segment: Segment) -> bool:
+    return bool(segment.pauses[:, REACH].max() < _DIP * segment.motion.mean())
 
 
 def _sentence_margin(decoded: list[DecodedWord], needed: float) -> float:

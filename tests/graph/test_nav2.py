@@ -49,7 +49,11 @@ class Ward(Scene):
             action_type = getattr(actions, action.title().replace("_", ""))
             self._clients[action] = ActionClient(self.probe, action_type, action)
         wait_until(self._clients[action].server_is_ready)
-        wait_until(self._clients[action].send_goal_async(OTHERS_GOALS[action]).done)
+        answers = []  # sent on the probe's own thread: Jazzy's client drops an answer that comes before it has returned
+        self.probe.executor.create_task(
+            lambda: answers.append(self._clients[action].send_goal_async(OTHERS_GOALS[action]))
+        )
+        wait_until(lambda: answers and answers[0].done())
 
     def moves(self):
         before = self.nav2.travelled_m

@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-GRAPH = ("scale --imu-topics 20", "scale", "offline", "week", "station")
+GRAPH = ("scale", "offline", "week", "station")
 RECOGNIZERS = ("commands speed", "activity_speed", "signs_speed", "strings", "sync")
 
 for name in (*GRAPH, *RECOGNIZERS):

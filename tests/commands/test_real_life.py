@@ -72,6 +72,11 @@ def test_a_movement_counts_against_a_gesture_as_far_as_it_lies_from_its_repetiti
     assert (same, taught_once) == (0, 0) and look_alike > 10
 
 
+def test_real_shoulder_exercises_are_not_taken_for_a_curl_made_lying_on_the_side(shared):
+    recordings = read_person(shared / "data/sync/classes/class05", ["wrist"])
+    assert [label for recording in recordings for label in heard(recording)] == []
+
+
 def test_real_daily_gestures_in_an_unbroken_recording(shared):
     *taught, tested = read_person(shared / "data/commands/bulling/p1", ["wrist"])[1:]
     model = KIND.train(TrainingSet([taught]), "kernels", KIND.settings())

@@ -13,6 +13,10 @@ RECLINED = "reclined"  # the entry of a part that holds its classifier for other
 
 # From where the arm began when the gesture was taught. Nearer, the posture is the taught one; further, nobody lies so.
 _LEAN_DEG = (20.0, 110.0)
+# Log-odds against a gesture made lying on one's side: a curl is then much like swinging a level forearm out, which
+# people do upright. Chosen so that shoulder exercises raise no command.
+_SIDEWAYS_PENALTY = 4.5
+_LEAST_REACH = 0.3  # sine of the forearm's mean angle from upright, below which it has no clear plane
 
 
 class _Classifier:
@@ -21,11 +25,14 @@ class _Classifier:
         self._templates = Templates(own) if (own := part.inner(TEMPLATES)) else None
 
     def __call__(self, movements: Movements) -> Array:
+        return self._calibration.probabilities(self._scores(movements))
+
+    def _scores(self, movements: Movements) -> Array:
         scores = self._classify(movements)
         if self._templates and len(rows := np.flatnonzero(scores.argmax(axis=1) < scores.shape[1] - 1)):
             penalties = self._templates.penalties(movements[rows], scores[rows].argmax(axis=1).tolist())
             scores[rows, :-1] -= penalties[:, None] / self._calibration.slope
-        return self._calibration.probabilities(scores)
+        return scores
 
 
 class _ReclinedClassifier(_Classifier):
@@ -40,8 +47,18 @@ class _ReclinedClassifier(_Classifier):
         leans = (lean_deg > _LEAN_DEG[0]) & (lean_deg < _LEAN_DEG[1])
         chances = np.zeros(leans.shape)
         if (rows := leans.any(axis=1)).any():
-            chances[rows] = super().__call__(movements[rows].begun_from(self._up))[:, :-1] * leans[rows]
+            scores = self._scores(movements[rows].begun_from(self._up))
+            scores[:, :-1] -= (
+                _SIDEWAYS_PENALTY * self._sideways(movements[rows])[:, None] ** 2 / self._calibration.slope
+            )
+            chances[rows] = self._calibration.probabilities(scores)[:, :-1] * leans[rows]
         return np.column_stack([chances, 1 - chances.sum(axis=1)])
+
+    def _sideways(self, movements: Movements) -> Array:
+        """The share of gravity that lies across the plane in which the forearm is raised; 0 when leaning back."""
+        across = np.cross(self._up, movements.orientations()[..., 0].mean(axis=1))
+        size = np.maximum(np.linalg.norm(across, axis=1), _LEAST_REACH)
+        return np.asarray((movements.starting_up() * across).sum(axis=1) / size)
 
 
 class LowerLevel:

@@ -85,8 +85,8 @@ def main(
             f"Write each --topic as PLACEMENT=TOPIC, each a different one of {', '.join(kind.placements)}."
         )
     if words and keep:
+        from beckon.api.sitting import TAKE_S, Sitting, read_words
         from beckon.cli.sitting import sit
-        from beckon.signs.training.sitting import TAKE_S, Sitting, read_words
 
         sitting = Sitting(keep, read_words(words), parsed)
         sit(sitting, sensors, seconds or TAKE_S)

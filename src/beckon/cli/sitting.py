@@ -4,9 +4,9 @@ import time
 from collections.abc import Mapping
 from math import ceil
 
+from beckon.api.sitting import REPETITIONS, Sitting
 from beckon.cli.output import say, warn
 from beckon.recognition import Recording
-from beckon.signs.training.sitting import REPETITIONS, Sitting
 
 _READING_S = 2.0  # to read the next word; the signer's hands are not free to press a key
 _CONNECTING_S = 1.0  # about what each take spends on finding its topic

@@ -37,7 +37,7 @@ class Room:
         return Pose(self.base.x, self.base.y, self.base.yaw)
 
     def go_to(self, goal, urgent):
-        self.goal, self.progress = goal, "moving"
+        self.goal, self.progress, self.failure = goal, "moving", ""
 
     def halt(self):
         self.goal = None
@@ -210,6 +210,22 @@ def test_a_fall_pre_empts_commands_and_ends_with_yes():
     assert room.spoken == ["A, are you all right?"]
     assert room.say("stand", confidence=0.6) == "attend_fall"
     assert room.say("stand") == "idle" and room.stands_still()
+
+
+def test_it_tries_another_side_of_someone_whom_it_cannot_reach():
+    room = Room()
+    go_to = room.go_to
+
+    def blocked_in_front(goal, urgent):
+        go_to(goal, urgent)
+        if abs(goal.y) < 0.5:
+            room.goal, room.progress, room.failure = None, "failed", "no way"
+
+    room.go_to = blocked_in_front
+    room.report("falls", "fall")
+    room.wait(60)
+    assert room.spoken == ["I cannot come to A: no way.", "A, are you all right?", "A, are you all right?"]
+    assert room.pose.distance_to(A) == pytest.approx(1.0, abs=0.1) and abs(room.pose.y) > 0.8
 
 
 def test_it_stays_until_a_carer_answers_unless_another_has_fallen():

@@ -9,7 +9,7 @@ from functools import partial
 
 import pytest
 
-from tests.ros import graph, wait_until, worn, write_site
+from tests.ros import graph, node_process, wait_until, worn, write_site
 
 # isort: split
 from beckon_ros.srv import SendOnErrand
@@ -122,6 +122,33 @@ def test_it_tries_again_for_a_fall_and_not_for_an_errand(tmp_path):
         wait_until(lambda: any("I cannot come to a" in said.data for said in w.speech))
         w.nav2.is_blocked = False
         wait_until(lambda: w.nav2.x > 2.7, "it to arrive after all")
+
+
+def test_a_navigator_whose_feedback_stops_is_given_up(tmp_path):
+    with ward(tmp_path) as w:
+        w.send("c")
+        w.moves()
+        w.nav2.to_pose.loop = lambda: None  # as if it had been killed, and were not yet missed
+        time.sleep(0.2)
+        w.nav2.to_pose.current.publish_feedback(actions.NavigateToPose.Feedback())
+        w.decides("gave_up", "does not answer")
+
+
+def test_the_goal_of_a_killed_node_is_cancelled_by_its_successor(tmp_path):
+    robot = {"driver": "nav2", "frame": "map", "pose_topic": "amcl_pose", "pose_type": "PoseWithCovarianceStamped"}
+    residents = {"c": {"place": "far", "wearables": worn("wrist")}}
+    site = write_site(tmp_path, places={"far": {"x": 5000, "y": 0}}, residents=residents, robot=robot)
+    with graph(site) as probe:
+        nav2 = probe.start_beside(Nav2)
+        with node_process("behavior", site) as first:
+            w = Ward(probe, nav2)
+            w.send("c")
+            w.moves()
+            wait_until((tmp_path / "state/goal.under-way").exists)
+            first.kill()
+        w.moves()
+        with node_process("behavior", site):
+            wait_until(lambda: nav2.is_idle, "the cancel")
 
 
 def test_refusal_and_time_out(tmp_path):

@@ -94,3 +94,8 @@ def test_the_site_may_be_a_word_or_a_parameter(tmp_path):
     file = written(tmp_path / "p.yaml", "/**:\n  ros__parameters:\n    site: /etc/a.yaml\n    host: ward\n")
     assert node_site_and_host(["falls", "--ros-args", "--params-file", str(file)]) == ("falls", "/etc/a.yaml", "ward")
     assert node_site_and_host(["falls", "b.yaml", "--ros-args", "-p", "site:=c"]) == ("falls", "b.yaml", None)
+    assert node_site_and_host(["falls", "b.yaml", "--ros-args", "-p", "host:=ward"]) == ("falls", "b.yaml", "ward")
+    others = written(tmp_path / "q.yaml", "robot:\n  lidar:\n    ros__parameters:\n      host: 192.0.2.5\n")
+    assert (
+        node_site_and_host(["falls", "b", "--ros-args", "--params-file", str(others), "-p", "lidar:host:=x"])[2] is None
+    )

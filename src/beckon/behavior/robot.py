@@ -20,9 +20,9 @@ class Pose:
     def bearing_to(self, other: "Pose") -> float:
         return math.atan2(other.y - self.y, other.x - self.x)
 
-    def off_from(self, person: "Pose", distance: float) -> "Pose":
-        """Where to stand on this side of `person`, facing them."""
-        bearing = self.bearing_to(person)
+    def off_from(self, person: "Pose", distance: float, side_rad: float = 0.0) -> "Pose":
+        """Where to stand on this side of `person`, or so far round them, facing them."""
+        bearing = self.bearing_to(person) + side_rad
         return Pose(person.x - distance * math.cos(bearing), person.y - distance * math.sin(bearing), bearing)
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Generator, Iterator
 from dataclasses import replace
+from itertools import cycle
 from typing import TypeVar
 
 from beckon.behavior.robot import Pose
@@ -17,6 +18,7 @@ _ENCOURAGE_EVERY_S = 60.0  # more often would be nagging
 _CHECK_IN_TIMEOUT_S = 30.0  # as long as there is by default to answer after a fall
 _HURRY_S = 3.0  # Nav2 winds up a cancelled goal within a fraction of this
 _TRY_AGAIN_S = 10.0  # between later tries to reach someone who fell; not tuned
+_SIDES_RAD = (0.0, math.pi / 2, -math.pi / 2, math.pi)  # of them, tried in turn: furniture may stand on the nearest
 _DELIVERY_S = 3.0  # an alert is usually delivered within this
 
 
@@ -71,9 +73,9 @@ def _hurry(s: Situation, going: Decision) -> Trip:
 
 def _keep_trying(s: Situation, going: Decision, fall: AttendedFall) -> Iterator[Decision | None]:
     """A door may open, or navigation come back. None while it waits between tries."""
-    while True:
+    for side in cycle(_SIDES_RAD):
         yield from _pause(s, _TRY_AGAIN_S, None)
-        if not (yield from _approach(s, going)):
+        if not (yield from _approach(s, going, side)):
             break
     if not fall.question.answer:  # they may not have heard it from afar
         s.tell(going.resident, s.says.are_you_all_right)
@@ -201,7 +203,7 @@ def idle(s: Situation, _: object) -> DecisionScript:
         yield Decision("idle", "", "nothing to do")
 
 
-def _approach(s: Situation, doing: Decision) -> Trip:
+def _approach(s: Situation, doing: Decision, side_rad: float = 0.0) -> Trip:
     """To the safe distance from the decision's resident, following them if they move."""
     deadline, aimed_at, goal = s.steady() + s.settings.navigation_timeout_s, None, None
     while s.steady() < deadline:
@@ -211,7 +213,8 @@ def _approach(s: Situation, doing: Decision) -> Trip:
         if here is None:
             return s.says.lost
         if aimed_at is None or aimed_at.distance_to(there) > _MOVED_M:
-            aimed_at, goal = there, here.off_from(there, min(s.settings.safe_distance, here.distance_to(there)))
+            distance = s.settings.safe_distance if side_rad else min(s.settings.safe_distance, here.distance_to(there))
+            aimed_at, goal = there, here.off_from(there, distance, side_rad)
         elif s.robot.progress != "moving":
             return s.robot.failure
         yield replace(doing, goal=goal)

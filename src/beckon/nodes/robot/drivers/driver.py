@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
@@ -12,6 +13,7 @@ from std_msgs.msg import Bool
 
 from beckon.behavior.robot import Pose, Progress
 from beckon.behavior.settings import RobotSettings
+from beckon.files import private_folder
 from beckon.nodes.core.base import BeckonNode
 from beckon.nodes.robot.drivers.motion_actions import MotionActions
 from beckon.nodes.robot.drivers.velocity import VelocityTopic
@@ -20,6 +22,7 @@ from beckon.nodes.robot.poses import Frames, PoseTopic
 _POSE_TYPES = {"Odometry": Odometry, "PoseStamped": PoseStamped, "PoseWithCovarianceStamped": PoseWithCovarianceStamped}
 _KEPT = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _BRAKE_TICKS = 3  # zero velocities after a halt; then cmd_vel is left to others
+_CLEARING_S = 4.0  # time to find the servers, and to cancel a goal that was left behind
 _WINDS_UP_WITHIN_S = 2.0  # the longest that a goal waits for cancelled ones to end
 
 
@@ -34,6 +37,10 @@ class Driver:
         self._takes_over = False
         self._pose_heard, self._braking = -math.inf, _BRAKE_TICKS
         self._velocity, self._actions = VelocityTopic(node), MotionActions(node)
+        # A navigator keeps the goal of a node that was killed, and its successor must not let that go on.
+        self._mark = node.site.state_dir / "goal.under-way" if self._settings.driver in ("nav2", "goal_pose") else None
+        self._is_marked = bool(self._mark and self._mark.exists())
+        self._clearing_until = time.monotonic() + _CLEARING_S if self._is_marked else -math.inf
         is_simulated = self._settings.driver == "simulated"
         self._lock = None if is_simulated else node.create_publisher(Bool, self._settings.stop_lock_topic, _KEPT)
         pose_type = Odometry if is_simulated else _POSE_TYPES[self._settings.pose_type]
@@ -63,6 +70,10 @@ class Driver:
 
     def tick(self, people: Sequence[Pose], stopped: bool) -> None:
         self._poses.tick()
+        if time.monotonic() < self._clearing_until:
+            stopped, self._start_by = True, time.monotonic() + _WINDS_UP_WITHIN_S
+        else:
+            self._mark_whether_under_way()
         if stopped or self._braking:
             self._braking = max(self._braking - 1, 0)
             self._velocity.send(0.0, 0.0)
@@ -74,6 +85,13 @@ class Driver:
             self._pursue(self._goal, people)
         elif self._goal and self._start_by is not None:
             self._start_when_clear(self._goal, self._start_by, people)
+
+    def _mark_whether_under_way(self) -> None:
+        if self._mark and self._is_marked != (self._goal is not None):
+            self._is_marked = self._goal is not None
+            with suppress(OSError):  # the care node tells of a disk that fails
+                private_folder(self._mark.parent)
+                self._mark.touch() if self._is_marked else self._mark.unlink(missing_ok=True)
 
     def _start_when_clear(self, goal: Pose, deadline: float, people: Sequence[Pose]) -> None:
         """Nav2 aborts a goal that arrives while it winds up a cancelled one."""

@@ -1,5 +1,6 @@
 """Nav2's NavigateToPose action, judged by a goal's status alone, since the result differs between ROS releases."""
 
+import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -23,6 +24,7 @@ class _SentGoal:
     at: float  # steady time
     handle: Any = None  # once it is accepted
     is_given_up: bool = False
+    feedback_at: float = math.inf  # steady time. Nav2 gives feedback many times a second.
 
 
 class Nav2Driver(Driver):
@@ -60,12 +62,14 @@ class Nav2Driver(Driver):
             return
         self._sent.append(sent := _SentGoal(goal, time.monotonic()))
         request = self._action_type.Goal(pose=self._stamped(goal, self._settings.frame))
-        self._client.send_goal_async(request).add_done_callback(partial(self._on_answer, sent))
+        answer = self._client.send_goal_async(request, lambda _: setattr(sent, "feedback_at", time.monotonic()))
+        answer.add_done_callback(partial(self._on_answer, sent))
 
     def _pursue(self, goal: Pose, people: Sequence[Pose]) -> None:
+        sent = self._sent[-1]
         if not self._client.server_is_ready():
             self._finish(self._settings.says.navigation_absent)
-        elif not self._sent[-1].handle and time.monotonic() - self._sent[-1].at > _ANSWERS_WITHIN_S:
+        elif time.monotonic() - (sent.feedback_at if sent.handle else sent.at) > _ANSWERS_WITHIN_S:  # it has died
             self._finish(self._settings.says.navigation_silent)
 
     def _on_answer(self, sent: _SentGoal, answer: Any) -> None:

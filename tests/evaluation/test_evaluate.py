@@ -61,7 +61,7 @@ def test_a_class_needs_no_training(beckon, tmp_path):
         assert line.startswith(f"harmonic, {condition}") and f"harmonic, {condition}" in (tmp_path / "r").read_text()
     result = json.loads(beckon("evaluate", "sync", tmp_path / "classes", "--leader", "leader", "--json")[1])
     assert [result["live"]["condition"], result["condition"]] == conditions
-    assert result["live"]["accuracy"] < 0.8 < result["accuracy"]  # the first window has to fill
+    assert result["live"]["accuracy"] < 0.95 < result["accuracy"]  # the first status takes 2 s
 
 
 def test_splits_that_would_flatter_or_mean_nothing_are_refused(beckon, people, tmp_path):

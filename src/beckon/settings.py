@@ -29,8 +29,12 @@ def _usable_in_topics(name: str) -> str:
     return name
 
 
+def is_topic_name(text: str) -> bool:
+    return all(part.isascii() and part.isidentifier() for part in text.removeprefix("/").split("/"))
+
+
 def _a_topic(topic: str) -> str:
-    if not all(part.isascii() and part.isidentifier() for part in topic.removeprefix("/").split("/")):
+    if not is_topic_name(topic):
         raise ValueError("a topic is letters, digits and _ between slashes, such as /imu/data")
     return topic
 

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import BaseModel, Field, ValidationError
 
 from beckon.commands.context import FORGETTING
-from beckon.files import private_folder, write_durably
+from beckon.files import write_durably
 from beckon.imu import Array
 
 _ACTED_ON_WITHIN_S = 15.0  # time for a doubtful command to be confirmed
@@ -61,6 +61,5 @@ class Habits:
         if previous:
             row = {label: FORGETTING * count for label, count in self._stored.counts.get(previous, {}).items()}
             self._stored.counts[previous] = row | {self._previous: row.get(self._previous, 0.0) + 1}
-            private_folder(self._path.parent)
             write_durably(self._path, self._stored.model_dump_json().encode())
         return True

@@ -43,22 +43,22 @@ class _ReclinedClassifier(_Classifier):
         self._up, self._taught_ups = part.arrays["up"], part.arrays["taught_ups"]
 
     def __call__(self, movements: Movements) -> Array:
-        lean_deg = np.degrees(np.arccos(np.clip(movements.starting_up() @ self._taught_ups.T, -1, 1)))
+        ups = movements.starting_up()
+        lean_deg = np.degrees(np.arccos(np.clip(ups @ self._taught_ups.T, -1, 1)))
         leans = (lean_deg > _LEAN_DEG[0]) & (lean_deg < _LEAN_DEG[1])
         chances = np.zeros(leans.shape)
         if (rows := leans.any(axis=1)).any():
-            scores = self._scores(movements[rows].begun_from(self._up))
-            scores[:, :-1] -= (
-                _SIDEWAYS_PENALTY * self._sideways(movements[rows])[:, None] ** 2 / self._calibration.slope
-            )
+            leaning = movements[rows]
+            scores, sideways = self._scores(leaning.begun_from(self._up)), self._sideways(leaning, ups[rows])
+            scores[:, :-1] -= _SIDEWAYS_PENALTY * sideways[:, None] ** 2 / self._calibration.slope
             chances[rows] = self._calibration.probabilities(scores)[:, :-1] * leans[rows]
         return np.column_stack([chances, 1 - chances.sum(axis=1)])
 
-    def _sideways(self, movements: Movements) -> Array:
+    def _sideways(self, movements: Movements, ups: Array) -> Array:
         """The share of gravity that lies across the plane in which the forearm is raised; 0 when leaning back."""
         across = np.cross(self._up, movements.orientations()[..., 0].mean(axis=1))
         size = np.maximum(np.linalg.norm(across, axis=1), _LEAST_REACH)
-        return np.asarray((movements.starting_up() * across).sum(axis=1) / size)
+        return np.asarray((ups * across).sum(axis=1) / size)
 
 
 class LowerLevel:

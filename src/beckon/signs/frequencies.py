@@ -7,7 +7,7 @@ from typing import Annotated
 
 from pydantic import BaseModel, Field, ValidationError
 
-from beckon.files import private_folder, write_durably
+from beckon.files import write_durably
 from beckon.signs.settings import UNKNOWN
 
 _CORRECTED_WITHIN_S = 10.0  # time to see what the robot made of a sentence, and to sign "no"
@@ -46,5 +46,4 @@ class WordCounts:
         return bool(settled)
 
     def save(self) -> None:
-        private_folder(self._path.parent)
         write_durably(self._path, _Stored(counts=self.counts).model_dump_json().encode())

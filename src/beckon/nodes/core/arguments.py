@@ -9,6 +9,7 @@ import yaml
 
 from beckon.errors import BeckonError
 from beckon.files import read_text
+from beckon.settings import is_topic_name
 
 _USAGE = (
     "Give a node its site file: `ros2 run beckon_ros NODE SITE [HOST]`, or `python -m beckon.nodes NODE SITE [HOST]`. "
@@ -56,9 +57,7 @@ def remapping_rules(text: str) -> list[tuple[str, str]]:
     rules = []
     for word in text.replace(",", " ").split():
         old, _, new = word.partition(":=")
-        if not all(
-            part.isascii() and part.isidentifier() for name in (old, new) for part in name.removeprefix("/").split("/")
-        ):
+        if not (is_topic_name(old) and is_topic_name(new)):
             raise BeckonError(f"'{word}' is no remapping. Write FROM:=TO, such as cmd_vel:=cmd_vel_smoothed.")
         rules.append((old, new))
     return rules

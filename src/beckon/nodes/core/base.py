@@ -29,7 +29,7 @@ Value = TypeVar("Value", bool, int, float, str)
 
 OK, WARN, ERROR = 0, 1, 2  # as in DiagnosticStatus and WearableHealth
 
-# rclpy's warnings of a QoS mismatch double what each waking costs. The other end still gives them, as does `doctor`.
+# rclpy's warnings of a QoS mismatch add to what each waking costs. The other end still gives them, as does `doctor`.
 _NO_PUBLISHER_EVENTS = PublisherEventCallbacks(use_default_callbacks=False)
 NO_SUBSCRIPTION_EVENTS = SubscriptionEventCallbacks(use_default_callbacks=False)
 

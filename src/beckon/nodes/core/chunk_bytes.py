@@ -1,4 +1,4 @@
-"""ImuChunks to and from its serialised form (CDR), as rclpy has it but in a fifth of the time.
+"""ImuChunks to and from its serialised form (CDR), as rclpy has it but without building a message for each chunk.
 
 A ward's message holds hundreds of chunks, ten times a second, and each recogniser wants only some of them.
 """

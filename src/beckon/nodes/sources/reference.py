@@ -2,7 +2,7 @@
 
 from beckon.devices.feed import Feed
 from beckon.imu import Samples
-from beckon.imu.messages import samples_of_each
+from beckon.imu.messages import samples_from_rows
 from beckon.nodes.core.base import BeckonNode
 from beckon.nodes.sources.imu_adapter import push_received
 from beckon.nodes.sources.imu_queue import ImuQueue, read_messages
@@ -21,8 +21,7 @@ class ReferenceTopic:
         """What has arrived since the last call, in SI units and ROS time."""
         messages, received = self._queue.take()
         if messages:
-            (samples,) = samples_of_each(*read_messages(messages), [len(messages)])
-            push_received(self.feed, samples, self.settings, received)
+            push_received(self.feed, samples_from_rows(*read_messages(messages)), self.settings, received)
         return self.feed.take()
 
     def close(self) -> None:

@@ -56,6 +56,8 @@ def worn(folder):
         trials = [Trial(replace(t, labels=[s._replace(label="abduction") for s in t.labels])) for t in raises]
         confusion = spotting(run_trials(KIND.recognizer(), trials)).confusion
         print("  the starter on one person's lateral raises, as (done, found):", dict(confusion))
+        others = run_trials(KIND.recognizer(), [Trial(take) for take in person if take not in raises])
+        print("    and on their two exercises that it does not know:", sum(len(t.events) for t in others), "matches")
 
 
 def false_matches():

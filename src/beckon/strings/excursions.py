@@ -23,6 +23,7 @@ _FIRST_PART_RAD = np.radians(60)  # the direction is taken within this, which a 
 
 # For each feature that `_features` gives: whether it rests on the sensors agreeing on north.
 NEEDS_NORTH = np.repeat([False, True, False], [3, 9, 4])
+HEIGHT, RISE, BY_SHOULDER = 12, 13, 14  # the places of three of them
 
 
 class Excursion(NamedTuple):
@@ -31,6 +32,7 @@ class Excursion(NamedTuple):
     range_rad: float
     features: Array
     inverse: Array  # the features as seen from the apex: what this is if it is only the rest between two repetitions
+    elbow_rad: float  # how much the elbow bends or straightens
 
 
 def ending_at(t: Array, postures: Array, last: int, since: float, least_rad: float) -> Excursion | None:
@@ -84,11 +86,13 @@ def _angles(vectors: Array, to: Array) -> Array:
 
 
 @njit(cache=True)
-def describe(postures: Array) -> tuple[float, Array, Array]:
-    """The range, the features and their inverse."""
+def describe(postures: Array) -> tuple[float, Array, Array, float]:
+    """The range, the features, their inverse, and the elbow's range."""
     away = _angles(postures[:, FOREARM], postures[0, FOREARM])
     apex = away.argmax()
-    return away[apex], _features(postures), _features(np.concatenate((postures[apex:], postures[:apex])))
+    inverse = _features(np.concatenate((postures[apex:], postures[:apex])))
+    bends = [_angle(posture[UPPER_ARM], posture[FOREARM]) for posture in postures]
+    return away[apex], _features(postures), inverse, max(bends) - min(bends)
 
 
 @njit(cache=True)

@@ -166,6 +166,8 @@ class StringRecognizer:
             return []
         if self._candidate and _overlap(self._candidate, found):
             return []
+        if self._lone and self._lone[0].start + _TURN_S < found.start < self._lone[0].end - _TURN_S:
+            return []  # from its apex to the next one: the rest between two repetitions
         matches = self._decide_string(at) if self._candidate and self._candidate.end < found.end else []
         repeats = self._previous and self._continues_set(found) and self._repeats(self._previous, found)
         if repeats or self._bears_out_lone(found):

@@ -17,8 +17,8 @@ _MISFIT = 0.4  # share of a span by which an excursion's two ends together may m
 _EDGE_S = 0.2
 _MOSTLY = 0.7  # share of a gesture's examples that must be excursions; a figure of eight is not
 # Distances from a profile, chosen as its constants were.
-_LOWEST, _HIGHEST = 0.35, 1.2  # bounds on a limit; one person's examples get the lowest
-_STRANGER_MARGIN = 2.0  # times the distance of the teacher who is least like the others
+_LOWEST, _HIGHEST = 0.45, 1.2  # bounds on a limit; one person's examples get the lowest
+_STRANGER_MARGIN = 2.5  # times the distance of the teacher who is least like the others
 _OTHER_MARGIN = 0.9  # times the distance of the nearest other movement
 
 

@@ -3,13 +3,11 @@ import time
 import numpy as np
 import pytest
 
-from beckon.commands import habits as module
 from beckon.commands.deciding import CommandDecider
 from beckon.commands.habits import Habits
 from beckon.commands.kind import KIND
+from beckon.recognition import usage
 from tests.exports import movement, written
-
-LABELS = ["come", "fetch", "sit"]
 
 
 def lived(path, *happenings):
@@ -19,7 +17,8 @@ def lived(path, *happenings):
         habits.settle(at)
         habits.on_command(*words, at) if len(words) == 2 else habits.on_decision(*words, at)
     habits.settle(1e6)
-    return {(LABELS[i], LABELS[j]) for i, j in np.argwhere(Habits(path).counts(LABELS))}
+    habits.save()
+    return {(previous, label) for previous, row in Habits(path).counts.items() for label in row}
 
 
 COME = [(0, "come", "come"), (0, "come")]
@@ -45,7 +44,7 @@ def test_only_what_was_acted_on_and_not_corrected_is_kept(tmp_path, then, counte
     "text", ["", "{", "[]", '{"counts": {"come": {"sit": -1}}}', '{"counts": {"come": {"sit": NaN}}}']
 )
 def test_a_damaged_file_is_begun_anew(tmp_path, text):
-    assert not Habits(written(tmp_path / "a.json", text)).counts(LABELS).any()
+    assert not Habits(written(tmp_path / "a.json", text)).counts
 
 
 def test_kept_habits_settle_a_doubtful_gesture_in_a_new_process(tmp_path):
@@ -64,7 +63,7 @@ def test_the_node_keeps_what_the_robot_obeyed_where_erasing_finds_it(tmp_path, m
     ros = pytest.importorskip("tests.ros")
     from beckon.site.personal_data import PersonalData
 
-    monkeypatch.setattr(module, "_CORRECTED_WITHIN_S", 0.0)
+    monkeypatch.setattr(usage, "CORRECTED_WITHIN_S", 0.0)
     resident = {"place": "chair", "wearables": ros.worn("wrist")}
     site = ros.write_site(
         tmp_path, places={"chair": {"x": 90, "y": 0}}, residents={"a": resident}, robot={"max_command_age_s": 600}
@@ -77,4 +76,4 @@ def test_the_node_keeps_what_the_robot_obeyed_where_erasing_finds_it(tmp_path, m
             ros.wait_until(lambda action=action: states[-1].doing.action == action)
             time.sleep(1.5)
         (path,) = ros.wait_until(lambda: list(tmp_path.glob("state/models/a.*.json")))
-    assert Habits(path).counts(LABELS)[0].tolist() == [0, 0, 1] and path in PersonalData(probe.site, "a").files()
+    assert Habits(path).counts == {"come": {"sit": 1}} and path in PersonalData(probe.site, "a").files()

@@ -25,9 +25,10 @@ def test_a_damaged_file_is_begun_anew(tmp_path, text):
 
 
 @pytest.mark.parametrize("favourite", ["sorry", "please"])
-def test_a_signers_own_words_settle_a_doubt_and_no_more(signed, favourite):
-    recognizer = KIND.recognizer()
-    recognizer.follow({favourite: 1000, "tea": 3})
+def test_a_signers_own_words_settle_a_doubt_and_no_more(tmp_path, signed, favourite):
+    recognizer, used = KIND.recognizer(), WordCounts(tmp_path / "a.json")
+    used.counts = {favourite: 1000, "tea": 3}
+    recognizer.follow(used)
     assert [word.label for word in recognize(recognizer, [signed("sorry hello").sensors])] == [favourite, "hello"]
 
 

@@ -49,7 +49,9 @@ class CommandDecider:
         self._lap, self._newest = 0, -np.inf
 
     def follow(self, habits: Habits) -> None:
-        self._context.keep(habits.counts(self._labels))
+        """Expect commands in the order of this resident's habits. It outlasts `reset`."""
+        rows = [habits.counts.get(previous, {}) for previous in self._labels]
+        self._context.keep(np.array([[row.get(label, 0.0) for label in self._labels] for row in rows]))
 
     def decide(self, candidate: Candidate) -> list[Event]:
         """One command or none. Candidates must come in the order in which they were spotted."""

@@ -1,7 +1,7 @@
 """From an unbroken stream to finished sentences."""
 
 from collections import deque
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from math import inf, tanh
 from statistics import median
@@ -13,6 +13,7 @@ from beckon.imu.alignment import AlignedFrames
 from beckon.models import Model
 from beckon.recognition import Event
 from beckon.signs.decoder import DecodedWord, SentenceDecoder, isolations
+from beckon.signs.frequencies import WordCounts
 from beckon.signs.language import Language, read_language
 from beckon.signs.methods.lexicon import Ranker, Ranking
 from beckon.signs.methods.paper import Fingerprint
@@ -77,9 +78,9 @@ class SignRecognizer:
         self._sentence, self._seen = 1, 0.0
         self.partial: tuple[Word, ...] = ()  # the sentence so far, which may yet change or come to nothing
 
-    def follow(self, counts: Mapping[str, float]) -> None:
+    def follow(self, used: WordCounts) -> None:
         """Expect the words that this signer has used, by how often. It outlasts `reset`."""
-        self._language.follow(np.array([counts.get(label, 0.0) for label in self._labels]))
+        self._language.follow(np.array([used.counts.get(label, 0.0) for label in self._labels]))
 
     def feed(self, chunk: Chunk) -> list[Word]:
         return [word for frames in self._aligner.feed(chunk) for word in self._take(frames)]

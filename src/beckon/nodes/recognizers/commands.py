@@ -20,6 +20,7 @@ from beckon.nodes.core.messages import from_chunk, from_detection, to_detection
 from beckon.nodes.core.reporting import Reporter
 from beckon.nodes.core.utterances import utterances
 from beckon.nodes.recognizers.reloader import ModelReloader
+from beckon.nodes.recognizers.usage import UsageKeeper
 from beckon.nodes.warming import warm_up
 from beckon.site import Site
 from beckon.site.plan import subjects
@@ -35,7 +36,7 @@ class CommandsNode(BeckonNode):
         self._reporter = Reporter(self)
         self._warm: set[str] = set()
         self._served: dict[str, ModelReloader[CommandDecider]] = {}
-        self._habits: dict[str, Habits] = {}
+        self._habits = UsageKeeper(self, Habits)
         self.change_site(self.site)
         self.subscribe(topics.DECISIONS, self._on_decision)
         self.subscribe(topics.CANDIDATES.on(self.host), self._on_candidate)
@@ -44,11 +45,6 @@ class CommandsNode(BeckonNode):
     def change_site(self, site: Site) -> None:
         super().change_site(site)
         before, wanted = self._served, subjects(site, self.host, "commands")
-        self._habits = {
-            name: self._habits.get(name) or Habits(site.state_dir / "models" / f"{name}.command-habits.json")
-            for name in (subject.name for subject in wanted)
-            if self.keeps_state_of(name)
-        }
         self._served = {
             subject.name: before[subject.name]
             if subject.name in before and before[subject.name].subject == subject
@@ -61,8 +57,7 @@ class CommandsNode(BeckonNode):
             self._warm.add(method)
             warm_up(KIND, CommandRecognizer(model, settings), KIND.placements)
         decider = CommandDecider(model, settings)
-        if resident in self._habits:
-            decider.follow(self._habits[resident])
+        self._habits.introduce(resident, decider)
         return decider
 
     def _on_candidate(self, message: Any) -> None:
@@ -81,23 +76,16 @@ class CommandsNode(BeckonNode):
                 command = Command(detection=to_detection(resident, event), history=history)
                 self._reporter.add_if_urgent("commands", command)
                 self._commands.publish(command)
-                for said in utterances(self, "commands", command) if resident in self._habits else ():
-                    self._habits[resident].on_command(event.label, said.action or "", time.monotonic())
+                if habits := self._habits.of.get(resident):
+                    for said in utterances(self, "commands", command):
+                        habits.on_command(event.label, said.action or "", time.monotonic())
 
     def _on_decision(self, decision: Any) -> None:
-        if habits := self._habits.get(decision.resident):
+        if habits := self._habits.of.get(decision.resident):
             habits.on_decision(decision.action, time.monotonic())
 
-    def _settle_habits(self) -> None:
-        for resident, habits in self._habits.items():
-            try:
-                if habits.settle(time.monotonic()) and (decider := self._served[resident].recognizer):
-                    decider.follow(habits)
-            except OSError as error:
-                self.get_logger().warning(f"Habits will not outlast a restart: {error}", throttle_duration_sec=600)
-
     def _watch(self) -> None:
-        self._settle_habits()
+        self._habits.settle(self._served)
         for reloader in self._served.values():
             reloader.reload_if_changed()
         self.diagnose(

@@ -11,6 +11,7 @@ from beckon.nodes import topics
 from beckon.nodes.core.messages import to_detection
 from beckon.nodes.core.utterances import utterances
 from beckon.nodes.recognizers.recognizer import RecognizerNode
+from beckon.nodes.recognizers.usage import UsageKeeper
 from beckon.signs.frequencies import WordCounts
 from beckon.signs.recognizer import SignRecognizer, Word
 from beckon.site.plan import Subject
@@ -20,32 +21,22 @@ class SignsNode(RecognizerNode[Word]):
     def set_up(self) -> None:
         self._partial_sentences = self.publisher(topics.PARTIAL_SENTENCES)
         self._shown: dict[str, Sequence[Word]] = {}
-        self._counts: dict[str, WordCounts] = {}
+        self._counts = UsageKeeper(self, WordCounts)
 
     def _build_warm(self, subject: Subject, model: Any, method: str, settings: Any) -> Any:
-        recognizer: Any = super()._build_warm(subject, model, method, settings)
-        if self.keeps_state_of(subject.name):
-            self._counts[subject.name] = WordCounts(self.site.state_dir / "models" / f"{subject.name}.word-counts.json")
-            recognizer.follow(self._counts[subject.name].counts)
+        recognizer = super()._build_warm(subject, model, method, settings)
+        self._counts.introduce(subject.name, recognizer)
         return recognizer
 
     def watch(self) -> None:
         super().watch()
-        self._counts = {name: counts for name, counts in self._counts.items() if name in self.served}
-        for name, counts in self._counts.items():
-            recognizer = self.served[name].recognizer
-            try:
-                if counts.settle(time.monotonic()) and isinstance(recognizer, SignRecognizer):
-                    recognizer.follow(counts.counts)
-                    counts.save()
-            except OSError as error:
-                self.get_logger().warning(f"Word counts will not outlast a restart: {error}", throttle_duration_sec=600)
+        self._counts.settle(self.served)
 
     def publish(self, subject: str, recognizer: SignRecognizer, results: Sequence[Word]) -> None:
         for number, group in groupby(results, key=lambda word: word.sentence):
             words = list(group)
             self.send(sentence := _sentence(subject, number, words, finished=True))
-            if counts := self._counts.get(subject):
+            if counts := self._counts.of.get(subject):
                 said = utterances(self, "signs", sentence)
                 objects = any(part.answer == "no" or part.action in ("stop", "stay") for part in said)
                 sure = [word.label for word in words if word.confidence >= self.site.actions.sure]

@@ -17,6 +17,7 @@ from rclpy.node import (  # type: ignore[attr-defined]  # the callbacks' home mo
     PublisherEventCallbacks,
     SubscriptionEventCallbacks,
 )
+from rclpy.timer import Timer
 
 from beckon.errors import BeckonError
 from beckon.nodes import topics
@@ -117,9 +118,9 @@ class BeckonNode(Node):
             topic.type, topic.name, callback, topic.qos, event_callbacks=NO_SUBSCRIPTION_EVENTS, raw=raw
         )
 
-    def every(self, period_s: float, callback: Callable[[], None]) -> None:
+    def every(self, period_s: float, callback: Callable[[], None]) -> Timer:
         """A timer on the steady clock, since ROS timers stop when /clock does."""
-        self.create_timer(period_s, callback, clock=self._steady)
+        return self.create_timer(period_s, callback, clock=self._steady)
 
     def now(self) -> float:
         """ROS time in seconds."""

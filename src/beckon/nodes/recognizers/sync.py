@@ -24,9 +24,9 @@ class SyncNode(RecognizerNode[SyncEvent]):
     def set_up(self) -> None:
         self._feedback: dict[str, Any] = {}
         self._references: dict[str, ReferenceTopic] = {}  # by group
+        self._reading = self.every(_READ_EVERY_S, self._feed_references)
         self._offer_feedback()
         self._follow_references()
-        self.every(_READ_EVERY_S, self._feed_references)
 
     def change_site(self, site: Site) -> None:
         super().change_site(site)
@@ -39,6 +39,10 @@ class SyncNode(RecognizerNode[SyncEvent]):
             self._references.pop(name).close()
         for name in wanted.keys() - self._references.keys():
             self._references[name] = ReferenceTopic(self, wanted[name])
+        if self._references:
+            self._reading.reset()
+        else:
+            self._reading.cancel()
 
     def _feed_references(self) -> None:
         for group, topic in self._references.items():

@@ -28,6 +28,15 @@ OscillatorNode.prototype.start = function (when) {
 };"""
 
 
+def inspect(page, picture):
+    from axe_playwright_python.sync_playwright import Axe
+
+    page.screenshot(path=picture, full_page=picture.name.startswith("resident"))
+    faults = [fault for fault in Axe().run(page).response["violations"] if fault["impact"] in ("serious", "critical")]
+    assert not [(fault["id"], fault["nodes"][0]["html"]) for fault in faults]
+    assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
+
+
 @contextmanager
 def pages(*viewports):
     chromium = (

@@ -5,7 +5,6 @@ from contextlib import ExitStack
 from datetime import date, timedelta
 
 import numpy as np
-from axe_playwright_python.sync_playwright import Axe
 
 from tests.ros import graph, node_process, wait_until, worn, write_site
 
@@ -18,7 +17,7 @@ from beckon.nodes import topics
 from beckon.site import load_site
 from tests.devices.stand_ins import Receiver, free_port
 from tests.graph.belt import Belt
-from tests.graph.browser import DESKTOP, PHONE, expect, pages
+from tests.graph.browser import DESKTOP, PHONE, expect, inspect, pages
 from tests.waiting import is_listening
 
 SILENT_S = 15
@@ -29,13 +28,6 @@ def residents(count):
         f"r{n}": {"name": f"Example {n}", "room": f"Room {n}", "wearables": worn("waist", prefix=f"r{n}")}
         for n in range(1, count + 1)
     }
-
-
-def inspect(page, picture):
-    page.screenshot(path=picture, full_page=picture.name.startswith("resident"))
-    faults = [fault for fault in Axe().run(page).response["violations"] if fault["impact"] in ("serious", "critical")]
-    assert not [(fault["id"], fault["nodes"][0]["html"]) for fault in faults]
-    assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
 
 
 def sign_in(page, url, name, password="a long password"):

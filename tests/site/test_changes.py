@@ -106,14 +106,15 @@ def test_a_resident_is_exported_and_erased_and_nobody_else(site, tmp_path, becko
         home.store.add_walks([(name, Walk(START, START + 9, 12, 80.0))])
         home.store.add_heart_rates([(name, START, 71.0)])
         outbox.add(Report(name, FALLS, (Event("falls", "fall", 0, 1, 2, 1.0),)))
-        for path in (state / "models" / f"{name}.commands.model", state / "spool" / f"{name}.waist.0"):
-            path.parent.mkdir(exist_ok=True)
+        take = state / "sittings" / name / "tea" / "wrist.csv"
+        for path in (state / "models" / f"{name}.commands.model", state / "spool" / f"{name}.waist.0", take):
+            path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(name)
     (state / "falls-main.json").write_text(json.dumps({"stays": {}, "leaver": {}}))
 
     assert beckon("export", site, "leaver", tmp_path / "out")[0] == 0
     files = {path.name: path.read_text() for path in (tmp_path / "out").rglob("*.*")}
-    assert len(files) == 9 and "stays" not in str(files) and "Départ,signs,words of leaver" in files["events.csv"]
+    assert len(files) == 10 and "stays" not in str(files) and "Départ,signs,words of leaver" in files["events.csv"]
     assert "exists already" in beckon("export", site, "leaver", tmp_path / "out")[2]
 
     assert "out of the site file first" in beckon("erase", site, "leaver", "--yes")[2]
@@ -127,4 +128,6 @@ def test_a_resident_is_exported_and_erased_and_nobody_else(site, tmp_path, becko
         path for path in state.rglob("*") if path.is_file() and b"leaver" in path.name.encode() + path.read_bytes()
     ]
     assert home.store.count_rows("stays") == before == 5 and (state / "models" / "stays.commands.model").exists()
-    assert "Nothing is held" in beckon("erase", site, "leaver", "--yes")[2]
+    assert [path.name for path in (state / "sittings").iterdir()] == ["stays"]
+    for nobody in ("leaver", "..", "."):
+        assert "Nothing is held" in beckon("erase", site, nobody, "--yes")[2]

@@ -7,12 +7,17 @@ from typing import Annotated
 
 import typer
 
+from beckon.care.teaching.other_movement import can_learn_other_movement, with_other_movement
+from beckon.care.teaching.sensors import LiveSensors
+from beckon.care.teaching.sitting import Sitting, read_words
 from beckon.cli.options import Json, KindName, Method, Settings, pairs
 from beckon.cli.output import progress, say, warn
 from beckon.cli.reading import Background, training_set, with_read_options
+from beckon.cli.sitting import sit
+from beckon.cli.trial import has_teacher, offer_trials
 from beckon.errors import BeckonError
 from beckon.kinds import KINDS, load_kind
-from beckon.models import save_model
+from beckon.models import load_model, save_model
 from beckon.recognition import Enrollment, Recording, TrainingSet
 from beckon.recordings import ReadOptions
 from beckon.recordings.writers import FolderWriter, refuse_to_overwrite
@@ -79,38 +84,65 @@ def main(
             return enroll(data, base, chosen, parsed)
 
     data = training_set(paths or [], background, kind.placements, options)
-    sensors = {word.rpartition("=")[0] or kind.placements[0]: word.rpartition("=")[2] for word in topics or ()}
-    if len(sensors) < len(topics or ()) or not set(sensors) <= set(kind.placements):
+    by_placement = {word.rpartition("=")[0] or kind.placements[0]: word.rpartition("=")[2] for word in topics or ()}
+    if len(by_placement) < len(topics or ()) or not set(by_placement) <= set(kind.placements):
         raise BeckonError(
             f"Write each --topic as PLACEMENT=TOPIC, each a different one of {', '.join(kind.placements)}."
         )
+    sitting = None
     if words and keep:
-        from beckon.api.sitting import TAKE_S, Sitting, read_words
-        from beckon.cli.sitting import sit
+        sitting = Sitting(keep, parsed)
+        sitting.plan(read_words(words))
 
-        sitting = Sitting(keep, read_words(words), parsed)
-        sit(sitting, sensors, seconds or TAKE_S)
-        recorded = {word: [*data.takes.get(word, ()), *takes] for word, takes in sitting.takes().items()}
-        data = replace(data, takes={**data.takes, **recorded})
-    for label in dict.fromkeys(label.strip() for label in labels or ()):
-        if take := _guide(label, sensors, seconds or _TAKE_S, teach, keep):
-            data = replace(data, takes={**data.takes, label: [*data.takes.get(label, ()), take]})
-    if not data.has_labels:
-        raise BeckonError("There is nothing to learn from. Give a usable take of each label, or a labels.csv.")
-    result = teach(data)
-    save_model(result.model, out)
-    _tell(result, out, as_json)
+    def learn(other: Recording | None) -> None:
+        if not data.has_labels:
+            raise BeckonError("There is nothing to learn from. Give a usable take of each label, or a labels.csv.")
+        result = teach(with_other_movement(data, other))
+        save_model(result.model, out)
+        _tell(result, out, as_json)
+
+    def learn_other(other: Recording) -> None:
+        learn(other)
+        if sitting:
+            sitting.keep_other_movement(other)
+        elif keep:
+            _keep(other, keep, "other-movement")
+
+    if not topics:
+        learn(None)
+        return
+    from beckon.nodes.tools.capture import capturing
+
+    with capturing(by_placement) as sensors:  # until the end, so that no gesture between two steps moves the robot
+        if sitting:
+            sit(sitting, sensors, seconds)
+            data = _with_takes(data, sitting.takes())
+        for label in dict.fromkeys(label.strip() for label in labels or ()):
+            if take := _guide(label, sensors, seconds or _TAKE_S, teach, keep):
+                data = _with_takes(data, {label: [take]})
+        learn(sitting.other_movement() if sitting else None)
+        if has_teacher() and not as_json:
+            offer_trials(
+                sensors,
+                lambda: kind.build(load_model(out), chosen, parsed),
+                learn_other if can_learn_other_movement(base) else None,
+            )
 
 
-def _guide(label: str, sensors: Mapping[str, str], seconds: float, teach: Teach, keep: Path | None) -> Recording | None:
+def _with_takes(data: TrainingSet, takes: Mapping[str, Sequence[Recording]]) -> TrainingSet:
+    joined = {label: [*data.takes.get(label, ()), *more] for label, more in takes.items()}
+    return replace(data, takes={**data.takes, **joined})
+
+
+def _guide(label: str, sensors: LiveSensors, seconds: float, teach: Teach, keep: Path | None) -> Recording | None:
     """Record one label, and again while the take is poor. The best so far is never thrown away for a worse."""
-    from beckon.nodes.tools.capture import capture
-
     best, best_rank = None, (0, 0)
     for attempt in range(1, _ATTEMPTS + 1):
         say(f"\n'{label}': make it three to five times in {seconds:g} s, with a short rest after each.")
         _ask("Press Enter when ready.")
-        take = Recording(f"Take {attempt}", capture(sensors, seconds, lambda: say("Begin now.")))
+        sensors.wait()
+        say("Begin now.")
+        take = Recording(f"Take {attempt}", sensors.record(seconds))
         say("That will do.")
         if keep:
             _keep(take, keep, f"{label}-{attempt}")

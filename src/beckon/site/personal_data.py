@@ -14,6 +14,13 @@ from beckon.errors import BeckonError
 from beckon.files import private_folder, write_durably
 from beckon.site.schema import Site
 
+_SITTINGS = "sittings"
+
+
+def sitting_folder(site: Site, resident: str) -> Path:
+    """Where the carers' page keeps a signer's word list and takes."""
+    return site.state_dir / _SITTINGS / resident
+
 
 class PersonalData:
     """The resident need no longer be in the site file."""
@@ -36,9 +43,15 @@ class PersonalData:
             raise BeckonError(f"It was not finished ({error}). Check the disk, and try again.") from error
 
     def files(self) -> list[Path]:
-        """Their taught models, their last minutes of samples, and their reports that are on their way."""
+        """Their taught models and sitting, their last minutes of samples, and their reports that are on their way."""
         named = (path for part in ("models", "spool") for path in (self._folder / part).glob("*"))
-        return [path for path in named if path.name.partition(".")[0] == self._resident] + self._reports()
+        own = [path for path in named if path.name.partition(".")[0] == self._resident]
+        takes = [path for folder in self._sittings() for path in folder.rglob("*") if path.is_file()]
+        return own + takes + self._reports()
+
+    def _sittings(self) -> list[Path]:
+        """Theirs, if there is one. It is looked for, since a mistyped name such as `..` must lead nowhere."""
+        return [folder for folder in (self._folder / _SITTINGS).glob("*") if folder.name == self._resident]
 
     def _reports(self) -> list[Path]:
         return [
@@ -91,6 +104,8 @@ class PersonalData:
                 store.erase(self._resident)
             for path in self.files():
                 path.unlink(missing_ok=True)
+            for folder in self._sittings():
+                shutil.rmtree(folder)  # its folders are named after their words
             for path in self._folder.glob("falls-*.json"):
                 with suppress(ValueError):  # one that is damaged is replaced when the detector starts
                     if self._resident in (checkpoints := json.loads(path.read_bytes())):

@@ -17,6 +17,12 @@ export const svg = (tag, attributes = {}, ...children) =>
 
 export const button = (text, about, onclick, style = "") => html("button", { type: "button", class: style, "aria-label": `${text}: ${about}`, onclick }, text);
 
+export const onSubmit = (id, handle) =>
+  $(id).addEventListener("submit", (event) => {
+    event.preventDefault();
+    handle();
+  });
+
 // For whoever mends it, and out of a carer's way.
 export const details = (text) => text && html("details", {}, html("summary", {}, "Details"), html("p", {}, text));
 

@@ -29,7 +29,7 @@ class ResidentCard:
     placements: list[str]
     place: str | None
     follows_activity: bool
-    teachable: bool
+    teachable: Sequence[str]  # the kinds
     activity_sensors: Sequence[str]
     heart_rate_wearable: str | None  # while it has failed or is not worn, no heart rate is shown
     has_heart_limits: bool

@@ -1,146 +1,176 @@
-"""Teaching gestures from the carers' page: takes are recorded live, and `beckon enroll` learns from them."""
+"""A lesson on the carers' page: takes are recorded live and learned, and a trial follows."""
 
 import asyncio
-import json
-import sys
-import tempfile
-import threading
 import time
+from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from collections.abc import Awaitable, Callable
 
 import numpy as np
 
+from beckon.care.station.history import Json
+from beckon.care.station.learner import Learner
+from beckon.care.teaching.other_movement import can_learn_other_movement, record_other_movement, with_other_movement
+from beckon.care.teaching.sensors import ABANDONED_S, LiveSensors
+from beckon.care.teaching.trial import trial
 from beckon.errors import BeckonError
 from beckon.imu import GRAVITY, Samples
-from beckon.recordings.writers import FolderWriter
+from beckon.models import Model, save_model
+from beckon.recognition import Recording, TrainingSet
 
-LONGEST_TAKE_S = 60.0  # ample for five slow repetitions
-_MAX_TAKES = 40  # bounds a lesson's memory
-_ABANDONED_S = 600.0  # a lesson keeps its resident from commanding the robot, so a forgotten one must end
 _TRACE_POINTS = 150  # a point for each chunk, so 15 s
+_MOST_NAMED = 5  # labels in the outcome; a sitting's hundred are only counted
 
 
-@dataclass(frozen=True)
-class Learner:
-    placement: str
-    model: Path
-    options: Sequence[str]  # of `beckon enroll`: the resident's method and settings
+class Lesson(ABC):
+    """Samples come from the node's thread, and orders from the server's. One step runs at a time, behind the page."""
 
-
-class Lesson:
-    """One at a time. Samples come from the node's thread, and everything else from the server's."""
-
-    def __init__(self, learners: Mapping[str, Learner]) -> None:
-        self.learners = learners
-        self._lock = threading.Lock()
-        self.end()
-
-    def end(self) -> None:
-        self._resident: str | None = None
-        self._takes: dict[str, Samples] = {}
-        self._label: str | None = None  # being recorded
-        self._parts: list[Samples] = []
+    def __init__(self, resident: str, learner: Learner) -> None:
+        self.resident, self.learner = resident, learner
+        lead = learner.placements[0]
+        self.sensors = LiveSensors({lead: f"Nothing was recorded. Check that the {lead} sensor works, and try again."})
         self._trace: deque[float] = deque(maxlen=_TRACE_POINTS)
-        self._learning, self._outcome, self._advice = False, "", list[str]()
+        self._step: asyncio.Task[None] | None = None
+        self._doing = ""  # take, sitting, learning, trial or other
+        self._is_cut_short = self._has_ended = self._is_void = False
         self._touched = time.monotonic()
+        self._base: Model | None = None
+        self._model: Model | None = None
+        self._other: Recording | None = None
+        self._recognised: list[str] | None = None
+        self._outcome, self._problem, self._advice = "", "", list[str]()
+
+    @abstractmethod
+    async def record(self, label: str) -> None:
+        """Begin a take of one label, which replaces any earlier one."""
+
+    @abstractmethod
+    def _takes(self) -> dict[str, list[Recording]]: ...
+
+    def _known(self) -> Model | None:
+        return self.learner.known()
+
+    def _keep_other_movement(self, other: Recording) -> None:
+        self._other = other
 
     @property
-    def resident(self) -> str | None:
-        return self._resident if time.monotonic() - self._touched < _ABANDONED_S else None
+    def is_over(self) -> bool:
+        return self._has_ended or time.monotonic() - self._touched > ABANDONED_S
 
-    def begin(self, resident: str) -> None:
-        if resident not in self.learners:
-            raise BeckonError("That resident cannot be taught from here.")
-        if self.resident:
-            raise BeckonError("A lesson is under way. End it first.")
-        self.end()
-        self._resident = resident
+    def end(self, void: bool = False) -> None:
+        """Learning that has begun is finished, unless the lesson is `void`: its resident may be erased next."""
+        self._has_ended, self._is_void = True, void or self._is_void
 
-    def hear(self, samples: Samples) -> None:
-        group, resting = ("lin", 0.0) if samples.acc is None else ("acc", GRAVITY)
-        intensity = np.abs(np.linalg.norm(samples.stack([group]), axis=1) - resting)
-        self._trace.append(round(float(np.nan_to_num(intensity, posinf=0).max()), 1))
-        with self._lock:
-            if self._label and (not self._parts or samples.t[-1] - self._parts[0].t[0] < LONGEST_TAKE_S):
-                self._parts.append(samples)
+    def hear(self, placement: str, samples: Samples) -> None:
+        self.sensors.hear(placement, samples)
+        if placement == self.learner.placements[0]:
+            group, resting = ("lin", 0.0) if samples.acc is None else ("acc", GRAVITY)
+            intensity = np.abs(np.linalg.norm(samples.stack([group]), axis=1) - resting)
+            self._trace.append(round(float(np.nan_to_num(intensity, posinf=0).max()), 1))
 
-    def record(self, label: str) -> None:
-        self._require_lesson()
-        if not 0 < len(label.strip()) <= 40 or "=" in label or not label.isprintable():
-            raise BeckonError("Give the gesture a name of up to 40 characters, without an equals sign.")
-        if len(self._takes) >= _MAX_TAKES:
-            raise BeckonError(f"A lesson holds {_MAX_TAKES} gestures. Learn these first.")
-        with self._lock:
-            self._label, self._parts, self._outcome = label.strip(), [], ""
-
-    def finish_take(self) -> None:
-        self._require_lesson()
-        with self._lock:
-            label, take, self._label = self._label, Samples.concatenate(self._parts), None
-        if not label or len(take) < 2:
-            raise BeckonError("Nothing was recorded. Check that the wearable is working, and try again.")
-        self._takes[label] = take
+    async def finish_step(self) -> None:
+        """End a take, a sitting, a trial or the other movement now."""
+        self._is_cut_short, self._touched = True, time.monotonic()
+        if self._doing in ("take", "sitting"):
+            await self._await_step()
 
     async def learn(self, keep_known: bool) -> None:
-        """In a process of its own, so that training holds up nothing else."""
-        learner = self.learners[self._require_lesson()]
-        if not self._takes:
-            raise BeckonError("Record a gesture first.")
-        base = [] if not keep_known else ["--model", str(learner.model)] if learner.model.exists() else ["--starter"]
-        self._learning, self._outcome, self._advice = True, "", []
-        try:
-            with tempfile.TemporaryDirectory(prefix="beckon-lesson-") as scratch:
-                folders = {label: Path(scratch, f"take{number}") for number, label in enumerate(self._takes, 1)}
-                for label, folder in folders.items():
-                    with FolderWriter(folder) as writer:
-                        writer.write({learner.placement: self._takes[label]})
-                takes = [f"{label}={folder}" for label, folder in folders.items()]
-                status, out, errors = await _enroll(
-                    "--json", "--out", str(learner.model), *base, *learner.options, "--", *takes
-                )
-        finally:
-            self._learning = False
-        for label, folder in folders.items():
-            out, errors = out.replace(str(folder), json.dumps(label)[1:-1]), errors.replace(str(folder), label)
-        if status:
-            raise BeckonError(errors.strip().rpartition("\n")[2].removeprefix("beckon: "))
-        result = json.loads(out)
-        counts = ", ".join(f"{label} from {count} repetitions" for label, count in result["repetitions"].items())
-        self._outcome, self._advice = f"Learned {counts}. End the lesson to use them.", result["advice"]
+        async def step() -> None:
+            await self._learn(await asyncio.to_thread(self._known) if keep_known else None, self._other)
 
-    def _require_lesson(self) -> str:
-        if not self.resident or self._learning:
-            raise BeckonError("Wait until the learning has finished." if self._learning else "Start a lesson first.")
-        self._touched = time.monotonic()
-        return self.resident
+        await self._start("learning", step)
+        await self._await_step()
+        await self.try_out()
 
-    def shown(self) -> dict[str, Any] | None:
-        if not self.resident:
-            return None
+    async def try_out(self) -> None:
+        self._require_model()
+        await self._start("trial", self._try_out)
+
+    async def learn_other_movement(self) -> None:
+        """A second minute replaces the first, so that one that went wrong can be put right."""
+
+        async def step() -> None:
+            other = await asyncio.to_thread(record_other_movement, self.sensors, self._should_stop)
+            if not self.is_over:
+                await self._learn(self._base, other)
+                await self._try_out()
+
+        self._require_model()
+        if not can_learn_other_movement(self._base):
+            raise BeckonError("Signs that were added to those already known cannot learn other movement.")
+        await self._start("other", step)
+
+    def _require_model(self) -> None:
+        if not self._model:
+            raise BeckonError("Press Learn first.")
+
+    def _should_stop(self) -> bool:
+        return self._is_cut_short or self.is_over
+
+    async def _start(self, doing: str, step: Callable[[], Awaitable[None]]) -> None:
+        async def run() -> None:
+            try:
+                await step()
+            except BeckonError as error:
+                self._problem = str(error)
+            finally:
+                self._doing = ""
+
+        if self._step and self._doing == "trial":  # nothing is lost by ending it
+            self._is_cut_short = True
+            await asyncio.wait([self._step])
+        if self._doing:
+            raise BeckonError(f"Wait until the {'learning' if self._doing == 'learning' else 'recording'} is over.")
+        self._doing, self._is_cut_short, self._touched = doing, False, time.monotonic()
+        self._problem, self._recognised = "", None
+        if doing in ("take", "sitting"):
+            self._outcome = ""
+        self._step = asyncio.create_task(run())
+
+    async def _await_step(self) -> None:
+        """Its problem goes to whoever waits for it, instead of to every page."""
+        if self._step:
+            await asyncio.wait([self._step])
+        problem, self._problem = self._problem, ""
+        if problem:
+            raise BeckonError(problem)
+
+    async def _learn(self, base: Model | None, other: Recording | None) -> None:
+        self._doing = "learning"
+        if not (takes := await asyncio.to_thread(self._takes)):
+            raise BeckonError("Record something first.")
+        result = await self.learner.enroll(with_other_movement(TrainingSet(takes=takes), other), base)
+        if self._is_void:
+            return
+        await asyncio.to_thread(save_model, result.model, self.learner.model)
+        self._base, self._model, self._advice = base, result.model, list(result.advice)
+        if other and other is not self._other:
+            await asyncio.to_thread(self._keep_other_movement, other)
+        counts = [f"{label} from {count} repetitions" for label, count in result.repetitions.items()]
+        learned = ", ".join(counts) if len(counts) <= _MOST_NAMED else f"all {len(counts)}"
+        self._outcome = f"Learned {learned}{', and other movement' * bool(other and can_learn_other_movement(base))}."
+
+    async def _try_out(self) -> None:
+        def step() -> None:
+            recognizer = self.learner.kind.recognizer(self._model, settings=self.learner.settings)
+            for text in trial(recognizer, self.sensors, self._should_stop):
+                recognised.append(text)
+
+        recognised: list[str] = []
+        if not self.is_over:
+            self._doing, self._is_cut_short, self._recognised = "trial", False, recognised
+            await asyncio.to_thread(step)
+
+    def shown(self) -> Json:
         return {
             "resident": self.resident,
-            "recording": self._label,
-            "takes": [
-                {"label": label, "seconds": round(take.t[-1] - take.t[0])} for label, take in self._takes.items()
-            ],
+            "kind": self.learner.kind.name,
+            "doing": self._doing,
             "trace": list(self._trace.copy()),
-            "learning": self._learning,
             "outcome": self._outcome,
+            "problem": self._problem,
             "advice": self._advice,
+            "recognised": self._recognised,
+            "can_try": self._model is not None,
+            "can_learn_other": can_learn_other_movement(self._base),
         }
-
-
-async def _enroll(*arguments: str) -> tuple[int, str, str]:
-    pipe = asyncio.subprocess.PIPE
-    command = (sys.executable, "-m", "beckon", "enroll", "commands", *arguments)
-    process = await asyncio.create_subprocess_exec(*command, stdin=asyncio.subprocess.DEVNULL, stdout=pipe, stderr=pipe)
-    try:
-        out, errors = await process.communicate()
-    except asyncio.CancelledError:
-        process.terminate()
-        raise
-    return process.returncode or 0, out.decode(), errors.decode(errors="replace")

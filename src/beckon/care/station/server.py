@@ -16,10 +16,10 @@ from aiohttp.typedefs import Handler
 
 from beckon.care.records import Pause
 from beckon.care.station.access import Access
+from beckon.care.station.classroom import Classroom
 from beckon.care.station.dashboard import Dashboard, Json
 from beckon.care.station.export import TABLES
 from beckon.care.station.history import alert_history, resident_history
-from beckon.care.station.lesson import Lesson
 from beckon.care.store import Store
 from beckon.errors import BeckonError
 
@@ -46,8 +46,8 @@ class Controls:
 
 
 class PageServer:
-    def __init__(self, access: Access, dashboard: Dashboard, lesson: Lesson, controls: Controls) -> None:
-        self._access, self._dashboard, self._lesson, self._controls = access, dashboard, lesson, controls
+    def __init__(self, access: Access, dashboard: Dashboard, classroom: Classroom, controls: Controls) -> None:
+        self._access, self._dashboard, self._classroom, self._controls = access, dashboard, classroom, controls
 
     async def serve(self, on_listening: Callable[[int], None]) -> None:
         application = web.Application(middlewares=[self._access.guard], client_max_size=2**14)
@@ -91,7 +91,7 @@ class PageServer:
         if member := request.match_info.get("member"):
             return self._dashboard.member(member)
         state = self._dashboard.everything()
-        state.update(lesson=self._lesson.shown(), carer=self._access.carer(request))
+        state.update(lesson=self._classroom.shown(), carer=self._access.carer(request))
         for group in state["groups"]:
             for shown in group["members"]:
                 shown["link"] = self._access.member_path(shown["id"])
@@ -178,15 +178,21 @@ class PageServer:
             case "stop" | "release":
                 await self._controls.hold_stop(action == "stop")
             case "begin-lesson":
-                self._lesson.begin(str(given["resident"]))
+                self._classroom.begin(str(given["resident"]), str(given.get("kind", "commands")))
             case "record":
-                self._lesson.record(str(given["label"]))
+                await self._classroom.require_lesson().record(str(given["label"]))
+            case "sit":
+                await self._classroom.sit(_text(given["words"]))
             case "finish-take":
-                self._lesson.finish_take()
+                await self._classroom.require_lesson().finish_step()
             case "learn":
-                await self._lesson.learn(bool(given["keep"]))
+                await self._classroom.require_lesson().learn(bool(given["keep"]))
+            case "try":
+                await self._classroom.require_lesson().try_out()
+            case "learn-other":
+                await self._classroom.require_lesson().learn_other_movement()
             case "end-lesson":
-                self._lesson.end()
+                self._classroom.end()
             case _:
                 raise web.HTTPNotFound(text="There is no such action.")
         return {}

@@ -15,19 +15,21 @@ from beckon.care.delivery.recipients import recipients_of, send_tests
 from beckon.care.records import KINDS, Pause
 from beckon.care.station.access import Access
 from beckon.care.station.accounts import Accounts
+from beckon.care.station.classroom import LESSONS, Classroom, Learners
 from beckon.care.station.dashboard import Dashboard, Json, Layout, ResidentCard
-from beckon.care.station.lesson import Learner, Lesson
+from beckon.care.station.learner import Learner
 from beckon.care.station.server import Controls, PageServer
 from beckon.care.store import Store
 from beckon.errors import BeckonError
 from beckon.heart_rate import Pulse
 from beckon.imu.messages import stamp_seconds
-from beckon.kinds import PERSONAL_KINDS
+from beckon.kinds import PERSONAL_KINDS, load_kind
 from beckon.nodes import topics
 from beckon.nodes.core.background import Background
 from beckon.nodes.core.base import BeckonNode, Deployment
 from beckon.nodes.core.messages import from_chunk, plain_fields, to_stamp
 from beckon.site import Site
+from beckon.site.personal_data import sitting_folder
 from beckon.site.plan import subjects
 
 _CARE = "The alert service"
@@ -40,8 +42,8 @@ class PageNode(BeckonNode):
 
     def __init__(self, name: str, deployment: Deployment) -> None:
         super().__init__(name, deployment)
-        self._lesson = Lesson(_learners(self.site, self.host))
-        self._dashboard = dashboard = Dashboard(_layout(self.site, self._lesson), Store(self.site.store_path))
+        self._classroom = Classroom(_learners(self.site, self.host))
+        self._dashboard = dashboard = Dashboard(_layout(self.site, self._classroom), Store(self.site.store_path))
         self._access = Access(self.site.care.page, Accounts(self.site.accounts_path))
         self._teaching = self.publisher(topics.TEACHING)
         self._samples: Any = None
@@ -65,16 +67,14 @@ class PageNode(BeckonNode):
 
     def change_site(self, site: Site) -> None:
         super().change_site(site)
-        learners = _learners(site, self.host)
-        if self._lesson.resident not in learners:
-            self._lesson.end()
-        self._lesson.learners, self._access.settings = learners, site.care.page
-        self._dashboard.layout = _layout(site, self._lesson)
+        self._classroom.follow(_learners(site, self.host))
+        self._access.settings, self._dashboard.layout = site.care.page, _layout(site, self._classroom)
 
     def unresponsive_s(self) -> float:
         return max(super().unresponsive_s(), self._background.unresponsive_s())
 
     def close(self) -> None:
+        self._classroom.end()
         self._background.stop()
 
     async def _serve(self) -> None:
@@ -87,7 +87,7 @@ class PageNode(BeckonNode):
             hold_stop=self._ask_to_stop,
             send_tests=lambda: [] if self.is_rehearsing or self.site.is_rehearsal else [*send_tests(self.site.care)],
         )
-        server = PageServer(self._access, self._dashboard, self._lesson, controls)
+        server = PageServer(self._access, self._dashboard, self._classroom, controls)
 
         def announce(port: int) -> None:
             address = f"[{settings.address}]" if ":" in settings.address else settings.address
@@ -162,7 +162,7 @@ class PageNode(BeckonNode):
 
     def _follow_lesson(self) -> None:
         """Samples are listened to only during a lesson."""
-        if resident := self._lesson.resident:
+        if resident := self._classroom.held_back:
             self._teaching.publish(String(data=resident))
             self._samples = self._samples or self.subscribe(topics.SAMPLES.on(self.host), self._on_samples)
         elif self._samples:
@@ -170,14 +170,10 @@ class PageNode(BeckonNode):
             self._samples = None
 
     def _on_samples(self, message: Any) -> None:
-        resident = self._lesson.resident
-        for chunk in message.chunks:
-            if (
-                chunk.resident == resident
-                and chunk.placement == self._lesson.learners[chunk.resident].placement
-                and chunk.t
-            ):
-                self._lesson.hear(from_chunk(chunk))
+        if lesson := self._classroom.lesson:
+            for chunk in message.chunks:
+                if chunk.resident == lesson.resident and chunk.placement in lesson.learner.placements and chunk.t:
+                    lesson.hear(chunk.placement, from_chunk(chunk))
 
 
 def _shown(own: Any) -> Json:
@@ -203,18 +199,23 @@ async def _call(client: Any, request: Any, who: str) -> Any:
     raise BeckonError(f"{who} does not answer. Try again.")
 
 
-def _learners(site: Site, host: str) -> dict[str, Learner]:
+def _learners(site: Site, host: str) -> Learners:
     """Only this host's residents, since the model must lie where their node runs."""
-    learners = {}
-    for subject in subjects(site, host, "commands"):
-        options = [f"--set={name}={value}" for name, value in subject.choice.settings.items()]
-        options += [f"--method={subject.choice.method}"] if subject.choice.method else []
-        placement = site.residents[subject.name].lead_placement("commands") or ""
-        learners[subject.name] = Learner(placement, site.personal_model(subject.name, "commands"), options)
-    return learners
+    return {
+        (subject.name, kind): Learner(
+            load_kind(kind),
+            site.residents[subject.name].sensors_for(kind),
+            site.personal_model(subject.name, kind),
+            subject.choice.method,
+            subject.choice.settings,
+            sitting_folder(site, subject.name),
+        )
+        for kind in LESSONS
+        for subject in subjects(site, host, kind)
+    }
 
 
-def _layout(site: Site, lesson: Lesson) -> Layout:
+def _layout(site: Site, classroom: Classroom) -> Layout:
     cards = {
         name: ResidentCard(
             site.display_name(name),
@@ -222,7 +223,7 @@ def _layout(site: Site, lesson: Lesson) -> Layout:
             [*r.wearables],
             r.place,
             follows_activity=bool(r.choice("activity")),
-            teachable=name in lesson.learners,
+            teachable=[kind for kind in LESSONS if (name, kind) in classroom.learners],
             activity_sensors=[placement for placement in r.sensors_for("activity") if placement not in LEGS],
             heart_rate_wearable=r.heart_rate_wearable,
             has_heart_limits=r.heart_rate.has_limits,

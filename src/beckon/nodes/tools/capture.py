@@ -1,7 +1,8 @@
-"""One take from live sensor_msgs/Imu topics, for teaching."""
+"""Live sensor_msgs/Imu topics, for teaching."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,16 +10,16 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from beckon.care.teaching.sensors import ABANDONED_S, LiveSensors
 from beckon.errors import BeckonError
-from beckon.imu import Chunk, Samples
+from beckon.imu import Samples
 from beckon.imu.messages import GRAVITY_FREE_TOPIC, imu_row, samples_from_rows, stamp_seconds
 from beckon.nodes import require_ros
 from beckon.site import Site
 
-_TIMEOUT_S = 10.0  # for a topic's first message, discovery included
 
-
-def capture(topics: Mapping[str, str], seconds: float, on_ready: Callable[[], None]) -> Chunk:
+@contextmanager
+def capturing(topics: Mapping[str, str]) -> Iterator[LiveSensors]:
     """`topics` by placement. Meanwhile a running robot is told to take no commands from their wearer."""
     require_ros()
     from rclpy.qos import QoSProfile, ReliabilityPolicy
@@ -30,15 +31,25 @@ def capture(topics: Mapping[str, str], seconds: float, on_ready: Callable[[], No
     from beckon.nodes.topics import TEACHING
 
     rows: dict[str, list[list[float]]] = {placement: [] for placement in topics}
+    advice = "No sensor_msgs/Imu arrives on {}. Check the name and ROS_DOMAIN_ID."
+    sensors, began = LiveSensors({name: advice.format(topic) for name, topic in topics.items()}), time.monotonic()
 
     def on_imu(placement: str, message: Any) -> None:
         rows[placement].append([stamp_seconds(message.header.stamp), *imu_row(message)])
+
+    def hand_on() -> None:
+        for placement, heard in rows.items():
+            if heard:
+                sensors.hear(placement, _samples(np.array(heard), topics[placement]))
+                heard.clear()
 
     def make_node(deployment: Deployment) -> BeckonNode:
         node, qos = BeckonNode("capture", deployment), QoSProfile(depth=2000, reliability=ReliabilityPolicy.BEST_EFFORT)
         notice, senders = String(data=node.resolve_topic_name(next(iter(topics.values())))), {}
 
         def give_notice() -> None:
+            if time.monotonic() - max(began, sensors.listened_at) > ABANDONED_S:
+                return
             for name, _ in node.get_topic_names_and_types():  # the graph may be in any namespace
                 if name.endswith(f"/{TEACHING.name}"):
                     if name not in senders:
@@ -46,21 +57,16 @@ def capture(topics: Mapping[str, str], seconds: float, on_ready: Callable[[], No
                     senders[name].publish(notice)
 
         node.every(0.25, give_notice)
+        node.every(0.05, hand_on)
         for placement, topic in topics.items():
             node.create_subscription(Imu, topic, partial(on_imu, placement), qos)
         return node
 
     with running(Deployment(_site_of(topics)), [make_node]):
-        deadline = time.monotonic() + _TIMEOUT_S
-        while silent := [topics[placement] for placement in rows if not rows[placement]]:
-            if time.monotonic() > deadline:
-                raise BeckonError(f"No sensor_msgs/Imu arrives on {silent[0]}. Check the name and ROS_DOMAIN_ID.")
-            time.sleep(0.05)
-        for heard in rows.values():
-            del heard[:-1]
-        on_ready()
-        time.sleep(seconds)
-        return {placement: _samples(np.array(rows[placement]), topics[placement]) for placement in topics}
+        yield sensors
+        with suppress(KeyboardInterrupt):  # the teaching itself is done
+            time.sleep(sensors.settling_s)
+        return
     raise KeyboardInterrupt  # which is how the block above is left early
 
 

@@ -1,0 +1,109 @@
+"""Live teaching in a terminal, of a simulated pupil whose robot is running."""
+
+import json
+import subprocess
+import time
+from contextlib import contextmanager
+
+import pytest
+
+from tests.ros import graph, wait_until, worn, write_site
+
+# isort: split
+from beckon.models import load_model
+from beckon.nodes import topics
+from beckon.site import load_site
+from tests.graph.pupil import Pupil, enrolling
+
+
+@contextmanager
+def home(tmp_path, *nodes):
+    resident = {"place": "chair", "wearables": worn("wrist")}
+    site = write_site(tmp_path, places={"chair": {"x": 40, "y": 0}}, residents={"a": resident})
+    with graph(site, *nodes) as probe, Pupil(probe) as pupil:
+        yield probe, pupil, load_site(site)
+
+
+def test_a_trial_and_other_movement_end_the_teaching_and_the_robot_stands_still(tmp_path):
+    with home(tmp_path, "sim_robot", "behavior", "commands", "spotter", "imu_adapter") as (probe, pupil, site):
+        decisions, model = probe.listen(topics.DECISIONS), site.personal_model("a", "commands")
+        options = ("--label", "come", "--seconds", 16, "--keep", tmp_path / "takes", "--out", model)
+        with enrolling("commands", *options) as terminal:
+            terminal.answer("Press Enter when ready")
+            terminal.expect("Begin now")
+            pupil.gesture(*["come"] * 4)
+            terminal.expect("try it out")
+            time.sleep(5)  # longer than the robot is held back by one notice
+            before = len(decisions)
+            pupil.gesture("come")
+            wait_until(lambda: any("being taught" in decision.reason for decision in decisions[before:]))
+            terminal.answer("")
+            terminal.expect("Trial")
+            pupil.gesture("come", pause_s=2)
+            terminal.answer(r"1\. come \(\d+% sure\)")
+
+            taught = model.read_bytes()
+            terminal.answer("Type t", "o")
+            terminal.answer("daily life")
+            terminal.answer(r"(?s)The arm moved for .*Type t", "o")
+            assert model.read_bytes() == taught
+            terminal.expect("daily life")
+            pupil.gesture(*["go_away", "fetch", "sit"] * 2, pause_s=0.5)
+            pupil.finish()
+            terminal.answer("")
+            terminal.expect("Trial")
+            pupil.gesture("go_away", "come", pause_s=2)
+            pupil.finish()
+            terminal.answer(r"1\. come")
+            terminal.answer("Type t")
+            assert terminal.child.wait(60) == 0 and "2. " not in terminal.text
+        assert "background" in load_model(model).trained_on
+        assert (tmp_path / "takes" / "other-movement" / "wrist.csv").exists()
+        assert {decision.action for decision in decisions} <= {"idle", "ignored"}
+        time.sleep(4)
+        pupil.gesture("come")
+        wait_until(lambda: decisions[-1].action == "come", "the robot to obey again")
+
+
+def test_a_sitting_keeps_its_pace_is_broken_off_and_resumed_and_ends_with_a_trial(tmp_path):
+    (tmp_path / "words.txt").write_text("tea\n\ngood night # at bedtime\n../cold\ntea\n")
+    options = ("--words", tmp_path / "words.txt", "--keep", tmp_path / "takes", "--out", tmp_path / "own.model")
+    with home(tmp_path) as (_, pupil, _):
+        with enrolling("signs", *options, "--json", stdout=subprocess.PIPE) as terminal:
+            terminal.expect("1. 'tea'")
+            pupil.sign("hello", "hello", "hello")
+            terminal.expect("2. 'good night'")
+            began = time.monotonic()
+            pupil.sign("bad")
+            terminal.expect(r"(?s)Once more.*2\. 'good night'")
+            assert 100 * (time.monotonic() - began) < 20 * 60
+            terminal.expect("Sign it 3 times now")
+            terminal.press_ctrl_c()
+            assert json.loads(terminal.child.communicate(timeout=180)[0])["repetitions"] == {"tea": 3}
+            terminal.expect(r"2 word\(s\) remain")
+        with enrolling("signs", *options) as terminal:
+            terminal.expect(r"(?s)2 of 3 words remain.*2\. 'good night'")
+            pupil.sign("bad", "bad", "bad")
+            terminal.expect("3. '../cold'")
+            pupil.sign("hungry", "hungry", "hungry")
+            terminal.answer("try it out")
+            terminal.expect("Trial")
+            pupil.sign("bad", "hello", "hungry")
+            terminal.expect(r"(?s)1\. good night .*2\. tea .*3\. \.\./cold ")
+            terminal.press_ctrl_c()
+            assert terminal.child.wait(60) == 0
+    assert sorted(load_model(tmp_path / "own.model").labels) == ["../cold", "good night", "tea"]
+
+
+@pytest.mark.parametrize("streams", [{"stdin": subprocess.PIPE}, {"stdout": subprocess.PIPE}], ids=["in", "out"])
+def test_with_a_pipe_there_is_no_trial_to_wait_for(streams, tmp_path):
+    options = ("--label", "hi", "--seconds", 11, "--out", tmp_path / "own.model")
+    with home(tmp_path) as (_, pupil, _), enrolling("signs", "--starter", *options, **streams) as terminal:
+        if "stdout" in streams:
+            terminal.answer("Press Enter when ready")
+        terminal.expect("Begin now")
+        pupil.sign("hello", "hello", "hello")
+        if "stdout" in streams:
+            terminal.answer("Try again", "n")  # it is much like the starter's own word
+        assert terminal.child.wait(180) == 0 and "try it out" not in terminal.text
+    assert "hi" in load_model(tmp_path / "own.model").labels

@@ -95,6 +95,17 @@ def test_a_sitting_keeps_its_pace_is_broken_off_and_resumed_and_ends_with_a_tria
     assert sorted(load_model(tmp_path / "own.model").labels) == ["../cold", "good night", "tea"]
 
 
+def test_a_script_in_a_terminal_ends_though_nobody_answers(tmp_path):
+    (tmp_path / "words.txt").write_text("tea")
+    options = ("--words", tmp_path / "words.txt", "--keep", tmp_path / "takes", "--out", tmp_path / "own.model")
+    with home(tmp_path) as (_, pupil, _), enrolling("signs", "--starter", *options) as terminal:
+        terminal.expect("1. 'tea'")
+        pupil.sign("hello", "hello", "hello")
+        terminal.expect("try it out")
+        assert "tea" in load_model(tmp_path / "own.model").labels
+        assert terminal.child.wait(120) == 0 and "Trial" not in terminal.text
+
+
 @pytest.mark.parametrize("streams", [{"stdin": subprocess.PIPE}, {"stdout": subprocess.PIPE}], ids=["in", "out"])
 def test_with_a_pipe_there_is_no_trial_to_wait_for(streams, tmp_path):
     options = ("--label", "hi", "--seconds", 11, "--out", tmp_path / "own.model")

@@ -14,7 +14,6 @@ from beckon.cli.options import Json, KindName, Method, Settings, pairs
 from beckon.cli.output import progress, say, warn
 from beckon.cli.reading import Background, training_set, with_read_options
 from beckon.cli.sitting import sit
-from beckon.cli.trial import has_teacher, offer_trials
 from beckon.errors import BeckonError
 from beckon.kinds import KINDS, load_kind
 from beckon.models import load_model, save_model
@@ -111,6 +110,7 @@ def main(
     if not topics:
         learn(None)
         return
+    from beckon.cli.trial import has_teacher, offer_trials
     from beckon.nodes.tools.capture import capturing
 
     with capturing(by_placement) as sensors:  # until the end, so that no gesture between two steps moves the robot

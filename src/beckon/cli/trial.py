@@ -1,7 +1,9 @@
 """Ends live teaching in the terminal with trials, and with a minute of other movement if the teacher wants one."""
 
+import os
 import select
 import sys
+import termios
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -16,7 +18,11 @@ _PATIENCE_S = 60.0  # a script that was started in a terminal must not wait for 
 
 
 def has_teacher() -> bool:
-    return all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr))
+    """Not in a pipe, nor in a background job, which reading the terminal would stop."""
+    with suppress(OSError):  # it is no terminal, or has no jobs
+        if os.tcgetpgrp(0) != os.getpgrp():
+            return False
+    return all(os.isatty(stream) for stream in (0, 1, 2))
 
 
 def offer_trials(
@@ -56,6 +62,7 @@ def _other_movement(sensors: LiveSensors) -> Recording:
 
 def _choose(question: str, choices: dict[str, str]) -> str:
     while True:
+        termios.tcflush(0, termios.TCIFLUSH)  # a key that was pressed earlier is no answer
         say(f"\n{question}")
         if not (line := _line(_PATIENCE_S)):
             return "finish"

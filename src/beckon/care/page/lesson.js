@@ -24,7 +24,7 @@ for (const action of ["try", "learn-other", "end-lesson"]) $(action).onclick = (
 function guidance({ kind, recording, prompt, outcome, recognised, trace }, hasTakes) {
   const taught = SUBJECTS[kind].toLowerCase();
   if (prompt) return prompt.text;
-  if (doing === "learning") return `Learning. This takes ${kind === "signs" ? "up to a minute or two" : "a few seconds"}.`;
+  if (doing === "learning") return `Learning. This takes ${kind === "signs" ? "up to a minute" : "a few seconds"}.`;
   if (doing === "take") return `Make “${recording}” three to five times, with a short rest after each. Then press Done.`;
   if (doing === "other") return `For a minute, move as in daily life. Include whatever was recognised by mistake, and none of the ${taught}.`;
   if (doing === "trial") return `${outcome && `✓ ${outcome} `}Now try the ${taught} for half a minute, and other movements too.`;

@@ -22,7 +22,7 @@ def can_learn_other_movement(base: Model | None) -> bool:
 
 
 def record_other_movement(sensors: LiveSensors, until: Until) -> Recording:
-    """A still arm is refused. Commands drop their wariness once they have a background, and this would show nothing."""
+    """A still arm is refused, since there is nothing to learn from it."""
     take = sensors.record(OTHER_MOVEMENT_S, until)
     if (moving_s := max(map(_moving_seconds, take.values()))) < _LEAST_MOVING_S:
         raise BeckonError(

@@ -101,7 +101,7 @@ def test_balancing_evens_the_gestures_and_keeps_their_weight():
 
 def test_orientation_follows_a_steady_turn():
     rate = np.array([0.3, -0.5, 0.8])
-    turns = Movements.of([np.tile([0, 0, 0, *rate], (50, 1))], FULL).orientations()
+    turns = Movements.of([np.tile([0, 0, 0, *rate], (50, 1))], FULL).orientations
     assert turns[0, -1] == pytest.approx(Rotation.from_rotvec(rate * 2 * (FRAMES - 1) / FRAMES).as_matrix())
 
 

@@ -1,15 +1,19 @@
 """Residents who sit or lie, and gestures that run into other movement."""
 
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
+from beckon.algorithms import quaternions
 from beckon.commands.channels import Channels
 from beckon.commands.kind import KIND
 from beckon.commands.movements import Movements
 from beckon.commands.parts import unpack
+from beckon.commands.spotting import GestureSpotter
 from beckon.commands.spotting.cutting import Limits
+from beckon.commands.spotting.screen import SCREEN
 from beckon.commands.templates import TEMPLATES, Templates, fit_templates
 from beckon.evaluation.protocol import run_trials
 from beckon.evaluation.scoring import Trial, spotting
@@ -72,6 +76,15 @@ def test_a_movement_counts_against_a_gesture_as_far_as_it_lies_from_its_repetiti
     assert (same, taught_once) == (0, 0) and look_alike > 10
 
 
+def test_the_gyroscope_is_integrated_once_for_a_candidate(monkeypatch):
+    integrate = Mock(wraps=quaternions.integrate_gyro)
+    recognizer = KIND.recognizer()
+    candidate = recognizer.spotter.feed(changed(scene(["come"]), leaning(85)).sensors)[0]
+    monkeypatch.setattr("beckon.commands.movements.integrate_gyro", integrate)
+    recognizer.decider.decide(candidate)
+    assert integrate.call_count == 1
+
+
 def test_real_shoulder_exercises_are_not_taken_for_a_curl_made_lying_on_the_side(shared):
     recordings = read_person(shared / "data/sync/classes/class05", ["wrist"])
     assert [label for recording in recordings for label in heard(recording)] == []
@@ -81,3 +94,12 @@ def test_real_daily_gestures_in_an_unbroken_recording(shared):
     *taught, tested = read_person(shared / "data/commands/bulling/p1", ["wrist"])[1:]
     model = KIND.train(TrainingSet([taught]), "kernels", KIND.settings())
     assert spotting(run_trials(KIND.build(model, "kernels", KIND.settings()), [Trial(tested)])).figures["f1"] > 0.9
+
+    # The screen spares the classifier most of everyday movement. A model from before it has none, and still works.
+    parts = {name: {k: v for k, v in own.items() if k != SCREEN} for name, own in model.meta["parts"].items()}
+    (everyday,) = read_person(shared / "data/background/wisdm/p1602/folding", ["wrist"])
+    screened, unscreened = (
+        len(GestureSpotter(each, KIND.settings()).feed(everyday.sensors))
+        for each in (model, replace(model, meta={**model.meta, "parts": parts}))
+    )
+    assert 0 < screened < unscreened / 2

@@ -56,7 +56,7 @@ class _ReclinedClassifier(_Classifier):
 
     def _sideways(self, movements: Movements, ups: Array) -> Array:
         """The share of gravity that lies across the plane in which the forearm is raised; 0 when leaning back."""
-        across = np.cross(self._up, movements.orientations()[..., 0].mean(axis=1))
+        across = np.cross(self._up, movements.orientations[..., 0].mean(axis=1))
         size = np.maximum(np.linalg.norm(across, axis=1), _LEAST_REACH)
         return np.asarray((ups * across).sum(axis=1) / size)
 
@@ -65,7 +65,8 @@ class LowerLevel:
     def __init__(self, method: str, part: Part) -> None:
         self._classifiers = [_Classifier(method, part)]
         if reclined := part.inner(RECLINED):
-            self._classifiers.append(_ReclinedClassifier(method, reclined))
+            # First, since it integrates the gyroscope for all the movements, and the other then need not.
+            self._classifiers.insert(0, _ReclinedClassifier(method, reclined))
         self._mountings = np.array(part.meta["mountings"])
         self.confusion: Array = part.arrays["confusion"]
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -42,7 +43,7 @@ class Movements:
         return len(self.seconds)
 
     def __getitem__(self, rows: slice | NDArray[Any]) -> Movements:
-        return Movements(self.values[rows], self.seconds[rows], self.channels)
+        return Movements(self.values[rows], self.seconds[rows], self.channels)._turning_like(self, rows)
 
     @property
     def acc(self) -> Array:
@@ -61,6 +62,7 @@ class Movements:
         """With six signs for all, or (n, 6) for each, applied to the channels."""
         return replace(self, values=self.values * np.asarray(signs)[..., None, : self.values.shape[2]])
 
+    @cached_property
     def orientations(self) -> Array:
         """(n, FRAMES, 3, 3): from the sensor's frame to the one that it started in. Needs the gyroscope."""
         return integrate_gyro(self.gyro * (self.seconds / FRAMES)[:, None, None])
@@ -71,19 +73,25 @@ class Movements:
             return np.zeros_like(self.acc)
         if not self.channels.gyro:
             return GRAVITY * unit(_LOW_PASS @ self.acc)
-        turns = self.orientations()
+        turns = self.orientations
         return to_sensor(turns, to_start(turns, self.acc).mean(axis=1))
 
     def starting_up(self) -> Array:
         """(n, 3): the unit vector that points up as each begins. Needs gravity and the gyroscope."""
-        return unit(to_start(self.orientations(), self.acc).mean(axis=1))
+        return unit(to_start(self.orientations, self.acc).mean(axis=1))
 
     def begun_from(self, up: Array) -> Movements:
         """The same movements by a body that lies so that each begins with `up`, (3,) or (n, 3), pointing up."""
-        turns = self.orientations()
+        turns = self.orientations
         gravity = to_start(turns, self.acc).mean(axis=1)
         acc = self.acc + to_sensor(turns, GRAVITY * up - gravity)
-        return replace(self, values=np.concatenate([acc, self.gyro], axis=2))
+        return replace(self, values=np.concatenate([acc, self.gyro], axis=2))._turning_like(self, slice(None))
+
+    def _turning_like(self, other: Movements, rows: slice | NDArray[Any]) -> Movements:
+        """Take over the orientations of these rows, if they are known, so that the gyroscope is integrated once."""
+        if "orientations" in vars(other):
+            vars(self)["orientations"] = other.orientations[rows]
+        return self
 
 
 def to_start(turns: Array, vectors: Array) -> Array:

@@ -32,7 +32,7 @@ def views(movements: Movements) -> Array:
 
 def _in_the_room(movements: Movements, turning: Array) -> list[Array]:
     """In axes of forward, left and up. Forward is where the forearm points on average, whichever way one faces."""
-    turns = movements.orientations()
+    turns = movements.orientations
     acc = to_start(turns, movements.acc)
     gravity = acc.mean(axis=1)
     up, forearm = unit(gravity), turns[..., 0]
@@ -46,7 +46,7 @@ def _in_the_room(movements: Movements, turning: Array) -> list[Array]:
 
 def _from_the_start(movements: Movements, turning: Array) -> list[Array]:
     """Without gravity there is no up, so the axes are the sensor's own as the movement began."""
-    moving = _centred(to_start(movements.orientations(), movements.acc))
+    moving = _centred(to_start(movements.orientations, movements.acc))
     return [_shape(turning), turning.cumsum(axis=1) * (_TURN_SCALE / FRAMES), _shape(moving), _shape(_velocity(moving))]
 
 

@@ -47,6 +47,7 @@ class Cut(NamedTuple):
     start: int
     end: int  # exclusive
     at: int  # the frame that decided it
+    between_valleys: bool
 
 
 def find_cuts(signal: Array, level: Array, first: int, limits: Limits) -> list[Cut]:
@@ -58,8 +59,8 @@ def find_cuts(signal: Array, level: Array, first: int, limits: Limits) -> list[C
 def _scan(
     signal: Array, level: Array, first: int,
     floor: float, ratio: float, peak: float, shortest: int, longest: int, at_valleys: bool,
-) -> list[tuple[int, int, int]]:  # fmt: skip
-    cuts = [(0, 0, 0) for _ in range(0)]  # empty, but of a type that numba knows
+) -> list[tuple[int, int, int, bool]]:  # fmt: skip
+    cuts = [(0, 0, 0, False) for _ in range(0)]  # empty, but of a type that numba knows
     for now in range(first, len(level)):
         if _pause_has_just_lasted(level, now, floor, ratio):
             # Walk back from the pause. Each earlier quiet spell is a possible start.
@@ -70,7 +71,7 @@ def _scan(
                 quiet_frames = quiet_frames + 1 if level[frame] < max(floor, ratio * highest) else 0
                 start = frame + quiet_frames
                 if quiet_frames == _LEAD_IN and end - start >= shortest and highest >= peak:
-                    cuts.insert(position, (start - LAG - 1, end - LAG + 2, now))
+                    cuts.insert(position, (start - LAG - 1, end - LAG + 2, now, False))
                 if quiet_frames > _LONGEST_HOLD:
                     break
         valley = now - PAUSE
@@ -81,7 +82,7 @@ def _scan(
             period = _period(signal, end, shortest, moving_frames)
             is_deep = level[valley] < _DEEP * _highest(level, valley, period)
             if period and (is_deep or _is_lowest(level, valley, int(_VALLEY_SPACING * period), 0)):
-                cuts.append((end - period, end, now))
+                cuts.append((end - period, end, now, False))
         if at_valleys and _is_lowest(level, valley, _VALLEY_WIDTH, PAUSE):
             position, highest = len(cuts), 0.0
             for frame in range(valley - 1, valley - longest, -1):
@@ -92,7 +93,7 @@ def _scan(
                     and valley - frame >= shortest
                     and _is_lowest(level, frame, PAUSE, min(_VALLEY_WIDTH, shortest))
                 ):
-                    cuts.insert(position, (frame - LAG + 1, valley - LAG + 1, now))
+                    cuts.insert(position, (frame - LAG + 1, valley - LAG + 1, now, True))
     return cuts
 
 

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from beckon.commands.channels import PLACEMENTS, RATE_HZ, Channels, richest
-from beckon.commands.parts import unpack
+from beckon.commands.parts import Part, unpack
 from beckon.commands.settings import CommandSettings
-from beckon.commands.spotting.cutting import LAG, PAUSE, Limits, find_cuts
+from beckon.commands.spotting.cutting import LAG, PAUSE, Cut, Limits, find_cuts
 from beckon.commands.spotting.gates import MEMORY, Gate, load_gate
+from beckon.commands.spotting.screen import SCREEN, passes
 from beckon.errors import BeckonError
 from beckon.imu import GROUPS, Array, Chunk, Samples
 from beckon.imu.resampling import Frames, Resampler
@@ -30,10 +31,10 @@ class Candidate:
 class Cutter:
     """Cuts evenly timed frames, keeping only the past that the cuts need."""
 
-    def __init__(self, channels: Channels, gate: Gate, limits: Limits) -> None:
+    def __init__(self, channels: Channels, gate: Gate, limits: Limits, screen: Part | None = None) -> None:
         if not PAUSE <= limits.shortest <= limits.longest <= 60 * RATE_HZ:  # the compiled scan checks no bounds
             raise BeckonError("The model's gesture lengths are impossible. Train it again.")
-        self.channels, self._gate, self._limits = channels, gate, limits
+        self.channels, self._gate, self._limits, self._screen = channels, gate, limits, screen
         self._kept = max(limits.history, MEMORY)
         self.reset()
 
@@ -66,7 +67,7 @@ class Cutter:
     def _cut(self, signal: Array, level: Array, seen: Array, newest: int) -> list[Candidate]:
         found = []
         tick = round(self._newest * RATE_HZ) - newest
-        for start, end, at in find_cuts(signal, level, self._kept, self._limits):
+        for start, end, at, _ in self._screened(find_cuts(signal, level, self._kept, self._limits), signal):
             start = max(start, round(self._began * RATE_HZ) - tick)
             if end - start < 2:
                 continue
@@ -76,13 +77,21 @@ class Cutter:
             found.append(Candidate(float(t[0]), float(t[-1]), float(seen[at - self._kept]), score, samples, self._lap))
         return found
 
+    def _screened(self, cuts: list[Cut], signal: Array) -> list[Cut]:
+        if not self._screen or not (doubtful := [signal[cut.start : cut.end] for cut in cuts if cut.between_valleys]):
+            return cuts
+        verdicts = iter(passes(self._screen, doubtful))
+        return [cut for cut in cuts if not cut.between_valleys or next(verdicts)]
+
 
 class GestureSpotter:
     """Reads the sensor that the model was taught on; until that is heard, any other on the hand or forearm."""
 
     def __init__(self, model: Model, settings: CommandSettings) -> None:
         self._cutters = {
-            channels: Cutter(channels, load_gate(part.meta["gate"], part, channels), Limits(*part.meta["limits"]))
+            channels: Cutter(
+                channels, load_gate(part.meta["gate"], part, channels), Limits(*part.meta["limits"]), part.inner(SCREEN)
+            )
             for channels, part in unpack(model).items()
         }
         self._placements = list(dict.fromkeys([*model.sensors, *PLACEMENTS]))

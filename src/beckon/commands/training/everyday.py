@@ -57,7 +57,7 @@ def draw_everyday(count: int, channels: Channels, rng: np.random.Generator) -> M
     values *= np.exp(rng.normal(*_LOG_AMPLITUDE, (count, 1, 1)))
     seconds = np.clip(np.exp(log_length / _LOG_LENGTH_SCALE), 0.4, 10.0)
     if channels.gravity:
-        turns = Movements(values, seconds, channels).orientations()
+        turns = Movements(values, seconds, channels).orientations
         values[..., :3] += to_sensor(turns, GRAVITY * unit(tilt))
     movements = Movements(values[..., : 3 * len(channels.groups)], seconds, channels)
     return worn_anyhow(slip(movements, _ANY_STRAP_RAD, rng), rng)

@@ -15,6 +15,7 @@ from beckon.commands.methods import DEFAULT, METHODS, Fitted, implementation, lo
 from beckon.commands.movements import Movements
 from beckon.commands.parts import Part, pack, unpack
 from beckon.commands.settings import CommandSettings
+from beckon.commands.spotting.cutting import Limits
 from beckon.commands.templates import TEMPLATES, fit_templates
 from beckon.commands.training.corpus import (
     Run,
@@ -25,7 +26,7 @@ from beckon.commands.training.corpus import (
     usable_channels,
 )
 from beckon.commands.training.examples import Examples, back_to_back, gather
-from beckon.commands.training.spotting import fit_spotting
+from beckon.commands.training.spotting import fit_screen, fit_spotting
 from beckon.errors import BeckonError
 from beckon.imu import Array
 from beckon.imu.vectors import unit
@@ -105,6 +106,8 @@ def _fit_part(
         "wary": penalised,  # the key is part of the stored format
     }
     part = spotting | fitted.part | Part(meta, {"confusion": confusion})
+    if Limits(*spotting.meta["limits"]).at_valleys and not kept:  # it would turn away gestures that have no examples
+        part |= fit_screen(examples, mountings)
     repetitions = _repetitions(runs, labels, channels) if penalised else {}
     if penalised:
         part |= fit_templates(repetitions, base and base.inner(TEMPLATES), kept)

@@ -9,9 +9,10 @@ from beckon.commands.channels import Channels
 from beckon.commands.parts import Part
 from beckon.commands.spotting.cutting import LAG, Limits
 from beckon.commands.spotting.gates import Gate, load_gate, window_features
+from beckon.commands.spotting.screen import SCREEN, outlines
 from beckon.commands.spotting.spotter import Cutter
 from beckon.commands.training.corpus import Run
-from beckon.commands.training.examples import POSITIVE_OVERLAP, cut_run, overlaps
+from beckon.commands.training.examples import POSITIVE_OVERLAP, Examples, Rows, cut_run, overlaps
 from beckon.imu import Array
 
 # A gate's level is quiet below the larger of these.
@@ -23,6 +24,8 @@ _QUICKEST, _SLOWEST = 0.5, 1.8  # lengths spotted, against the shortest and long
 _SHORTEST_FRAMES = 8
 _FOUND_AT_PAUSES = 0.95  # share of the gestures; sets with made-up pauses reach 0.98, and an unbroken one 0.86
 _GATE_HIDDEN, _GATE_ROWS = 12, 6000  # hidden units, and rows to train them on
+_SCREEN_HIDDEN = 48  # units
+_SCREEN_KEEPS = 0.97  # share of the gestures' cuts and their variants; live, a gesture has several cuts
 
 
 def fit_spotting(
@@ -67,6 +70,16 @@ def _lacks_pauses(runs: Sequence[Run], cutter: Cutter) -> bool:
     return bool(best) and float(np.mean(np.concatenate(best) >= POSITIVE_OVERLAP)) < _FOUND_AT_PAUSES
 
 
+def fit_screen(examples: Examples, mountings: Sequence[Sequence[int]]) -> Part:
+    """A small network that tells the classifier's examples of any gesture from the rest."""
+    rows = np.concatenate([outlines(list(examples.movements.signed(signs).signals())) for signs in mountings])
+    is_gesture = np.tile(examples.target < examples.gestures, len(mountings))
+    hidden, output = _fit_standardised(rows, is_gesture, _SCREEN_HIDDEN, activation="relu", alpha=0.01)
+    scores = np.maximum(rows[is_gesture] @ hidden[:-1] + hidden[-1], 0) @ output[:-1, 0]
+    threshold = np.quantile(scores, 1 - _SCREEN_KEEPS)
+    return Part(arrays={"hidden": hidden, "output": np.append(output[:-1, 0], -threshold)}).under(SCREEN)
+
+
 def _fit_network(runs: Sequence[Run], rng: np.random.Generator) -> Part:
     """Zhu and Sheng's spotting network, by back-propagation on as many gesture windows as others."""
     in_gestures: list[Array] = []
@@ -86,22 +99,28 @@ def _fit_network(runs: Sequence[Run], rng: np.random.Generator) -> Part:
     gestures, *others = (np.concatenate(pool) for pool in (in_gestures, between_gestures, in_background) if pool)
     drawn = [rng.choice(gestures, _GATE_ROWS), *(rng.choice(pool, _GATE_ROWS // len(others)) for pool in others)]
     rows = np.concatenate(drawn)
-    mean, spread = rows.mean(axis=0), rows.std(axis=0) + 1e-6
     is_gesture = np.arange(len(rows)) < _GATE_ROWS
-    hidden, output = fit_layers(
-        (rows - mean) / spread,
-        is_gesture,
-        _GATE_HIDDEN,
-        activation="tanh",
-        alpha=0.1,
-        learning_rate_init=0.01,
-        max_iter=30,
-    )
-    weights = hidden[:-1] / spread[:, None]  # the standardisation is folded into the first layer
+    hidden, output = _fit_standardised(rows, is_gesture, _GATE_HIDDEN, activation="tanh", alpha=0.1)
     arrays = {
-        "gate_hidden": weights,
-        "gate_hidden_bias": hidden[-1] - mean @ weights,
+        "gate_hidden": hidden[:-1],
+        "gate_hidden_bias": hidden[-1],
         "gate_output": output[:-1],
         "gate_output_bias": output[-1],
     }
     return Part(arrays=arrays)
+
+
+def _fit_standardised(rows: Array, is_gesture: Rows, units: int, activation: str, alpha: float) -> tuple[Array, Array]:
+    """Two layers, each with its bias in the last row. The standardisation is folded into the first."""
+    mean, spread = rows.mean(axis=0), rows.std(axis=0) + 1e-6
+    hidden, output = fit_layers(
+        (rows - mean) / spread,
+        is_gesture,
+        units,
+        activation=activation,
+        alpha=alpha,
+        learning_rate_init=0.01,
+        max_iter=30,
+    )
+    weights = hidden[:-1] / spread[:, None]
+    return np.vstack([weights, hidden[-1] - mean @ weights]), output

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -39,10 +41,11 @@ def test_the_starters_prior_leaves_room_for_a_new_word_and_gives_way_to_a_file(s
     assert Language(words, "tea 5", usual=usual).prior(np.arange(3)).argmax() == 2
 
 
-def test_the_starters_prior_is_used_on_request(signed, read):
+def test_the_starters_prior_is_used_unless_it_is_turned_off(signed, read, starter):
     def chance_of_please(**settings):
-        word = read(signed_once, **settings)[0]
+        word = read(signed_once, polite, **settings)[0]
         return word.confidence if word.label == "please" else word.alternative_confidences[0]
 
+    polite = replace(starter, meta={**starter.meta, "word_prior": {"please": 2}})
     signed_once = signed("sorry hello").sensors
-    assert chance_of_please(word_prior=True) > chance_of_please() + 0.05
+    assert chance_of_please() > chance_of_please(word_prior=False) + 0.05

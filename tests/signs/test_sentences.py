@@ -147,6 +147,22 @@ def test_a_sentence_that_is_turned_down_is_reported_once(signed, read):
     assert word.start < recording.labels[1].start < recording.labels[1].end < word.end
 
 
+def test_signing_in_another_language_is_reported_though_it_resembles_no_word(shared, read):
+    take = read_person(min((shared / "data/signs/auslan").iterdir()), KIND.placements)[0]
+    refusals = [word for word in read(take.sensors) if word.label == "unknown"]
+    reported = [any(word.start < span.end and span.start < word.end for word in refusals) for span in take.labels]
+    assert np.mean(reported) > 0.9
+
+
+def test_a_lone_sign_that_is_turned_down_is_reported_only_in_a_conversation(signed, read):
+    wrist = signed("bad").sensors["wrist"]
+    lone = replace(wrist, acc=wrist.acc * [1, -1, -1], gyro=wrist.gyro * [1, -1, -1])
+    opening = signed("hello you").sensors["wrist"]
+    both = Samples.concatenate([opening, lone.shifted(len(opening) / 50)])
+    assert read({"wrist": lone}, sentence_fit=0.6) == []
+    assert labels(read({"wrist": both}, sentence_fit=0.6)) == "hello you unknown"
+
+
 def test_caution_lowers_the_confidence_of_a_poor_fit_and_changes_no_word(signed, read, starter):
     means = starter.arrays["words.watch.mean"].copy()
     means[starter.labels.index("bad")] *= 0.55

@@ -13,8 +13,8 @@ from beckon.signs.training.fitting import train
 _CREDIT = "ASL (Faisal, Abir, Ahmed, Ahad 2022)"
 
 # How many times as often as any other word a resident may sign these to a robot. They are a language model's estimate
-# and come from no corpus, so they are kept mild.
-WORD_PRIOR = {"me": 3, "you": 3, "yes": 3, "no": 3, "please": 2, "thankyou": 2, "good": 2, "deaf": 0.5}
+# and come from no corpus, so they are kept mild. `please` is left out, since it would only take from its twin, `sorry`.
+WORD_PRIOR = {"me": 1.7, "you": 1.7, "yes": 1.7, "no": 1.7, "thankyou": 1.4, "good": 1.4, "deaf": 0.7}
 
 
 def build(method: str, chosen: Callable[[int], bool] = lambda number: True) -> Model:

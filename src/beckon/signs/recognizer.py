@@ -12,6 +12,7 @@ from beckon.imu import Chunk
 from beckon.imu.alignment import AlignedFrames
 from beckon.models import Model
 from beckon.recognition import Event
+from beckon.signs.bouts import LONGEST_SENTENCE_S, Bout, BoutFinder
 from beckon.signs.decoder import DecodedWord, SentenceDecoder, isolations
 from beckon.signs.frequencies import WordCounts
 from beckon.signs.language import Language, read_language
@@ -25,10 +26,9 @@ from beckon.signs.vocabulary import METHODS, lexicons
 _ALTERNATIVES = 3  # words
 _CONFIDENCE_MARGIN = 0.12  # units of fit: within so much of a threshold, confidence falls toward a half
 # A cautious reading halves the confidence at this fit, plus this share of the signer's upper quartile, over this width.
-# Chosen to leave under a tenth of untaught signs sure, with a quarter of Auslan's or of ASL's words left out.
-_DOUBT_FIT, _DOUBT_SHARE, _DOUBT_MARGIN = 0.15, 0.5, 0.06
+# Chosen to leave under a tenth of untaught signs sure, with each quarter of three vocabularies left out in turn.
+_DOUBT_FIT, _DOUBT_SHARE, _DOUBT_MARGIN = 0.17, 0.5, 0.06
 _REMEMBERED_FITS = 30  # words, whose median is the signer's usual fit
-_LONGEST_SENTENCE_S = 60.0  # bounds the memory
 _USUAL_FIT = 0.6  # share of `sentence_fit`: a further word supports the sentence if it fits better than this
 _ANY_MOUNTING_FIT = 0.6  # share of it for such a model, whose words fit less well; over three folds of armbands
 _CONVERSATION_S, _IN_CONVERSATION = 8.0, 0.7  # so soon after a clear sentence, another needs only this share
@@ -36,9 +36,6 @@ _CONVERSATION_S, _IN_CONVERSATION = 8.0, 0.7  # so soon after a clear sentence, 
 # Everyday movement is full of them, and would cost 1.7 times as much.
 _MAX_EDGE_MOTION, _FLUENT_FOR_S = 0.9, 6.0
 _DIP = 0.7  # and only if the motion dips to this share at both of its ends; over three folds of ASL, it costs 0.002
-# What looks like a sign, whatever it means: so well set off, so long, and so many times `still` on average.
-# Chosen on Polish sentences that an ASL model turned down, against 3.6 h of everyday movement.
-_SIGN_ISOLATION, _SIGN_S, _SIGN_MOTION = 0.8, 0.5, 4.0
 
 
 @dataclass(frozen=True)
@@ -74,7 +71,7 @@ class SignRecognizer:
         self._aligner.reset()
         self._decoder.clear()
         self._forget_signer()
-        self._segmenter = Segmenter(self._settings, self._fingerprint)
+        self._begin_run()
         self._sentence, self._seen = 1, 0.0
         self.partial: tuple[Word, ...] = ()  # the sentence so far, which may yet change or come to nothing
 
@@ -95,8 +92,11 @@ class SignRecognizer:
         self._seen = float(frames.seen[-1])
         return words + self._follow(self._segmenter.feed(frames))
 
+    def _begin_run(self) -> None:
+        self._segmenter, self._bouts = Segmenter(self._settings, self._fingerprint), BoutFinder(self._settings)
+
     def _forget_signer(self) -> None:
-        self._last_signed = self._last_rested = -inf
+        self._last_signed = self._last_read = self._last_rested = -inf
         self._fits: deque[float] = deque(maxlen=_REMEMBERED_FITS)
         self._decoder.forget_signer()
         self._sides = SideFinder() if self._any_mounting else None
@@ -105,7 +105,7 @@ class SignRecognizer:
 
     def _finish(self, at: float) -> list[Word]:
         words = [*self._follow(self._segmenter.finish()), *self._close(at)]
-        self._segmenter = Segmenter(self._settings, self._fingerprint)
+        self._begin_run()
         return words
 
     def _follow(self, steps: Iterable[Step]) -> list[Word]:
@@ -124,9 +124,11 @@ class SignRecognizer:
                     words += self._close(step.seen)
                 changed |= self._decoder.add(segment, ranking)
             if self._has_ended(step):
-                words += self._close(step.seen, rested=step.still_s >= self._settings.closing_pause_s)
+                words += self._close(step.seen)
             elif changed:
                 self.partial = self._words(self._decoder.sentence(), step.seen)
+            if bout := self._bouts.follow(step):
+                words += self._not_understood(bout, step.seen)
         return words
 
     def _rank(self, segment: Segment) -> Ranking | None:
@@ -140,10 +142,10 @@ class SignRecognizer:
         return (
             step.still_s >= self._settings.closing_pause_s
             or step.t - span[1] > self._longest_gap_s + (LONGEST_WORD + REACH) / RATE_HZ
-            or step.t - span[0] > _LONGEST_SENTENCE_S
+            or step.t - span[0] > LONGEST_SENTENCE_S
         )
 
-    def _close(self, at: float, rested: bool = False) -> tuple[Word, ...]:
+    def _close(self, at: float) -> tuple[Word, ...]:
         decoded = self._decoder.sentence()
         words = self._words(decoded, at)
         for sign, word in zip(decoded, words, strict=False):
@@ -152,8 +154,7 @@ class SignRecognizer:
                 self._rankers[sign.segment.signals.shape[1]].adapt(sign.ranking, int(sign.words[0]))
         if words:
             self._decoder.adapt(decoded)
-        if rested and not words:
-            words = self._not_understood(decoded, at)
+            self._last_read = words[-1].end
         if _sentence_margin(decoded, self._sentence_fit) > 0:
             self._last_signed = decoded[-1].segment.end
         self._decoder.clear()
@@ -161,25 +162,21 @@ class SignRecognizer:
         self.partial = ()
         return words
 
-    def _not_understood(self, decoded: list[DecodedWord], at: float) -> tuple[Word, ...]:
-        """One `unknown` for a sentence that was turned down, if it had the rhythm of signing."""
-        like_signs = sum(
-            isolation > _SIGN_ISOLATION
-            and sign.segment.end - sign.segment.start > _SIGN_S
-            and sign.segment.motion.mean() > _SIGN_MOTION * self._settings.still
-            for sign, isolation in zip(decoded, isolations(decoded), strict=True)
-        )
-        if like_signs < max(1 if self._in_conversation(decoded) else 2, len(decoded) / 2):
-            return ()
-        start, end = decoded[0].segment.start, decoded[-1].segment.end
-        return (Word("signs", UNKNOWN, start, end, at, float(like_signs / len(decoded)), self._sentence, (), ()),)
+    def _not_understood(self, bout: Bout, at: float) -> list[Word]:
+        """One `unknown` for signing in which no word was read."""
+        if self._last_read > bout.start or not (bout.is_like_a_sentence or self._in_conversation(bout.start)):
+            return []
+        self._sentence += 1
+        return [Word("signs", UNKNOWN, bout.start, bout.end, at, bout.share, self._sentence - 1, (), ())]
 
-    def _in_conversation(self, decoded: list[DecodedWord]) -> bool:
-        return bool(decoded) and decoded[0].segment.start - self._last_signed < _CONVERSATION_S
+    def _in_conversation(self, start: float) -> bool:
+        return start - self._last_signed < _CONVERSATION_S
 
     def _words(self, decoded: list[DecodedWord], at: float) -> tuple[Word, ...]:
         """The best sentence, or nothing if it is likelier to be everyday movement."""
-        needed = self._sentence_fit * (_IN_CONVERSATION if self._in_conversation(decoded) else 1)
+        if not decoded:
+            return ()
+        needed = self._sentence_fit * (_IN_CONVERSATION if self._in_conversation(decoded[0].segment.start) else 1)
         if (margin := _sentence_margin(decoded, needed)) <= 0:
             return ()
         # A signer who differs from the teachers lowers every fit, so a word is judged beside their other words.

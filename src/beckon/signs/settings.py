@@ -17,7 +17,7 @@ class SignSettings:
     ring: bool = True  # use the ring when there is one
     side: Literal["right", "left"] = "right"  # a left hand is mirrored in the sensors' y axis
     language: Path | None = None  # word frequencies and example sentences
-    word_prior: bool = False  # without those, use the starter's; it has cost more accuracy than it gained
+    word_prior: bool = True  # without those, use the starter's mild one
     still: Positive = 0.4  # motion (about rad/s) below which the hand rests; a sign must reach twice this
     tremor_filter: bool = True  # take out a tremor of 3.5 to 9 Hz, once one is found
     mounting: Literal["auto", "fixed", "any"] = "auto"  # for a new model; `auto` is `any` if its teachers' differ

@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 GRAPH = ("scale", "offline", "week", "station")
-RECOGNIZERS = ("commands speed", "activity_speed", "signs_speed", "strings", "sync")
+RECOGNIZERS = ("commands speed", "activity_speed", "signs_speed", "strings", "sync", "live_cost")
 
 for name in (*GRAPH, *RECOGNIZERS):
     print(f"\n# benchmarks.{name}", flush=True)

@@ -3,15 +3,18 @@
 Every figure comes from people, or for enrolment from takes, that the model was not trained on.
 """
 
+import tempfile
 import time
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from beckon.commands.context import HISTORY, count_transitions
 from beckon.commands.deciding import CommandDecider
+from beckon.commands.habits import Habits
 from beckon.commands.kind import KIND
 from beckon.commands.settings import CommandSettings
 from beckon.commands.spotting.spotter import Candidate
@@ -22,6 +25,7 @@ from beckon.recognition import TrainingSet, recognize
 from benchmarks.activity import run_sections
 from benchmarks.commands_data import (
     at_rate,
+    bare_takes,
     everyday,
     flat,
     folders,
@@ -38,6 +42,7 @@ from benchmarks.commands_data import (
 )  # fmt: skip
 
 DEFAULT, USUAL = KIND.methods[0], CommandSettings()
+HABIT = 0.8 * np.eye(5)[[1, 3, 0, 4, 2]] + 0.04  # come, fetch, sit, stand, go_away, and round again
 
 
 def run(model, recordings, settings=USUAL, background=False):
@@ -160,7 +165,7 @@ def enrolment():
     movements among which the model is then tested.
     """
     lessons = {
-        "bare repetitions, as the manual says": lambda takes: TrainingSet(takes=_repetitions(takes)),
+        "bare repetitions, as the manual says": lambda takes: TrainingSet(takes=bare_takes(takes)),
         "labelled takes, look-alikes taught": lambda takes: TrainingSet([takes]),
     }
     for name, lesson in lessons.items():
@@ -174,13 +179,6 @@ def enrolment():
         show(name, trials)
         show("the same, leaning back", leaning)
         false_commands(models)
-
-
-def _repetitions(takes):
-    """For each gesture one unlabelled take, which holds no look-alike to learn from."""
-    spans = [(number, span) for number, take in enumerate(takes) for span in take.labels]
-    labels = sorted({span.label for _, span in spans})
-    return {label: [spliced(takes, [pair for pair in spans if pair[1].label == label], 1.5)] for label in labels}
 
 
 @cache
@@ -219,9 +217,8 @@ def context():
     A loose strap turns the sensor anew for each gesture, which brings the errors nearer to the paper's.
     """
     rng = np.random.default_rng(0)
-    habit = 0.8 * np.eye(5)[[1, 3, 0, 4, 2]] + 0.04  # come, fetch, sit, stand, go_away, and round again
     for method in ("paper", DEFAULT):
-        for name, transitions, slip in (("habits", habit, 0), ("habits, loose", habit, 30), ("none, loose", None, 30)):
+        for name, transitions, slip in (("habits", HABIT, 0), ("habits, loose", HABIT, 30), ("none, loose", None, 30)):
             right = []
             for model, own in left_out("commands/utd", method):
                 yesterday, today = _day(transitions, rng), _day(transitions, rng)
@@ -241,15 +238,53 @@ def _day(transitions, rng):
 def _name_each(model, recordings, labels, slip, rng):
     deciders = [CommandDecider(model, CommandSettings(min_confidence=1e-300, context=on)) for on in (False, True)]
     named = [], []
+    for candidate in _gestures(recordings, labels, slip, rng):
+        for decider, events in zip(deciders, named, strict=True):
+            events += decider.decide(candidate)
+    versions = (*named, deciders[1].history())
+    return [np.mean([e.label == label for e, label in zip(events, labels, strict=True)]) for events in versions]
+
+
+def _gestures(recordings, labels, slip, rng):
     for number, label in enumerate(labels):
         recording = recordings[rng.integers(len(recordings))]
         span = next(span for span in recording.labels if span.label == label)
-        samples = turned(recording, rng.normal(0, [slip, slip / 3, slip / 3])).sensors["wrist"]
-        samples = samples.between(span.start, span.end)[::2]
-        for decider, events in zip(deciders, named, strict=True):
-            events += decider.decide(Candidate(10.0 * number, 10.0 * number + 3, 10.0 * number + 3, 1.0, samples))
-    versions = (*named, deciders[1].history())
-    return [np.mean([e.label == label for e, label in zip(events, labels, strict=True)]) for events in versions]
+        cut = replace(recording, sensors={"wrist": recording.sensors["wrist"].between(span.start, span.end)[::2]})
+        samples = turned(cut, rng.normal(0, [slip, slip / 3, slip / 3])).sensors["wrist"]
+        yield Candidate(10.0 * number, 10.0 * number + 3, 10.0 * number + 3, 1.0, samples)
+
+
+def kept_habits():
+    """The gain of habits that outlast a restart, on cut-out gestures of new people in a simulated order.
+
+    The node restarts after every 20 commands, and the resident corrects each that is misread.
+    """
+    for method in ("paper", DEFAULT):
+        for name, transitions in (("habits", HABIT), ("no habits", None)):
+            rng, named = np.random.default_rng(0), {False: [], True: []}
+            for model, own in left_out("commands/utd", method):
+                labels = [model.labels[i] for _ in range(2) for i in _day(transitions, rng)]
+                gestures = list(zip(labels, _gestures(own, labels, 30, rng), strict=True))
+                for keeps, outcomes in named.items():
+                    outcomes += list(_lived(model, gestures, keeps))[HISTORY:]  # after a first day
+            shares = (f"{np.mean(np.array(named[k]) == end):.3f}" for end in ("right", "wrong") for k in named)
+            print("{:38} right {} to {}, wrong {} to {}".format(f"{method}, {name}, loose", *shares), flush=True)
+
+
+def _lived(model, gestures, keeps):
+    with tempfile.TemporaryDirectory() as folder:
+        for first in range(0, len(gestures), 20):
+            decider, habits = CommandDecider(model, USUAL), Habits(Path(folder, "habits.json"))
+            for label, candidate in gestures[first : first + 20]:
+                if keeps:
+                    decider.follow(habits)
+                heard = [event.label for event in decider.decide(candidate)]
+                yield "right" if heard == [label] else "wrong" if heard else "missed"
+                if heard:
+                    habits.on_command(label, "come", candidate.at)
+                    habits.on_decision("come", candidate.at)
+                    habits.settle(np.inf)
+            habits.save()
 
 
 @threadpool_limits.wrap(1)
@@ -271,4 +306,5 @@ def speed():
 
 
 if __name__ == "__main__":
-    run_sections(robustness, calibration, other_sensors, unbroken, nurses, enrolment, phones, context, speed, methods)
+    accuracy = robustness, calibration, other_sensors, unbroken, nurses, enrolment, phones, context, kept_habits
+    run_sections(*accuracy, speed, methods)

@@ -112,3 +112,10 @@ def spliced(recordings, choices, pause_s):
         count += len(gesture) + len(parts[-1])
     samples = Samples.unstack(np.arange(count) / 50, np.concatenate(parts), ("acc", "gyro"))
     return Recording("spliced", {"wrist": samples}, labels)
+
+
+def bare_takes(takes):
+    """For each gesture one unlabelled take, which holds no look-alike to learn from."""
+    spans = [(number, span) for number, take in enumerate(takes) for span in take.labels]
+    labels = sorted({span.label for _, span in spans})
+    return {label: [spliced(takes, [pair for pair in spans if pair[1].label == label], 1.5)] for label in labels}

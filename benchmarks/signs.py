@@ -2,7 +2,8 @@
 
 usage: BECKON_DATA=... python -m benchmarks.signs [PART...]
 
-The parts are pauses, tremor, armband, signers, robustness, vocabulary, refusals, priors, stages and ablations.
+The parts are pauses, tremor, armband, signers, robustness, untaught, vocabulary, refusals, priors, stages and
+ablations.
 """
 
 import os
@@ -15,6 +16,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
+from scipy.stats import rankdata
 
 from beckon.evaluation.protocol import run_trials
 from beckon.evaluation.scoring import Trial, words
@@ -23,6 +25,7 @@ from beckon.imu.orientation import minimum_jerk_move
 from beckon.recipes.signs import WORD_PRIOR, build
 from beckon.recognition import Recording, Span, TrainingSet
 from beckon.recordings import read_person
+from beckon.signs.frequencies import WordCounts
 from beckon.signs.kind import KIND
 from beckon.signs.methods import discriminant, features
 from beckon.signs.settings import SignSettings
@@ -162,21 +165,33 @@ def outcome(heard):
     return "unknown" if not named else "a sure word" if max(named) >= 0.7 else "a doubtful word"
 
 
+def quarter(name, split):
+    return tuple(sorted({span.label for person in people(name) for take in person for span in take.labels})[split::4])
+
+
+def untaught():
+    """Each quarter of the words is left out of training in turn, with other teachers each time."""
+    for title, name, teachers in (
+        ("ASL, new signers", "signs/asl", lambda split: FOLDS[split % 3]),
+        ("Armband, new signers", "signs/myo", lambda split: tuple(p for p in range(13) if p % 3 != split % 3)),
+        ("Auslan, the teacher", "signs/auslan", lambda split: DAYS),
+    ):
+        wrong, right = [], []
+        for split in range(4):
+            hidden = quarter(name, split)
+            trials = run(taught(name, teachers(split), hidden=hidden), others(name, teachers(split)))
+            signs = [(span.label, heard_in(trial, span)) for trial in trials for span in trial.recording.labels]
+            wrong.append(np.mean([outcome(heard) == "a sure word" for word, heard in signs if word in hidden]))
+            right += [event.confidence >= 0.7 for word, heard in signs for event in heard if event.label == word]
+        print(f"{title}: untaught signs that are a sure word {np.mean(wrong):.3f}, by split {np.round(wrong, 2)};")
+        print(f"  right words that are sure {np.mean(right):.2f}")
+
+
 def vocabulary():
-    """A quarter of the words are left out of training. Then Auslan's are taught from unlabelled takes."""
-    for name, teachers in (("signs/asl", FOLDS[1]), ("signs/auslan", DAYS)):
-        takes = others(name, teachers)
-        hidden = tuple(sorted({span.label for take in takes for span in take.labels})[::4])
-        model = taught(name, teachers, hidden=hidden)
-        for cautious in (True, False):
-            trials = run(model, takes, cautious=cautious)
-            ends = Counter(outcome(heard_in(t, s)) for t in trials for s in t.recording.labels if s.label in hidden)
-            shares = {key: round(count / ends.total(), 2) for key, count in ends.items()}
-            right = [
-                e.confidence for t in trials for s in t.recording.labels for e in heard_in(t, s) if e.label == s.label
-            ]
-            sure = np.mean(np.array(right) >= 0.7)
-            print(f"{name}, cautious {cautious}: {shares}; right words that are sure: {sure:.2f}")
+    """A quarter of Auslan's words are left out of training, and then taught from unlabelled takes."""
+    name = "signs/auslan"
+    takes, hidden = others(name, DAYS), quarter(name, 0)
+    model = taught(name, DAYS, hidden=hidden)
     rng, day = np.random.default_rng(0), people(name)[DAYS[0]]
     lessons = {word: [replace(redrawn(day, {word: 1.0}, rng, count=4), labels=())] for word in hidden}
     result = KIND.enroll(TrainingSet(takes=lessons), model, DEFAULT, SignSettings())
@@ -188,48 +203,80 @@ def vocabulary():
     print(f"The added words: {np.mean(right):.3f} right; all words {words(trials).figures['word_accuracy']:.3f}")
 
 
+def sentences(take):
+    """The first and last moment of each, by the rests between the labels."""
+    spans = np.array([span[:2] for span in sorted(take.labels)])
+    rests = np.flatnonzero(spans[1:, 0] - spans[:-1, 1] > SignSettings().closing_pause_s) + 1
+    return [(own[0, 0], own[-1, 1]) for own in np.split(spans, rests)]
+
+
 def refusals():
-    """What the starter says to sentences in another language, and to movement that is no signing."""
+    """What the starter says to sentences that it must turn down, and to movement that is no signing."""
     model = KIND.load()
-    trials = run(model, [person[0] for person in people("signs/myo")])
-    signs = [(span, trial.events) for trial in trials for span in trial.recording.labels]
-    reported = [
-        any(e.label == "unknown" and e.start < span.end and span.start < e.end for e in events)
-        for span, events in signs
-    ]
-    print(f"Polish signs that lie in a sentence reported as not understood: {np.mean(reported):.2f} of {len(signs)}")
-    for name, rows in (("background/wisdm", (1, None, 3)), ("commands/utd", (None,))):
-        trials = run(model, [take for person in people(name, rows) for take in person], background=True)
+    strict = {"sentence_fit": 1.0}  # so that it turns down even its own words
+    for name, settings in (
+        ("signs/myo", {}),
+        ("signs/auslan", {}),
+        ("signs/asl", strict),
+        ("signs/asl-fluent", strict),
+    ):
+        ends = Counter()
+        for trial in run(model, [person[0] for person in people(name)], **settings):
+            for start, end in sentences(trial.recording):
+                heard = {event.label for event in trial.events if event.start < end and start < event.end}
+                ends["words" if heard - {"unknown"} else "not understood" if heard else "passed over"] += 1
+        print(f"sentences of {name} {settings}: {dict(ends)}")
+    for name in ("background/wisdm", "commands/utd"):
+        trials = run(model, [take for person in people(name) for take in person], background=True)
         said = Counter("unknown" if e.label == "unknown" else "words" for trial in trials for e in trial.events)
         print(f"{name}: {dict(said)} in {sum(trial.hours for trial in trials):.1f} h")
 
 
-def recall_as_used(recognizer, takes, weights):
-    """The share of signs that are read right, each weighed by how often its word is supposed to be used."""
+def recalls(model, takes, used=None, **settings):
+    """For each word, the share of its signs that are read right."""
+    recognizer = KIND.build(model, DEFAULT, SignSettings(**settings))
+    if used:
+        recognizer.follow(used)
     trials = run_trials(recognizer, [Trial(take) for take in takes])
     signs = [(s.label, [e.label for e in heard_in(t, s)] == [s.label]) for t in trials for s in t.recording.labels]
-    return np.average([right for _, right in signs], weights=[weights.get(word, 1) for word, _ in signs])
+    return np.array([np.mean([right for word, right in signs if word == label]) for label in model.labels])
+
+
+def zipf(ranks):
+    return 1 / ranks / (1 / ranks).sum()
+
+
+def counted(words):
+    """The counts of these words as a node would find them after a restart."""
+    with tempfile.TemporaryDirectory() as folder:
+        used = WordCounts(path := Path(folder, "counts.json"))
+        used.hear(words, objects=False, now=0)
+        used.settle(now=np.inf)
+        used.save()
+        return WordCounts(path)
 
 
 def priors():
-    """The data's words are equally frequent, so a signer's preferences are simulated by weighing them."""
-    figures = {"none": [], "the starter's": []}
-    for fold in FOLDS:
-        model, takes = like_starter(fold), others("signs/asl-fluent", fold)
-        for name, is_used in zip(figures, (False, True), strict=True):
-            recognizer = KIND.build(model, DEFAULT, SignSettings(word_prior=is_used))
-            figures[name].append([recall_as_used(recognizer, takes, weights) for weights in (WORD_PRIOR, {})])
-    for name, values in figures.items():
-        print(f"prior {name}: words used as it expects, and equally often:", np.mean(values, axis=0).round(3))
-    rng, gains = np.random.default_rng(0), []
-    for teacher in (0, 3, 6):
-        model, takes = taught("signs/asl", (teacher,)), others("signs/asl", (teacher,))[::4]
-        zipf = 1 / rng.permutation(np.arange(1, len(model.labels) + 1))
-        recognizer, weights = KIND.build(model, DEFAULT, SignSettings()), dict(zip(model.labels, zipf, strict=True))
-        before = recall_as_used(recognizer, takes, weights)
-        recognizer.follow(dict(zip(model.labels, rng.multinomial(500, zipf / zipf.sum()), strict=True)))
-        gains.append((before, recall_as_used(recognizer, takes, weights)))
-    print("one teacher, Zipf's law: before and after 500 of the signer's words:", np.mean(gains, axis=0).round(3))
+    """The data's words are equally frequent, so a signer's use of them is simulated by weighing each in the score."""
+    folds = [(like_starter(fold), others("signs/asl-fluent", fold)) for fold in FOLDS]
+    flat, usual = (np.mean([recalls(*fold, word_prior=on) for fold in folds], axis=0) for on in (False, True))
+    ranks = rankdata([-WORD_PRIOR.get(word, 1) for word in folds[0][0].labels])
+    for name, use in (
+        ("equally often", np.full(len(ranks), 1 / len(ranks))),
+        ("in the prior's own order", zipf(ranks)),
+    ):
+        print(f"words used {name}: no prior {flat @ use:.3f}, the starter's {usual @ use:.3f}")
+    rng = np.random.default_rng(0)
+    alone = [(taught("signs/asl", (p,)), others("signs/asl", (p,))[::4]) for p in (0, 3, 6)]
+    for name, models in (("taught as the starter is", folds), ("one teacher", alone)):
+        figures = []
+        for model, takes in models:
+            before = recalls(model, takes)
+            for _ in range(3):
+                use = zipf(rng.permutation(len(model.labels)) + 1)
+                after = recalls(model, takes, counted(rng.choice(model.labels, 500, p=use).tolist()))
+                figures.append((before @ use, after @ use))
+        print(f"{name}, Zipf's law in random orders, before and after 500 words:", np.mean(figures, axis=0).round(3))
 
 
 def redrawn(takes, frequencies, rng, count=300):
@@ -276,8 +323,7 @@ def unit(vector):
 def stages():
     rng, name = np.random.default_rng(0), "signs/auslan"
     takes, labels = others(name, DAYS), taught(name, DAYS[:1]).labels
-    zipf = 1 / np.arange(1, len(labels) + 1)
-    draws = [dict(zip(rng.permutation(labels), zipf / zipf.sum(), strict=True)) for _ in range(3)]
+    draws = [dict(zip(rng.permutation(labels), zipf(np.arange(len(labels)) + 1), strict=True)) for _ in range(3)]
     skewed = [redrawn(takes, frequencies, rng) for frequencies in draws]
     with tempfile.TemporaryDirectory() as folder:
         files = [Path(folder) / f"{number}.txt" for number in range(len(draws))]
@@ -321,6 +367,7 @@ if __name__ == "__main__":
     if not os.environ.get("BECKON_DATA"):
         sys.exit("Skipped: BECKON_DATA does not name the folder with data/.")
     sys.stdout.reconfigure(line_buffering=True)
-    for part in (pauses, tremor, armband, signers, robustness, vocabulary, refusals, priors, stages, ablations):
+    parts = pauses, tremor, armband, signers, robustness, untaught, vocabulary, refusals, priors, stages, ablations
+    for part in parts:
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

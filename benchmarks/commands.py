@@ -259,16 +259,15 @@ def kept_habits():
 
     The node restarts after every 20 commands, and the resident corrects each that is misread.
     """
-    for method in ("paper", DEFAULT):
-        for name, transitions in (("habits", HABIT), ("no habits", None)):
-            rng, named = np.random.default_rng(0), {False: [], True: []}
-            for model, own in left_out("commands/utd", method):
-                labels = [model.labels[i] for _ in range(2) for i in _day(transitions, rng)]
-                gestures = list(zip(labels, _gestures(own, labels, 30, rng), strict=True))
-                for keeps, outcomes in named.items():
-                    outcomes += list(_lived(model, gestures, keeps))[HISTORY:]  # after a first day
-            shares = (f"{np.mean(np.array(named[k]) == end):.3f}" for end in ("right", "wrong") for k in named)
-            print("{:38} right {} to {}, wrong {} to {}".format(f"{method}, {name}, loose", *shares), flush=True)
+    for name, transitions, slip in (("habits", HABIT, 0), ("habits, loose", HABIT, 30), ("none, loose", None, 30)):
+        rng, named = np.random.default_rng(0), {False: [], True: []}
+        for model, own in left_out("commands/utd", DEFAULT):
+            labels = [model.labels[i] for _ in range(2) for i in _day(transitions, rng)]
+            gestures = list(zip(labels, _gestures(own, labels, slip, rng), strict=True))
+            for keeps, outcomes in named.items():
+                outcomes += list(_lived(model, gestures, keeps))[HISTORY:]  # after a first day
+        shares = (np.mean(np.array(own) == end) for end in ("right", "wrong") for own in named.values())
+        print("{:38} right {:.3f} to {:.3f}, wrong {:.3f} to {:.3f}".format(name, *shares), flush=True)
 
 
 def _lived(model, gestures, keeps):

@@ -12,6 +12,7 @@ import tempfile
 from collections import Counter
 from dataclasses import replace
 from functools import cache, partial
+from itertools import product
 from pathlib import Path
 from unittest.mock import patch
 
@@ -171,20 +172,21 @@ def quarter(name, split):
 
 def untaught():
     """Each quarter of the words is left out of training in turn, with other teachers each time."""
-    for title, name, teachers in (
-        ("ASL, new signers", "signs/asl", lambda split: FOLDS[split % 3]),
-        ("Armband, new signers", "signs/myo", lambda split: tuple(p for p in range(13) if p % 3 != split % 3)),
-        ("Auslan, the teacher", "signs/auslan", lambda split: DAYS),
-    ):
+    teachers = {
+        "signs/asl": lambda split: FOLDS[split % 3],
+        "signs/myo": lambda split: tuple(person for person in range(13) if person % 3 != split % 3),
+        "signs/auslan": lambda split: DAYS,
+    }
+    for name, cautious in product(teachers, (True, False)):
         wrong, right = [], []
         for split in range(4):
-            hidden = quarter(name, split)
-            trials = run(taught(name, teachers(split), hidden=hidden), others(name, teachers(split)))
+            hidden, own = quarter(name, split), teachers[name](split)
+            trials = run(taught(name, own, hidden=hidden), others(name, own), cautious=cautious)
             signs = [(span.label, heard_in(trial, span)) for trial in trials for span in trial.recording.labels]
             wrong.append(np.mean([outcome(heard) == "a sure word" for word, heard in signs if word in hidden]))
             right += [event.confidence >= 0.7 for word, heard in signs for event in heard if event.label == word]
-        print(f"{title}: untaught signs that are a sure word {np.mean(wrong):.3f}, by split {np.round(wrong, 2)};")
-        print(f"  right words that are sure {np.mean(right):.2f}")
+        print(f"{name}, cautious {cautious}: untaught signs that are a sure word {np.mean(wrong):.3f},", end=" ")
+        print(f"by split {np.round(wrong, 2)}; right words that are sure {np.mean(right):.2f}")
 
 
 def vocabulary():

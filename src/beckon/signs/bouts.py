@@ -15,6 +15,7 @@ LONGEST_SENTENCE_S = 60.0
 # A sign has so little motion beside it, as a share of its own; lasts so long; and moves so many times `still`.
 _EDGE_MOTION, _SIGN_S, _SIGN_MOTION = 0.4, 0.5, 6.5
 _SIGNING_SHARE = 0.3  # of a sentence's time that its signs fill
+_VIGOROUS_S = 2.5  # of a sentence; taking a bite and putting the hand down is less
 _SHARED_S = 0.1  # neighbouring signs may overlap by so much
 
 
@@ -23,11 +24,12 @@ class Bout(NamedTuple):
     end: float
     signs: int
     share: float  # of its time that they fill
+    vigorous_s: float
 
     @property
     def is_like_a_sentence(self) -> bool:
         """A lone sign, or a few among much other movement, cannot be told from everyday movement."""
-        return self.signs > 1 and self.share > _SIGNING_SHARE
+        return self.signs > 1 and self.share > _SIGNING_SHARE and self.vigorous_s > _VIGOROUS_S
 
 
 class BoutFinder:
@@ -35,9 +37,10 @@ class BoutFinder:
 
     def __init__(self, settings: SignSettings) -> None:
         self._closing_pause_s, self._least_motion = settings.closing_pause_s, _SIGN_MOTION * settings.still
-        self._begin()
+        self._begin(0.0)
 
-    def _begin(self) -> None:
+    def _begin(self, vigorous_s: float) -> None:
+        self._vigorous_before_s = vigorous_s
         self._start, self._last_sign_end, self._signs, self._signing_s = inf, -inf, 0, 0.0
 
     def follow(self, step: Step) -> Bout | None:
@@ -58,7 +61,8 @@ class BoutFinder:
         if step.still_s < self._closing_pause_s:
             return None
         start, end, signs, signing_s = self._start, step.t - step.still_s, self._signs, self._signing_s
-        self._begin()
+        vigorous_s = step.vigorous_s - self._vigorous_before_s
+        self._begin(step.vigorous_s)
         if not signs or not 0 < end - start < LONGEST_SENTENCE_S:
             return None
-        return Bout(start, end, signs, min(signing_s / (end - start), 1.0))
+        return Bout(start, end, signs, min(signing_s / (end - start), 1.0), vigorous_s)

@@ -35,6 +35,7 @@ _EDGE = 8  # beside a word, where it should be quiet
 _TICK = 10  # between looks at whether the sentence has ended
 _HISTORY = LONGEST_WORD + LONGEST_TRANSITION + 2 * REACH
 
+_VIGOUR = 4.0  # times `still`: motion above this is vigorous
 _PAUSE_DEPTH = 0.25  # share of the strongest motion nearby, below which a valley is a pause
 _TRIM = 0.12  # share of a word's strongest motion: weaker ends are not part of it
 _HOLD_LEVEL = 0.7 * _TRIM  # likewise: below this the hand is holding still
@@ -45,7 +46,7 @@ _LAG = len(_SMOOTHING) // 2
 _MIRROR = np.tile([1.0, -1.0, 1.0, -1.0, 1.0, -1.0], 2)  # signs of both sensors' channels, for a left hand
 
 _T, _RAW_MOTION, _MOTION, _SIGNALS = range(4)  # the columns of the history
-_FRAMES, _AT_REST, _SINCE_VALLEY = range(3)  # the counters, in frames
+_FRAMES, _AT_REST, _SINCE_VALLEY, _VIGOROUS = range(4)  # the counters, in frames
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +68,7 @@ class Step(NamedTuple):
     t: float  # s
     seen: float
     still_s: float  # how long the hand has rested
+    vigorous_s: float  # how long it has moved vigorously, over the whole run
     segments: list[Segment]
 
 
@@ -84,7 +86,7 @@ class Segmenter:
         self._still, self._mirrored, self._is_pause = settings.still, settings.side == "left", is_pause
         self._tremors = [TremorFilter(RATE_HZ), TremorFilter(RATE_HZ)] if settings.tremor_filter else []
         self._filter = np.full((2 * AXES, 3), np.nan)
-        self._counters = np.zeros(3, np.int64)
+        self._counters = np.zeros(4, np.int64)
         self._history = np.empty((0, _SIGNALS + 2 * AXES))
         self._pauses = deque([0], maxlen=LONGEST_WORD // _PAUSE_SPACING + 1)
         self._offered: deque[tuple[int, int]] = deque(maxlen=64)
@@ -113,11 +115,11 @@ class Segmenter:
         new = np.zeros((len(t), kept.shape[1]))
         new[:, _T], new[:, _SIGNALS:] = t, values
         self._history = np.concatenate([kept, new])
-        marks = np.empty((len(t), 3), np.int64)
+        marks = np.empty((len(t), 4), np.int64)
         count = _scan(self._history, self._filter, self._counters, self._still, marks)
-        for frame, at_rest, valley in marks[:count].tolist():
+        for frame, at_rest, valley, vigorous in marks[:count].tolist():
             segments = self._ending_at(len(kept) + frame - REACH - _LAG, origin) if valley else []
-            yield Step(float(t[frame]), float(seen[frame]), at_rest / RATE_HZ, segments)
+            yield Step(float(t[frame]), float(seen[frame]), at_rest / RATE_HZ, vigorous / RATE_HZ, segments)
 
     def _ending_at(self, row: int, origin: int) -> list[Segment]:
         """The candidates that a pause at `row` of the history completes. Its first row is frame `origin`."""
@@ -209,7 +211,8 @@ def _is_valley(history: Array, row: int, still: float) -> bool:
 def _scan(history: Array, filters: Array, counters: NDArray[np.int64], still: float, marks: NDArray[np.int64]) -> int:
     """Filter the newest rows of the history, one for each row of `marks`, and work out their motion.
 
-    Returns how many frames it marked for attention, as rows of frame, frames at rest, and whether a valley is known.
+    Returns how many frames it marked for attention, as rows of frame, frames at rest, whether a valley is known, and
+    vigorous frames.
     """
     count = 0
     for frame in range(len(marks)):
@@ -217,7 +220,7 @@ def _scan(history: Array, filters: Array, counters: NDArray[np.int64], still: fl
         for channel in range(len(filters)):
             history[row, _SIGNALS + channel] = _low_pass(history[row, _SIGNALS + channel], filters[channel])
         history[row, _RAW_MOTION] = _motion(history[row], history[max(row - 1, 0)])
-        for counter in range(len(counters)):
+        for counter in range(_VIGOROUS):
             counters[counter] += 1
         if row < _LAG:
             continue
@@ -225,12 +228,15 @@ def _scan(history: Array, filters: Array, counters: NDArray[np.int64], still: fl
             history[row - _LAG, _MOTION] += _SMOOTHING[back] * history[max(row - back, 0), _RAW_MOTION]
         if history[row - _LAG, _MOTION] >= still:
             counters[_AT_REST] = 0
+        if history[row - _LAG, _MOTION] > _VIGOUR * still:
+            counters[_VIGOROUS] += 1
         judged = row - _LAG - REACH
         valley = judged > 0 and counters[_SINCE_VALLEY] > _PAUSE_SPACING and _is_valley(history, judged, still)
         if valley:
             counters[_SINCE_VALLEY] = 0
         if valley or counters[_FRAMES] % _TICK == 0:
             marks[count, 0], marks[count, 1], marks[count, 2] = frame, counters[_AT_REST], valley
+            marks[count, 3] = counters[_VIGOROUS]
             count += 1
     return count
 

@@ -42,6 +42,7 @@ from benchmarks.commands_data import (
 )  # fmt: skip
 
 DEFAULT, USUAL = KIND.methods[0], CommandSettings()
+FORCED = CommandSettings(min_confidence=1e-300)  # every movement is taken for some command
 HABIT = 0.8 * np.eye(5)[[1, 3, 0, 4, 2]] + 0.04  # come, fetch, sit, stand, go_away, and round again
 
 
@@ -236,7 +237,7 @@ def _day(transitions, rng):
 
 
 def _name_each(model, recordings, labels, slip, rng):
-    deciders = [CommandDecider(model, CommandSettings(min_confidence=1e-300, context=on)) for on in (False, True)]
+    deciders = [CommandDecider(model, replace(FORCED, context=on)) for on in (False, True)]
     named = [], []
     for candidate in _gestures(recordings, labels, slip, rng):
         for decider, events in zip(deciders, named, strict=True):
@@ -257,23 +258,28 @@ def _gestures(recordings, labels, slip, rng):
 def kept_habits():
     """The gain of habits that outlast a restart, on cut-out gestures of new people in a simulated order.
 
-    The node restarts after every 20 commands, and the resident corrects each that is misread.
+    The strap is loose, the node restarts after every 20 commands, and the resident corrects each that is misread.
     """
-    for name, transitions, slip in (("habits", HABIT, 0), ("habits, loose", HABIT, 30), ("none, loose", None, 30)):
+    for name, method, settings, transitions in (
+        ("kernels, habits", DEFAULT, USUAL, HABIT),
+        ("kernels, habits, forced choice", DEFAULT, FORCED, HABIT),
+        ("paper, habits, forced choice", "paper", FORCED, HABIT),
+        ("paper, no habits, forced choice", "paper", FORCED, None),
+    ):
         rng, named = np.random.default_rng(0), {False: [], True: []}
-        for model, own in left_out("commands/utd", DEFAULT):
+        for model, own in left_out("commands/utd", method):
             labels = [model.labels[i] for _ in range(2) for i in _day(transitions, rng)]
-            gestures = list(zip(labels, _gestures(own, labels, slip, rng), strict=True))
+            gestures = list(zip(labels, _gestures(own, labels, 30, rng), strict=True))
             for keeps, outcomes in named.items():
-                outcomes += list(_lived(model, gestures, keeps))[HISTORY:]  # after a first day
+                outcomes += list(_lived(model, settings, gestures, keeps))[HISTORY:]  # after a first day
         shares = (np.mean(np.array(own) == end) for end in ("right", "wrong") for own in named.values())
         print("{:38} right {:.3f} to {:.3f}, wrong {:.3f} to {:.3f}".format(name, *shares), flush=True)
 
 
-def _lived(model, gestures, keeps):
+def _lived(model, settings, gestures, keeps):
     with tempfile.TemporaryDirectory() as folder:
         for first in range(0, len(gestures), 20):
-            decider, habits = CommandDecider(model, USUAL), Habits(Path(folder, "habits.json"))
+            decider, habits = CommandDecider(model, settings), Habits(Path(folder, "habits.json"))
             for label, candidate in gestures[first : first + 20]:
                 if keeps:
                     decider.follow(habits)

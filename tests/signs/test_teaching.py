@@ -51,7 +51,7 @@ def test_advice_names_too_few_examples_and_a_twin(signed, starter):
 
 def test_a_vocabulary_of_one_word(signed, read):
     model = enroll(None, help=[signed("hello"), signed("hello"), signed("hello")]).model
-    assert labels(read(signed("hello", "yes", "hello").sensors, model)) == "help help"
+    assert labels(read(signed("hello", "yes", "hello").sensors, model)) == "help unknown help"
 
 
 def test_a_word_is_found_among_a_thousand(signed, read, starter):

@@ -58,7 +58,8 @@ def seconds_of(table: Table, index: int, cells: list[str], context: ReadContext)
     value = table.number(cells[index])
     if math.isnan(value):
         value = clock_time(cells[index])
-        return value - context.origin if context.origin and value >= context.origin - 60 else value
+        origin = context.calendar.origin
+        return value - origin if origin and value >= origin - 60 else value
     column = read_header(table.header[index])
     return value * TIME_UNITS.get((column and column.unit) or context.options.time_unit or "s", 1.0)
 

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from beckon.recordings.calendar import Calendar
+
 # A day of nine channels at 200 Hz is about 4 GiB of text.
 LARGEST_FILE_BYTES = 32 * 2**30
 LARGEST_UNPACKED_BYTES = 64 * 2**30
@@ -32,4 +34,4 @@ class ReadContext:
 
     options: ReadOptions
     warn: Warn
-    origin: float | None = None  # the first date met, from which all its tables count their seconds
+    calendar: Calendar = field(default_factory=Calendar)

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from beckon.errors import BeckonError
 from beckon.imu import GROUPS, PLACEMENTS
-from beckon.recordings import sensor_logger, witmotion
+from beckon.recordings import sensor_logger
 from beckon.recordings.inputs import InputFile
+from beckon.recordings.loggers import logger_stream
 from beckon.recordings.options import ReadContext
 from beckon.recordings.series import Series, join
 from beckon.recordings.tables.headers import words
@@ -51,8 +52,8 @@ def file_streams(files: Sequence[InputFile], context: ReadContext) -> list[Serie
         return sensor_logger.export_streams(files, context)
     streams = []
     for file in files:
-        if witmotion.is_log(file):
-            streams.append(witmotion.log_stream(file, context))
+        if logged := logger_stream(file, context):
+            streams.append(logged)
         elif layout := find_layout(file, context.options.columns):
             sensor = QUANTITY_IN_NAME.sub("", file.stem).strip(" _-") or "sensor"
             streams += [stream for stream in table_streams(layout, sensor, context) if stream.groups]

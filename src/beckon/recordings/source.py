@@ -14,6 +14,7 @@ from beckon.heart_rate import Pulse
 from beckon.imu import Array, Samples
 from beckon.recognition import Span
 from beckon.recordings.bags import bag_heart_rates, bag_parts, bag_streams
+from beckon.recordings.calendar import Calendar
 from beckon.recordings.heart_rates import is_heart_rate, read_heart_rates
 from beckon.recordings.inputs import InputFile, input_files, is_data_file, stem_of
 from beckon.recordings.labels import read_labels, read_wrist_position
@@ -45,6 +46,11 @@ class Source:
     sensors: Mapping[str, Series]  # by placement, or for a group by person
     _extra_files: Mapping[str, InputFile]
     _reading: ReadContext
+
+    @property
+    def calendar(self) -> Calendar:
+        """Tells the date and the time of day at each of the recording's seconds, where the files say them."""
+        return self._reading.calendar
 
     def numbered_chunks(self) -> Iterator[tuple[int, dict[str, Samples]]]:
         """Chunks of bounded size with the number of their take. Warnings come as the end is reached."""

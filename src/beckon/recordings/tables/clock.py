@@ -81,9 +81,7 @@ def _time_column(layout: Layout, index: int, parse: Parser | None, values: Array
     keeps_its_dates = column.own and unit == "s"  # a recording folder's times match its labels as they stand
     if not (parse or wraps_at or (is_date and not keeps_its_dates)):
         return TimeColumn(index, None, per_second, None, 0.0)
-    if context.origin is None:
-        context.origin = first / per_second
-    return TimeColumn(index, parse, per_second, wraps_at, context.origin * per_second)
+    return TimeColumn(index, parse, per_second, wraps_at, context.calendar.begin(first / per_second) * per_second)
 
 
 def _unit(where: str, column: Column, values: Array, context: ReadContext) -> str:

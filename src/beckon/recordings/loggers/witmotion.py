@@ -8,6 +8,7 @@ import numpy as np
 from beckon.devices.witmotion.parser import WitParser
 from beckon.errors import BeckonError
 from beckon.imu import Samples
+from beckon.recordings.calendar import AS_WRITTEN
 from beckon.recordings.inputs import InputFile
 from beckon.recordings.options import ReadContext
 from beckon.recordings.series import ReadStatistics, Series
@@ -23,13 +24,12 @@ def log_stream(file: InputFile, context: ReadContext) -> Series:
     first, rate_hz = WitParser().feed(file.head()), context.options.rate_hz
     if not rate_hz and np.isnan(first.t).all():
         raise BeckonError(f"{file.where}: this WitMotion log holds no times. Give the rate with --sample-rate.")
-    if not rate_hz and context.origin is None:
-        context.origin = float(first.t[np.isfinite(first.t)][0])
+    origin = 0.0 if rate_hz else context.calendar.begin(float(first.t[np.isfinite(first.t)][0]), AS_WRITTEN)
 
     def blocks(_: ReadStatistics) -> Iterator[Samples]:
         count = 0
         for samples in _parsed(file, context):
-            t = (count + np.arange(len(samples))) / rate_hz if rate_hz else samples.t - (context.origin or 0)
+            t = (count + np.arange(len(samples))) / rate_hz if rate_hz else samples.t - origin
             count += len(samples)
             yield replace(samples, t=t.round(6))
 

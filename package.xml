@@ -34,6 +34,7 @@
   <exec_depend>py_trees</exec_depend>
   <exec_depend>python3-aiohttp</exec_depend>
   <exec_depend>python3-bleak</exec_depend>
+  <exec_depend>python3-lz4</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numba</exec_depend>
   <exec_depend>python3-numpy</exec_depend>

@@ -1,0 +1,36 @@
+"""Drivers that send acceleration and angular velocity in separate messages, with zeros for the other."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from beckon.imu import Array
+from beckon.recordings.bags.imus import ACC, GYRO, ImuRows
+
+_QUANTITY = re.compile(r"(?i)acc[a-z]*|gyr[a-z]*|linear|angular|velocity|_")
+
+
+def paired(imus: Sequence[ImuRows]) -> list[tuple[ImuRows, ImuRows | None]]:
+    """Each sensor's messages, and those of its gyroscope if they come apart: by turns, or on a topic of their own."""
+    gyroscopes = {
+        _QUANTITY.sub("", imu.name): imu for imu in imus if _has(imu.head, GYRO).any() and not _has(imu.head, ACC).any()
+    }
+    pairs: list[tuple[ImuRows, ImuRows | None]] = []
+    for imu in imus:
+        if _alternates(imu.head):
+            pairs.append((imu.only(lambda rows: _has(rows, ACC)), imu.only(lambda rows: ~_has(rows, ACC))))
+        else:
+            lacks_gyro = _has(imu.head, ACC).any() and not _has(imu.head, GYRO).any()
+            pairs.append((imu, gyroscopes.pop(_QUANTITY.sub("", imu.name), None) if lacks_gyro else None))
+    return [(imu, gyro) for imu, gyro in pairs if not any(imu is other for _, other in pairs)]
+
+
+def _has(rows: Array, columns: slice) -> NDArray[np.bool_]:
+    return np.asarray(np.nan_to_num(rows[:, columns]).any(axis=1))
+
+
+def _alternates(rows: Array) -> bool:
+    acc, gyro = _has(rows, ACC), _has(rows, GYRO)
+    return bool(gyro.any() and np.mean(acc & gyro) < 0.01 and np.count_nonzero(np.diff(acc)) > len(rows) / 20)

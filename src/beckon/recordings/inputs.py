@@ -3,28 +3,37 @@
 import csv
 import gzip
 import io
+import lzma
 import re
 import zipfile
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, cast
 
 from beckon.errors import BeckonError
-from beckon.recordings.options import LARGEST_FILE_BYTES, LARGEST_SPREADSHEET_BYTES, LARGEST_UNPACKED_BYTES
+from beckon.recordings.options import LARGEST_FILE_BYTES, LARGEST_SPREADSHEET_BYTES, LARGEST_UNPACKED_BYTES, Warn
 
 HEAD_BYTES = 2**18  # from which a file's format and units are told: some thousands of rows
 
-_ZIP, _GZIP, _XLS = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
-_DATA_SUFFIX = re.compile(r"(\.(csv|tsv|txt|dat|log|json|xlsx?|zip|gz|bin|bag|mcap|db3))+$", re.IGNORECASE)
+# What a file that is unreadable, or damaged under its compression, raises.
+READ_ERRORS = (OSError, EOFError, zipfile.BadZipFile, zlib.error, lzma.LZMAError, NotImplementedError)
+
+ZIP_MAGIC, XLS_MAGIC, _GZIP_MAGIC = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b"
+_DATA_SUFFIX = re.compile(
+    r"(\.(csv|tsv|txt|dat|log|json|xlsx?|zip|gz|zstd?|bin|cwa|gt3x|agdc|avro|bag|bag\.active|mcap|db3))+$",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
 class InputFile:
     where: str  # for messages
     stem: str
-    open: Callable[[], IO[bytes]]
+    open: Callable[[], AbstractContextManager[IO[bytes]]]
 
     def head(self) -> bytes:
         head = b""
@@ -35,6 +44,25 @@ class InputFile:
         except EOFError:
             pass  # a gzip cut short, which the full reading reports
         return head
+
+    def pieces(self, size: int, warn: Warn) -> Iterator[bytes]:
+        """All of it, `size` bytes at a time. Only the last may be shorter, and none is empty."""
+        total, piece = 0, bytearray()
+        with self.open() as stream:
+            try:
+                while data := cast(io.BufferedIOBase, stream).read1(size - len(piece)):
+                    total += len(data)
+                    if total > LARGEST_UNPACKED_BYTES:
+                        limit = LARGEST_UNPACKED_BYTES >> 30
+                        raise BeckonError(f"{self.where}: unpacks to more than {limit} GiB. Split it.")
+                    piece += data
+                    if len(piece) == size:
+                        yield bytes(piece)
+                        piece.clear()
+            except EOFError:
+                warn(f"{self.where}: the compressed file is cut short; what came before is read.")
+        if piece:
+            yield bytes(piece)
 
 
 def stem_of(name: str) -> str:
@@ -52,38 +80,74 @@ def input_files(path: Path) -> list[InputFile]:
         return [file for entry in entries for file in input_files(entry)]
     if path.stat().st_size > LARGEST_FILE_BYTES:
         raise BeckonError(f"{path}: larger than the limit of {LARGEST_FILE_BYTES >> 30} GiB. Split it.")
-    with path.open("rb") as stream:
-        magic = stream.read(4)
-    if magic == _ZIP:
-        return _zipped(path)
-    if magic == _XLS:
+    file = _as_it_is(path)
+    head = file.head()
+    if head.startswith(ZIP_MAGIC):
+        entries_of_zip = zip_entries(file)
+        if _is_xlsx(entries_of_zip):
+            return _sheets(path, sum(entry.file_size for entry in entries_of_zip))
+        return [file] if is_gt3x(entries_of_zip) else _zipped(file, entries_of_zip, data=True)
+    if head.startswith(XLS_MAGIC):
         return _sheets(path, path.stat().st_size)
-    opener = gzip.open if magic.startswith(_GZIP) else open
-    return [InputFile(str(path), stem_of(path.name), lambda: cast(IO[bytes], opener(path, "rb")))]
+    return [replace(file, open=lambda: cast(IO[bytes], gzip.open(path))) if head.startswith(_GZIP_MAGIC) else file]
 
 
-def _zipped(path: Path) -> list[InputFile]:
-    with zipfile.ZipFile(path) as archive:
-        entries = archive.infolist()
-    size = sum(entry.file_size for entry in entries)
-    if any(entry.filename == "xl/workbook.xml" for entry in entries):
-        return _sheets(path, size)
-    if size > LARGEST_UNPACKED_BYTES:
-        raise BeckonError(f"{path}: unpacks to more than the limit of {LARGEST_UNPACKED_BYTES >> 30} GiB. Split it.")
+def other_zipped_files(path: Path) -> list[InputFile]:
+    """Those that `input_files` leaves out, if `path` is a zip of files."""
+    file = _as_it_is(path)
+    entries = zip_entries(file) if file.head().startswith(ZIP_MAGIC) else []
+    return [] if _is_xlsx(entries) or is_gt3x(entries) else _zipped(file, entries, data=False)
+
+
+def _as_it_is(path: Path) -> InputFile:
+    return InputFile(str(path), stem_of(path.name), lambda: path.open("rb"))
+
+
+def zip_entries(file: InputFile) -> list[zipfile.ZipInfo]:
+    try:
+        with file.open() as stream, zipfile.ZipFile(stream) as archive:
+            entries = archive.infolist()
+    except (zipfile.BadZipFile, ValueError, EOFError) as error:
+        raise BeckonError(
+            f"{file.where}: cannot be read, as the zip is cut short or damaged. Copy or export it again."
+        ) from error
+    if sum(entry.file_size for entry in entries) > LARGEST_UNPACKED_BYTES:
+        limit = LARGEST_UNPACKED_BYTES >> 30
+        raise BeckonError(f"{file.where}: unpacks to more than the limit of {limit} GiB. Split it.")
     if any(entry.flag_bits & 1 for entry in entries):
-        raise BeckonError(f"{path}: the zip has a password. Unpack it first.")
-    names = {entry.filename: PurePosixPath(entry.filename.replace("\\", "/")) for entry in entries}
+        raise BeckonError(f"{file.where}: the zip has a password. Unpack it first.")
+    return entries
+
+
+def _is_xlsx(entries: Sequence[zipfile.ZipInfo]) -> bool:
+    return any(entry.filename == "xl/workbook.xml" for entry in entries)
+
+
+def is_gt3x(entries: Sequence[zipfile.ZipInfo]) -> bool:
+    """ActiGraph's file is a zip, but is one recording of one sensor."""
+    names = {entry.filename for entry in entries}
+    return "info.txt" in names and not names.isdisjoint({"log.bin", "activity.bin"})
+
+
+def _zipped(file: InputFile, entries: Sequence[zipfile.ZipInfo], data: bool) -> list[InputFile]:
+    by_name = {entry.filename: entry for entry in entries if not entry.filename.endswith("/")}
     return [
-        InputFile(f"{path}/{name}", stem_of(name.name), partial(_open_zipped, path, entry))
-        for entry, name in sorted(names.items())
-        if is_data_file(name.name) and name.parent.name != "meta"
+        InputFile(f"{file.where}/{name}", stem_of(name.name), partial(open_zipped, file, entry))
+        for written, entry in sorted(by_name.items())
+        if not (name := PurePosixPath(written.replace("\\", "/"))).name.startswith((".", "~$"))
+        and data == (is_data_file(name.name) and name.parent.name != "meta")
     ]
 
 
-def _open_zipped(path: Path, name: str) -> IO[bytes]:
-    with zipfile.ZipFile(path) as archive:
-        stream = archive.open(name)  # keeps the file open until it is closed itself
-    return cast(IO[bytes], gzip.open(stream)) if name.lower().endswith(".gz") else stream
+@contextmanager
+def open_zipped(file: InputFile, entry: zipfile.ZipInfo) -> Iterator[IO[bytes]]:
+    with file.open() as outer, zipfile.ZipFile(outer) as archive:
+        try:
+            stream = archive.open(entry)
+        except (ValueError, OverflowError) as error:  # a damaged name or offset
+            raise zipfile.BadZipFile(error) from error
+        with stream, gzip.open(stream) if entry.filename.lower().endswith(".gz") else stream as unpacked:
+            yield cast(IO[bytes], unpacked)
 
 
 def _sheets(path: Path, size: int) -> list[InputFile]:

@@ -1,8 +1,6 @@
 """An open recording, whatever its format."""
 
 import sys
-import zipfile
-import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -13,14 +11,16 @@ from beckon.files import AnyPath
 from beckon.heart_rate import Pulse
 from beckon.imu import Array, Samples
 from beckon.recognition import Span
-from beckon.recordings.bags import bag_heart_rates, bag_parts, bag_streams
+from beckon.recordings.bags import bag_heart_rates, bag_parts, bag_streams, is_bag
+from beckon.recordings.binaries import known_binary
 from beckon.recordings.calendar import Calendar
 from beckon.recordings.heart_rates import is_heart_rate, read_heart_rates
-from beckon.recordings.inputs import InputFile, input_files, is_data_file, stem_of
+from beckon.recordings.inputs import READ_ERRORS, InputFile, input_files, is_data_file, stem_of
 from beckon.recordings.labels import read_labels, read_wrist_position
 from beckon.recordings.options import ReadContext, ReadOptions, Warn
 from beckon.recordings.sensors import file_streams, join_sensors, place, unpacked
 from beckon.recordings.series import Series, interleave
+from beckon.recordings.unread import unread_motion
 
 _LABELS, _WRIST_POSITION = "labels", "wrist_position"
 DEFAULT_OPTIONS = ReadOptions()
@@ -36,7 +36,7 @@ def _explaining_read_errors(path: Path) -> Iterator[None]:
         yield
     except FileNotFoundError as error:
         raise BeckonError(f"{error.filename or path}: no such file or folder. Check the path.") from error
-    except (OSError, zipfile.BadZipFile, zlib.error, NotImplementedError) as error:
+    except READ_ERRORS as error:
         raise BeckonError(f"{path}: cannot be read ({error}). Copy or export it again.") from error
 
 
@@ -89,6 +89,7 @@ def open_recording(
     path = Path(path)
     context = ReadContext(options, _once(warn))
     with _explaining_read_errors(path):
+        unread = unread_motion(path)
         if bag_parts(path):
             entries = sorted(path.iterdir()) if path.is_dir() else []
             files = [file for entry in entries if stem_of(entry.name).lower() == _LABELS for file in input_files(entry)]
@@ -96,7 +97,13 @@ def open_recording(
         else:
             files = unpacked(input_files(path), context)
             motion = [m for m in files if m.stem.lower() not in (_LABELS, _WRIST_POSITION) and not is_heart_rate(m)]
-            streams = file_streams(motion, context)
+            packed_bags = [file for file in motion if is_bag(file.head())]
+            unread += filter(None, map(known_binary, packed_bags))
+            streams = file_streams([file for file in motion if file not in packed_bags], context)
+    if not streams and unread:
+        raise BeckonError(f"{path}: holds no motion data that is read from there. {unread[0]}")
+    for remark in unread:
+        context.warn(remark)
     if not streams:
         raise BeckonError(
             f"{path}: holds no motion data. Give one recording: a folder with a file such as wrist.csv, "

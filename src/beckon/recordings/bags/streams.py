@@ -5,14 +5,15 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from beckon.errors import BeckonError
-from beckon.imu import Array, Samples
+from beckon.imu import Samples
+from beckon.imu.interpolation import values_at
 from beckon.imu.messages import GRAVITY_FREE_TOPIC, samples_from_rows
 from beckon.recordings.bags.decoding import decoder, is_standard
-from beckon.recordings.bags.imus import STAMP, VALUES, ImuRows, holds_imu, imus_of
+from beckon.recordings.bags.imus import VALUES, ImuRows, holds_imu, imus_of
 from beckon.recordings.bags.pairing import paired
 from beckon.recordings.bags.parts import Bag, missing_parts
 from beckon.recordings.bags.storage import Topic
-from beckon.recordings.bags.timing import counted, timed
+from beckon.recordings.bags.timing import timed
 from beckon.recordings.options import ReadContext
 from beckon.recordings.scales import acceleration_scale, gyro_scale, holds_gravity
 from beckon.recordings.series import ReadStatistics, Series
@@ -81,10 +82,11 @@ def _why_no_imu(path: Path, topics: Sequence[Topic]) -> str:
 def _sensor(path: Path, imu: ImuRows, gyro: ImuRows | None, context: ReadContext) -> list[Series]:
     """One series, or two that `join_sensors` will join."""
     where, rate_hz = f"{path}, topic {imu.name}", context.options.rate_hz
-    head = _samples(imu.head)
+    head = _head(imu, rate_hz)
     scales = _acceleration(where, imu.name, head, context)
+    beside = Samples(head.t, head.stack(["acc"]) * scales["acc"][1]) if "acc" in scales else None
     if gyro is None:
-        scales |= _gyroscope(where, head, context)
+        scales |= _gyroscope(where, head, beside, context)
     if head.quat is not None:
         scales["quat"] = "quat", 1.0
     if not scales:
@@ -97,13 +99,16 @@ def _sensor(path: Path, imu: ImuRows, gyro: ImuRows | None, context: ReadContext
         if rate_hz:  # it is the accelerometer's, and the gyroscope may have another
             rate_hz *= sum(map(len, gyro.blocks())) / sum(map(len, imu.blocks()))
         where = f"{path}, gyroscope on topic {gyro.name}"
-        if scales := _gyroscope(where, _samples(gyro.head), context):
+        head = _head(gyro, rate_hz)
+        beside = beside and Samples(head.t, **values_at(head.t, beside, ["acc"]))
+        if scales := _gyroscope(where, head, beside, context):
             streams.append(_series(where, imu.name, gyro, scales, rate_hz, False, context))
     return streams
 
 
-def _samples(rows: Array) -> Samples:
-    return samples_from_rows(rows[:, STAMP], rows[:, VALUES])
+def _head(imu: ImuRows, rate_hz: float | None) -> Samples:
+    t, rows = next(timed(iter([imu.head]), rate_hz, lambda _: None))
+    return samples_from_rows(t, rows[:, VALUES])
 
 
 def _acceleration(where: str, topic: str, head: Samples, context: ReadContext) -> _Scales:
@@ -115,8 +120,10 @@ def _acceleration(where: str, topic: str, head: Samples, context: ReadContext) -
     return {"acc" if holds_gravity(where, head.acc * scale, "name", context) else "lin": ("acc", scale)}
 
 
-def _gyroscope(where: str, head: Samples, context: ReadContext) -> _Scales:
-    return {} if head.gyro is None else {"gyro": ("gyro", gyro_scale(where, head.gyro, None, True, context))}
+def _gyroscope(where: str, head: Samples, beside: Samples | None, context: ReadContext) -> _Scales:
+    if head.gyro is None:
+        return {}
+    return {"gyro": ("gyro", gyro_scale(where, head.gyro, None, True, context, beside=beside))}
 
 
 def _series(
@@ -125,8 +132,8 @@ def _series(
     """`whole` says that every value in the messages is meant for this series."""
 
     def blocks(_: ReadStatistics) -> Iterator[Samples]:
-        for t, rows in counted(imu.blocks(), rate_hz) if rate_hz else timed(where, imu.blocks(), context.warn):
-            raw = _samples(rows)
+        for t, rows in timed(imu.blocks(), rate_hz, lambda text: context.warn(f"{where}: {text}")):
+            raw = samples_from_rows(t, rows[:, VALUES])
             if whole and (late := set(raw.groups) - {source for source, _ in scales.values()}):
                 context.warn(f"{where}: {' and '.join(sorted(late))} begins too late in the bag, and is not used.")
             yield Samples(t, **{group: raw.stack([source]) * k for group, (source, k) in scales.items()})

@@ -38,10 +38,9 @@ def log_stream(file: InputFile, context: ReadContext) -> Series:
 
 def _parsed(file: InputFile, context: ReadContext) -> Iterator[Samples]:
     parser = WitParser()
-    with file.open() as stream:
-        while data := stream.read(2**18):
-            if len(samples := parser.feed(data)):
-                yield samples
+    for data in file.pieces(2**18, context.warn):
+        if len(samples := parser.feed(data)):
+            yield samples
     if len(samples := parser.flush()):
         yield samples
     if parser.skipped:

@@ -164,7 +164,7 @@ def sensor_logger_json(path, s):
 def movella_dot(path, s):
     micros = (2**32 - 4_000_000 + np.round(s.t * 1e6).astype(np.int64)) % 2**32  # wraps on the way
     header = ["PacketCounter", "SampleTimeFine", *(f"{q}_{a}" for q in ("Acc", "Gyr") for a in "XYZ")]
-    title = "sep=,\nDeviceTag:,Example\nOutputRate:,60Hz\n© The vendor\n\n"
+    title = "sep=,\nDeviceTag:,Example\nOutputRate:,50Hz\n© The vendor\n\n"
     return written(path / "Example_1.csv", title + table(header, np.arange(len(s)), micros, s.acc, s.gyro * DEG))
 
 

@@ -5,8 +5,10 @@ import numpy as np
 import pytest
 
 from beckon.activity.day import Day, Fall, summarize
-from beckon.cli.summary import _Clock, _write_csv
+from beckon.cli.day_report import Clock, write_csv
 from beckon.recognition import Event, Span
+from beckon.recordings import open_recording
+from beckon.recordings.end_to_end import EndToEnd
 from beckon.sim.body import simulate_body
 
 SCRIPT = [("walking", 20), ("sitting", 40), ("walking", 20), ("fall", 25), ("walking", 20), ("fall", 20)]
@@ -64,6 +66,7 @@ def test_the_table_the_csv_and_the_picture(beckon, day, tmp_path):
 def test_takes_joined_in_one_file_follow_each_other(beckon, tmp_path):
     take = simulate_body([("walking", 15), ("sitting", 25)]).sensors["waist"]
     summary = json.loads(beckon("summary", write_waist(tmp_path / "twice", take, take), "--json")[1])
+    assert sum(summary["seconds"].values()) == pytest.approx(2 * take.t[-1], abs=0.1)  # no seconds are invented
     assert summary["seconds"]["walking"] == pytest.approx(30, abs=2)
     assert summary["seconds"]["sitting"] == pytest.approx(45, abs=3)
 
@@ -77,6 +80,11 @@ def test_a_refusal_writes_nothing(beckon, day, tmp_path):
         assert [path.name for path in tmp_path.iterdir()] == ["file"]
 
 
-def test_a_label_stays_text_in_a_spreadsheet(tmp_path):
-    _write_csv(tmp_path / "day.csv", Day([Span(0, 5, "=1+1")], []), {}, _Clock(0))
-    assert {row["label"] for row in csv.DictReader((tmp_path / "day.csv").read_text().splitlines())} == {"'=1+1"}
+def test_a_label_stays_text_in_a_spreadsheet(day, tmp_path):
+    laid = EndToEnd(open_recording(day), ["waist"])
+    assert [sum(map(len, take)) for take in laid.takes()]
+    write_csv(tmp_path / "day.csv", Day([Span(0, 5, "=1+1")], []), {}, Clock(laid))
+    assert {row["label"] for row in csv.DictReader((tmp_path / "day.csv").read_text().splitlines())} == {
+        "'=1+1",
+        "steps",
+    }

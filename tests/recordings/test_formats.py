@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from beckon.recordings import find_recordings, read_takes
 from tests.exports import FORMATS, movement, written
 
 MOVEMENT = movement()
+UNREAD = {"x-io folder": ["HighGAccelerometer"]}
 
 
 @pytest.mark.parametrize("name", FORMATS)
@@ -16,7 +18,7 @@ def test_one_movement_in_each_format_gives_the_same_samples_and_commands(name, t
     read = take.sensors["wrist"]
     assert read.t == pytest.approx(MOVEMENT.t, abs=1e-5)
     assert np.abs(read.stack(["acc", "gyro"]) - MOVEMENT.stack(["acc", "gyro"])).max() < 0.005
-    assert warnings == []
+    assert [re.search(r"(\w+).csv: is not read", text)[1] for text in warnings] == UNREAD.get(name, [])
     assert find_recordings(path) == [path]
     _, out, _ = beckon("recognize", "commands", path, "--json")
     assert [json.loads(line)["label"] for line in out.splitlines()] == ["come", "sit", "go_away"]
@@ -57,7 +59,7 @@ def inspect(beckon, path):
     [
         ("phyphox-iphone.zip", 3021, 100, "lax", "ax", ""),
         ("phyphox-semicolon", 3560, 100, "ax", "lax", "different runs"),
-        ("sensor-logger-android.zip", 725, 100, "ax", "gx", ""),
+        ("sensor-logger-android.zip", 725, 100, "ax", "gx", "AccelerometerUncalibrated.csv: is not read"),
         ("sensor-logger-watch", 990, 99.5, "gx", "mx", "12.4 s"),
         ("witmotion-WIT18.TXT", 2197, 20, "gx", "qw", ""),
         ("xsens-dot", 195, 60, "qw", "gx", "157 of 352"),

@@ -108,6 +108,32 @@ SAVED = {
     "iso dates over midnight": timed("t", dated("2025-12-31T23:59:58")),
     "iso dates with a zone": timed("time", [f"{text.replace('T', ' ')}+02:00" for text in dated("2025-06-01")]),
     "time of day over midnight": timed("time", [text[11:] for text in dated("2025-12-31T23:59:58")]),
+    "minutes": timed("Time (min)", [f"{t / 60:.9f}" for t in S.t]),
+    "ticks of an Xsens": timed("SampleTimeFine", np.arange(len(S)) * 200),
+    "Excel's serial dates": timed("Date", [f"{45852.6 + t / 86400:.11f}" for t in S.t]),
+    "MATLAB's serial dates": timed("time", [f"{739812.6 + t / 86400:.11f}" for t in S.t]),
+    "a counter of milliseconds that wraps": timed("time (ms)", (MILLIS + 64_000) % 2**16),
+    "a signed counter that wraps": timed("micros", (MILLIS * 1000 - 10**6) % 2**32 - 2**31),
+    "micros() printed in seconds": timed("time", (S.t + 4293) % 4294.967296),
+    "seconds and microseconds": table(
+        ["tv_sec", "tv_usec", *HEADER[1:]], MILLIS // 1000, MILLIS % 1000 * 1000, S.acc, S.gyro
+    ),
+    "dates and times apart": table(
+        ["Date", "Time", *HEADER[1:]], [text.split("T") for text in dated("2025-12-31T23:59:58")], S.acc, S.gyro
+    ),
+    "the rate in a title": "Sampling frequency: 50 Hz\nFilter: 20 Hz\n" + table(HEADER[1:], S.acc, S.gyro),
+    "axes in a title": "Axes: x,y,z\nrange x,range y\n\n" + CLEAN,
+    "row names from R": LINES[0] + "".join(f'"{row}",{line}' for row, line in enumerate(LINES[1:], 1)),
+    "a column without a header": LINES[0] + "".join(line.replace("\n", ",walk\n") for line in LINES[1:]),
+    "a note with commas": LINES[0].replace("\n", ",note\n")
+    + "".join(line.replace("\n", ",up, then down\n" if row % 9 == 0 else ",\n") for row, line in enumerate(LINES[1:])),
+    "columns that only look like axes": table(
+        [*HEADER, "Accuracy", "Vertical Accuracy (m)", "orientation_yaw", "acc_max", "mag x (uT)", "Activity"],
+        S.t,
+        S.acc,
+        S.gyro,
+        np.ones((len(S), 6)),
+    ),
     "rows out of order": "".join([*LINES[:50], LINES[51], LINES[50], *LINES[52:]]),
 }
 
@@ -166,7 +192,7 @@ def test_options_supply_what_the_file_lacks(tmp_path):
     assert_clean(samples)
     assert not warnings
     renamed = "when,side,ahead,up," + CLEAN.partition("az,")[2]
-    assert_clean(read(tmp_path, renamed, columns="t=when,ax=side,ay=ahead,az=up")[0][0])
+    assert_clean(read(tmp_path, renamed, columns="t=when,ax=side,ay=ahead,az=up,gx=5,gy=6,gz=gz")[0][0])
 
 
 @pytest.mark.parametrize(
@@ -201,20 +227,20 @@ def test_brisk_movement_without_gravity_is_not_taken_for_gravity(tmp_path):
 @pytest.mark.parametrize(
     ("text", "mend"),
     [
-        ("", "--columns"),
-        ("name,age\nExample,80\n", "--columns"),
+        ("", "is empty"),
+        ("name,age\nExample,80\n", "no table of numbers"),
+        ("age,weight\n80,61\n", "it has 'age', 'weight'"),
+        ("header:\n  stamp:\n    sec: 1\nlinear_acceleration:\n  x: 0.1\n", "YAML.*--csv"),
         (LINES[0], "no row"),
         (table(["t", "ax", "ay"], S.t, S.acc[:, :2]), "lack their z"),
-        (table(["t", "x", "y", "z"], S.t, S.acc), "--columns"),
+        (table(["t", "x", "y", "z"], S.t, S.gyro), "--columns"),
         (table(HEADER[1:], S.acc, S.gyro), "--sample-rate"),
         (timed("t", ["1.75E+12"] * len(S)), "--sample-rate"),
         (timed("t", np.arange(len(S))), "--time-unit"),
         (timed("t", S.t[::-1]), "backward"),
         (timed("t (s)", S.t / 1000), "limit"),
-        (timed("t", S.t + (S.t > 3) * 1e9), "limit"),
+        (timed("t", S.t + S.t // 1 * 1e7), "limit"),
         (table(["t", "acc x", "acc y", "acc z"], S.t, S.acc * 417), "--acc-unit"),
-        (timed("Time (min)", S.t / 60), "--sample-rate"),
-        (timed("SampleTimeFine", np.arange(len(S)) * 200), "--sample-rate"),
         (table(["t", "acc x (g)", "acc y (mg)", "acc z (g)"], S.t, S.acc), "differ in unit"),
         (CLEAN.replace(".", ","), "decimal commas"),
     ],

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from itertools import groupby
 from statistics import median
 from typing import NamedTuple
@@ -22,22 +22,30 @@ _INACTIVE = (*AT_REST, "sit_to_lie", "lie_to_sit")
 class Fall(NamedTuple):
     t: float  # s
     got_up_at: float | None  # None: not seen to get up
+    reason: str = ""  # what makes it less sure
 
 
 @dataclass(frozen=True)
 class Day:
     bouts: Sequence[Span]  # end to end over the whole recording
     falls: Sequence[Fall]
-    faults: Mapping[str, float] = field(default_factory=dict)  # s of `unknown`, by what was wrong with the sensor
+    outages: Sequence[Span] = ()  # of `unknown`, labelled by what was wrong with the sensor
     walks: Sequence[Walk] = ()
+
+    def between(self, start: float, end: float) -> Day:
+        """A fall and a walk belong where they begin."""
+        falls, walks = [f for f in self.falls if start <= f.t < end], [w for w in self.walks if start <= w.start < end]
+        return Day(_clipped(self.bouts, start, end), falls, _clipped(self.outages, start, end), walks)
+
+    @property
+    def faults(self) -> dict[str, float]:
+        """The time without sound data, by its cause."""
+        return _totals(self.outages)
 
     @property
     def seconds(self) -> dict[str, float]:
         """The time in each activity, the longest first."""
-        totals = dict.fromkeys((bout.label for bout in self.bouts), 0.0)
-        for bout in self.bouts:
-            totals[bout.label] += bout.end - bout.start
-        return dict(sorted(totals.items(), key=lambda total: -total[1]))
+        return _totals(self.bouts)
 
     @property
     def counts(self) -> Counter[str]:
@@ -54,12 +62,13 @@ class Day:
 
     def heart_rates(self, pulses: Iterable[Pulse]) -> dict[str, float]:
         """The median in each activity. Time without sound data, as when the watch is off, has none."""
-        starts, found = [bout.start for bout in self.bouts], defaultdict(list)
+        starts = [bout.start for bout in self.bouts]
+        found: dict[str, Counter[float]] = defaultdict(Counter)  # a list would grow with every second of a week
         for pulse in pulses:
             bout = self.bouts[bisect_right(starts, pulse.t) - 1]
             if pulse.is_measured and bout.start <= pulse.t < bout.end and bout.label != UNKNOWN:
-                found[bout.label].append(pulse.bpm)
-        return {label: median(rates) for label, rates in found.items()}
+                found[bout.label][round(pulse.bpm, 1)] += 1
+        return {label: median(rates.elements()) for label, rates in found.items()}
 
     @property
     def longest_inactivity(self) -> Span | None:
@@ -67,6 +76,17 @@ class Day:
         rests = [list(run) for rest, run in groupby(self.bouts, lambda bout: bout.label in _INACTIVE) if rest]
         spans = (Span(rest[0].start, rest[-1].end, "inactive") for rest in rests)
         return max(spans, key=lambda span: span.end - span.start, default=None)
+
+
+def _totals(spans: Iterable[Span]) -> dict[str, float]:
+    totals: dict[str, float] = defaultdict(float)
+    for span in spans:
+        totals[span.label] += span.end - span.start
+    return dict(sorted(totals.items(), key=lambda total: -total[1]))
+
+
+def _clipped(spans: Iterable[Span], start: float, end: float) -> list[Span]:
+    return [Span(max(s.start, start), min(s.end, end), s.label) for s in spans if s.end > start and s.start < end]
 
 
 def summarize(
@@ -83,19 +103,19 @@ def summarize(
             bouts[-1] = bouts[-1]._replace(end=ends)
         else:
             bouts.append(Span(bouts[-1].end if bouts else start, ends, label))
-    faults: dict[str, float] = {}
-    for event, begins, ends in zip(activities, edges[1:], edges[2:], strict=False):
-        if event.label == UNKNOWN and ends - begins >= 1:
-            reason = getattr(event, "reason", "") or Fault.NO_DATA.value
-            faults[reason] = faults.get(reason, 0.0) + ends - begins
-    return Day(bouts, _with_outcomes(falls), faults, walks)
+    outages = [
+        Span(begins, ends, getattr(event, "reason", "") or Fault.NO_DATA.value)
+        for event, begins, ends in zip(activities, edges[1:], edges[2:], strict=False)
+        if event.label == UNKNOWN and ends - begins >= 1
+    ]
+    return Day(bouts, _with_outcomes(falls), outages, walks)
 
 
 def _with_outcomes(events: Iterable[Event]) -> list[Fall]:
     falls: list[Fall] = []
     for event in events:
         if event.label == "fall":
-            falls.append(Fall(event.start, None))
+            falls.append(Fall(event.start, None, getattr(event, "reason", "")))
         elif event.label == "got_up":
-            falls = [Fall(t, event.start if up is None else up) for t, up in falls]
+            falls = [fall._replace(got_up_at=event.start) if fall.got_up_at is None else fall for fall in falls]
     return falls

@@ -10,6 +10,7 @@ from beckon.errors import BeckonError
 from beckon.files import staged
 from beckon.imu import PLACEMENTS
 from beckon.recordings import ReadOptions, open_recording
+from beckon.recordings.calendar_files import calendar_text
 from beckon.recordings.playback import PulsePlayback
 from beckon.recordings.writers import FolderWriter, open_writer, refuse_to_overwrite
 
@@ -36,6 +37,8 @@ def main(
             writer.write(chunk)
             writer.write_heart_rates("", pulses.until(max(samples.t[-1] for samples in chunk.values())))
         writer.write_heart_rates("", pulses.until(inf))
+        if dates := calendar_text(source.calendar):
+            writer.write_calendar(dates)
         if isinstance(writer, FolderWriter):
             writer.write_labels(labels, position)
         elif labels:

@@ -10,9 +10,10 @@ from beckon.files import checked_code_page
 from beckon.imu import Array
 from beckon.imu.units import TIME_UNITS
 from beckon.recognition import Span
+from beckon.recordings.calendar import AS_WRITTEN, DAY_S, YEAR_2001_S, Calendar
 from beckon.recordings.inputs import InputFile
 from beckon.recordings.options import ReadContext
-from beckon.recordings.tables.cells import clock_time
+from beckon.recordings.tables.dates import moment
 from beckon.recordings.tables.headers import read_header, words
 from beckon.recordings.tables.text import Table, split
 
@@ -55,13 +56,30 @@ def read_labels(file: InputFile, context: ReadContext) -> list[Span]:
 
 def seconds_of(table: Table, index: int, cells: list[str], context: ReadContext) -> float:
     """A row's time in the recording's own seconds; NaN if it cannot be read."""
-    value = table.number(cells[index])
+    value, calendar = table.number(cells[index]), context.calendar
     if math.isnan(value):
-        value = clock_time(cells[index])
-        origin = context.calendar.origin
-        return value - origin if origin and value >= origin - 60 else value
+        return _written_seconds(cells[index], calendar)
     column = read_header(table.header[index])
-    return value * TIME_UNITS.get((column and column.unit) or context.options.time_unit or "s", 1.0)
+    value *= TIME_UNITS.get((column and column.unit) or context.options.time_unit or "s", 1.0)
+    return value - calendar.origin if calendar.origin and min(value, calendar.origin) > YEAR_2001_S else value
+
+
+def _written_seconds(cell: str, calendar: Calendar) -> float:
+    """A date, a time of day, or minutes and seconds since the start."""
+    found = moment(cell)
+    if found is None:
+        return math.nan
+    began = calendar.wall_clock(0.0)
+    dates = [days * DAY_S + found.seconds for days in found.days if math.isfinite(days)]
+    if began is None:
+        return dates[0] - (found.offset or 0) if len(set(dates)) == 1 else found.seconds
+    wall_zero = began.replace(tzinfo=AS_WRITTEN).timestamp()
+    if dates and wall_zero > YEAR_2001_S:
+        zero = wall_zero if found.offset is None else (calendar.zero or 0) + found.offset
+        t = min((date - zero for date in dates), key=abs)
+        return t - (calendar.ahead_at(t) if found.offset is None else 0)
+    t = found.seconds - wall_zero % DAY_S
+    return t if t >= -60 else t + DAY_S if found.has_date else found.seconds
 
 
 def read_wrist_position(file: InputFile, context: ReadContext) -> Array:

@@ -1,13 +1,15 @@
 """Settling units and gravity from the options, the file's own words and its first values. No guess is silent."""
 
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
 from beckon.errors import BeckonError
-from beckon.imu import GRAVITY, Array
+from beckon.imu import GRAVITY, Array, Samples
 from beckon.imu.units import ACC_UNITS, GYRO_UNITS, gravity_unit, turns_impossibly_fast
 from beckon.recordings.options import ReadContext
+from beckon.recordings.physics import Disagreement, Turning
 
 _FEWEST_TO_JUDGE = 20  # samples
 
@@ -56,8 +58,10 @@ def holds_gravity(where: str, values: Array, claim: Literal["format", "name"] | 
     return included
 
 
-def gyro_scale(where: str, values: Array, unit: str | None, si_by_format: bool, context: ReadContext) -> float:
-    """The factor to rad/s."""
+def gyro_scale(
+    where: str, values: Array, unit: str | None, si_by_format: bool, context: ReadContext, beside: Samples | None = None
+) -> float:
+    """The factor to rad/s. `beside` has the same rows' times and acceleration in SI, if they are known."""
     if context.options.gyro_unit:
         return GYRO_UNITS[context.options.gyro_unit]
     if unit in GYRO_UNITS:
@@ -67,6 +71,12 @@ def gyro_scale(where: str, values: Array, unit: str | None, si_by_format: bool, 
     if turns_impossibly_fast(values):
         context.warn(f"{where}: the gyroscope is too fast for rad/s, and is read as deg/s. --gyro-unit sets it.")
         return GYRO_UNITS["deg/s"]
+    if beside is not None:
+        turning = Turning()
+        turning.feed(replace(beside, gyro=values))
+        if turning.disagreement == Disagreement.TOO_FAST:
+            context.warn(f"{where}: beside the turning of gravity, the gyroscope is in deg/s. --gyro-unit sets it.")
+            return GYRO_UNITS["deg/s"]
     if not si_by_format:
         context.warn(f"{where}: the gyroscope has no unit, and is read as rad/s. --gyro-unit sets it.")
     return 1.0

@@ -5,12 +5,14 @@ import csv
 import io
 import re
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 from typing import IO
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -23,9 +25,10 @@ from beckon.recordings.inputs import InputFile
 from beckon.recordings.options import ReadContext
 from beckon.recordings.series import Series, join
 from beckon.recordings.tables.headers import words
-from beckon.recordings.tables.layout import Layout, find_layout
-from beckon.recordings.tables.reader import ColumnPlan, head_of, planned_stream
+from beckon.recordings.tables.layout import Layout, find_layouts
+from beckon.recordings.tables.reader import planned_stream
 from beckon.recordings.tables.text import Table
+from beckon.recordings.tables.units import ColumnPlan
 
 # What the x, y and z of each of a phone's files measure. Its Accelerometer holds no gravity.
 _PHONE_FILES = {
@@ -39,18 +42,17 @@ _PHONE_FILES = {
 
 
 def is_export(files: Sequence[InputFile]) -> bool:
-    return any(_has_column(file, "seconds elapsed") and _name(file) in _PHONE_FILES for file in files) or any(
-        _is_watch(file) for file in files
-    )
+    return any((_name(file) in _PHONE_FILES and _has_the_apps_header(file)) or _is_watch(file) for file in files)
 
 
 def _name(file: InputFile) -> str:
     return words(file.stem).replace(" ", "").rstrip("0123456789")
 
 
-def _has_column(file: InputFile, name: str) -> bool:
+def _has_the_apps_header(file: InputFile) -> bool:
+    """Before 2022 it wrote no seconds_elapsed, but its axes were already backward."""
     head = words(file.head()[:2048].replace(b"\0", b"").decode("latin-1"))
-    return name.replace(" ", "") in head.replace(" ", "")
+    return "secondselapsed" in head.replace(" ", "") or "time z y x " in head
 
 
 def _is_watch(file: InputFile) -> bool:
@@ -61,31 +63,37 @@ def _is_watch(file: InputFile) -> bool:
 
 
 def export_streams(files: Sequence[InputFile], context: ReadContext) -> list[Series]:
-    streams, phone = [], {}
+    streams, phone, facts = [], {}, _facts(files)
+    with suppress(KeyError, ValueError, OSError):  # ZoneInfoNotFoundError is a KeyError
+        context.calendar.zone = ZoneInfo(facts["recording timezone"])
     for file in files:
         if _is_watch(file):
             streams += _watch(file, context)
         elif quantity := _PHONE_FILES.get(_name(file)):
-            layout = find_layout(file, None, quantity)
-            if layout and layout.table.head:
+            if layout := _layout_with(quantity, find_layouts(file, context, quantity)):
                 phone[quantity] = layout
-    return streams + (_phone(phone, files, context) if phone else [])
+        elif re.search("accel|gyro|headphone|motion", _name(file)) and file.head().strip():
+            context.warn(f"{file.where}: is not read; only the calibrated motion of the phone and the watch is.")
+    return streams + (_phone(phone, _phone_scale(files, facts, context), context) if phone else [])
+
+
+def _layout_with(quantity: str, layouts: Sequence[Layout]) -> Layout | None:
+    return next((layout for layout in layouts if layout.table.head and quantity in layout.vectors), None)
 
 
 def _watch(file: InputFile, context: ReadContext) -> list[Series]:
-    layout = find_layout(file, None)
-    if not layout or not layout.table.head:
+    layout = _layout_with("gravity", find_layouts(file, context))
+    if not layout:
         return []
     vectors = {"lin" if quantity == "accel" else quantity: vector for quantity, vector in layout.vectors.items()}
-    scale = watch_scale(float(np.nanmedian(np.linalg.norm(head_of(layout, vectors["gravity"]), axis=1))))
+    scale = watch_scale(float(np.nanmedian(np.linalg.norm(layout.head_of("gravity"), axis=1))))
     plan: ColumnPlan = {
         q: (v.indices, scale if q in ("lin", "gravity") else 1.0) for q, v in vectors.items() if q != "mag"
     }
     return [planned_stream(layout, plan, "wrist", context)]
 
 
-def _phone(layouts: dict[str, Layout], files: Sequence[InputFile], context: ReadContext) -> list[Series]:
-    sign = _phone_scale(files, context)
+def _phone(layouts: dict[str, Layout], sign: float, context: ReadContext) -> list[Series]:
     scales = {"acc": sign, "lin": sign, "gravity": sign, "mag": MAG_UNITS["ut"]}
     if "acc" in layouts or "lin" not in layouts:
         layouts.pop("gravity", None)
@@ -105,14 +113,17 @@ def _add_gravity(samples: Samples) -> Samples:
     return replace(samples, acc=samples.groups["acc"] + samples.groups["lin"])
 
 
-def _phone_scale(files: Sequence[InputFile], context: ReadContext) -> float:
-    facts: dict[str, str] = {}
+def _facts(files: Sequence[InputFile]) -> dict[str, str]:
     for file in files:
         table = Table.find(file, lambda cells: "platform" in map(words, cells)) if _name(file) == "metadata" else None
         if table and table.head:
-            facts = {words(name): value.lower() for name, value in zip(table.header, table.head[0], strict=False)}
-    if platform := context.options.platform or facts.get("platform"):
-        return phone_scale(platform, standardised=facts.get("standardisation") == "true")
+            return dict(zip(map(words, table.header), table.head[0], strict=False))
+    return {}
+
+
+def _phone_scale(files: Sequence[InputFile], facts: Mapping[str, str], context: ReadContext) -> float:
+    if platform := context.options.platform or facts.get("platform", "").lower():
+        return phone_scale(platform, standardised=facts.get("standardisation", "").lower() == "true")
     if not any(_name(file) == "totalacceleration" for file in files):  # which only Android writes
         context.warn(
             f"{files[0].where}: without Metadata.csv the signs of acceleration are read as Android's. "

@@ -11,9 +11,10 @@ from beckon.recordings import sensor_logger
 from beckon.recordings.inputs import InputFile
 from beckon.recordings.loggers import logger_stream
 from beckon.recordings.options import ReadContext
+from beckon.recordings.physics import checked_against_physics, fast_enough
 from beckon.recordings.series import Series, join
-from beckon.recordings.tables.headers import words
-from beckon.recordings.tables.layout import COLUMNS_HINT, find_layout
+from beckon.recordings.tables.headers import quantity_named, words
+from beckon.recordings.tables.layout import find_layouts, why_no_layout
 from beckon.recordings.tables.reader import table_streams
 
 # Apps that write a file per quantity put it last in the name, before any rate and version.
@@ -47,34 +48,62 @@ def unpacked(files: Sequence[InputFile], context: ReadContext) -> list[InputFile
 
 
 def file_streams(files: Sequence[InputFile], context: ReadContext) -> list[Series]:
-    files = [m for m in files if not _SIDE_FILE.fullmatch(m.stem)] or files
-    if not context.options.columns and sensor_logger.is_export(files):
-        return sensor_logger.export_streams(files, context)
-    streams = []
+    """A file that cannot be read refuses the recording only if it is needed."""
+    main = [file for file in files if not _SIDE_FILE.fullmatch(file.stem)] or files
     for file in files:
-        if logged := logger_stream(file, context):
-            streams.append(logged)
-        elif layout := find_layout(file, context.options.columns):
-            sensor = QUANTITY_IN_NAME.sub("", file.stem).strip(" _-") or "sensor"
-            streams += [stream for stream in table_streams(layout, sensor, context) if stream.groups]
-        elif len(files) == 1 or placement_named(file.stem):
-            first = file.head()[:80].decode("utf-8", "replace").strip().splitlines()[:1]
-            found = f"It begins '{first[0]}'" if first and first[0].isprintable() else "It is empty, or not text"
-            raise BeckonError(f"{file.where}: no header names columns of motion. {found}. {COLUMNS_HINT}")
-        else:
-            context.warn(f"{file.where}: holds no columns of motion, and is not read.")
+        if file not in main:
+            context.warn(f"{file.where}: is not read, since it only adds to the sensor's other files.")
+    if not context.options.columns and sensor_logger.is_export(main):
+        return sensor_logger.export_streams(main, context)
+    streams, refusals, without_motion = [], [], []
+    for file in main:
+        is_needed = len(main) == 1 or placement_named(file.stem)
+        try:
+            own = _streams_of(file, context)
+        except BeckonError as error:
+            if is_needed:
+                raise
+            refusals.append(error)
+            continue
+        if not own and is_needed:
+            raise BeckonError(f"{file.where}: {why_no_layout(file)}")
+        streams += own
+        without_motion += [file] * (not own)
+    if not streams and (likeliest := next((file for file in without_motion if quantity_named(file.stem)), None)):
+        refusals.append(BeckonError(f"{likeliest.where}: {why_no_layout(likeliest)}"))
+    if refusals and not any(stream.groups[0] in ("acc", "lin") for stream in streams):
+        raise refusals[0]
+    for refusal in refusals:
+        context.warn(f"{refusal} The file is not read.")
+    for file in without_motion:
+        context.warn(f"{file.where}: holds no columns of motion, and is not read.")
     return streams
+
+
+def _streams_of(file: InputFile, context: ReadContext) -> list[Series]:
+    if logged := logger_stream(file, context):
+        return [logged]
+    stem, streams = QUANTITY_IN_NAME.sub("", file.stem).strip(" _-"), []
+    for layout in find_layouts(file, context):
+        worn_on = "" if _placement_within(stem) else layout.dialect.worn_on.replace(" ", "_")
+        streams += table_streams(layout, "_".join(filter(None, (stem, worn_on))) or "sensor", context)
+    return [stream for stream in streams if stream.groups]
 
 
 def join_sensors(streams: Sequence[Series], context: ReadContext) -> dict[str, Series]:
     by_sensor: dict[str, list[Series]] = {}
-    for stream in sorted(streams, key=lambda stream: list(GROUPS).index(stream.groups[0])):
+    for stream in sorted(streams, key=lambda stream: (list(GROUPS).index(stream.groups[0]), len(stream.where))):
         parts = by_sensor.setdefault(stream.sensor, [])
-        if twin := next((part for part in parts if part.groups[0] == stream.groups[0]), None):
+        twin = next((part for part in parts if part.groups[0] == stream.groups[0]), None)
+        if twin and placement_named(stream.sensor):
             raise BeckonError(f"{twin.where} and {stream.where} hold the same channels of one sensor. Keep one.")
-        new = tuple(group for group in stream.groups if not any(group in part.groups for part in parts))
-        parts += [replace(stream, groups=new)] if new else []
-    return {name: join(by_sensor[name], context.warn) for name in sorted(by_sensor)}
+        if new := () if twin else tuple(g for g in stream.groups if not any(g in part.groups for part in parts)):
+            parts.append(replace(stream, groups=new))
+        else:
+            context.warn(f"{stream.where}: is not read, since {(twin or parts[0]).where} has the same channels.")
+    return {
+        name: checked_against_physics(join(by_sensor[name], context.warn), context.warn) for name in sorted(by_sensor)
+    }
 
 
 def place(
@@ -111,4 +140,4 @@ def place(
         )
     if unplaced:
         context.warn(f"{path}: {', '.join(unplaced)} not used. --placement NAME=PLACEMENT says where one was worn.")
-    return placed
+    return fast_enough(placed)

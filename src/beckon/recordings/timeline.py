@@ -10,12 +10,14 @@ from beckon.errors import BeckonError
 from beckon.imu import Array, Samples
 from beckon.imu.quality import Fault, SensorCheck, corrupt_rows
 from beckon.imu.samples import HOLE_S, REWIND_S
-from beckon.imu.units import turns_impossibly_fast
 from beckon.recordings.options import HIGHEST_RATE_HZ, LONGEST_SPAN_S, Warn
 from beckon.recordings.series import ReadStatistics, Series, TakeBlock
 
 _HELD_BACK_S = 2 * REWIND_S  # the end of a block waits for the next, which may reorder or repeat its times
 _MAX_HELD_ROWS = 200_000  # bounds memory when time stands still
+_CLUMPED_STEP_S = 1e-3  # rows that follow each other sooner than this may have arrived together
+
+COARSEST_STAMP_S = 2.0  # rows that share a time for longer cannot be placed within it
 
 _WARNINGS = {
     "bad": "dropped {} rows with an empty or unreadable value",
@@ -25,6 +27,7 @@ _WARNINGS = {
     "copied": "dropped {} repeated rows",
     "unordered": "sorted {} rows that were out of order",
     "repeated": "spread {} repeated times evenly",
+    "set": "the clock was set {} time(s), by more than a year, so it is read as separate takes",
     "restarts": "time starts again {} time(s), so it is read as separate takes",
 }
 
@@ -48,11 +51,27 @@ def typical_step(t: Array) -> float:
     return float(steps[usual].sum() / rows[usual].sum()) if usual.any() else np.nan
 
 
+def stamp_resolution(t: Array) -> float:
+    """How far time steps where many rows share each stamp; 0 if they do not."""
+    steps = np.diff(t)
+    return float(steps[steps > 0].min()) if 0 < np.sum(steps > 0) < len(steps) / 4 else 0.0
+
+
+def _step_of_clumps(t: Array) -> float | None:
+    """The step from row to row, if rows were stamped in clumps as they arrived."""
+    steps = np.diff(t)
+    steps = steps[(steps >= 0) & (steps <= COARSEST_STAMP_S)]
+    if len(steps) < 20 or not 0 < np.median(steps) < min(_CLUMPED_STEP_S, steps.mean() / 5):
+        return None
+    return float(steps.mean()) if np.sum(steps > steps.mean()) >= 3 else None
+
+
 class _TimelineRepair:
     def __init__(self, where: str, main_group: str, statistics: ReadStatistics, warn: Warn) -> None:
         self._where, self._main_group, self._tally, self._warn = where, main_group, statistics, warn
         self._counts: Counter[str] = Counter()
         self._take, self._last, self._step, self._longest_hole = 0, np.nan, np.nan, 0.0
+        self._same_time = 0.0  # s: rows that are no further apart share a time
         self._check = SensorCheck()
         self._faults: dict[Fault, list[float]] = {}  # when each first began, and how often it did
 
@@ -63,22 +82,18 @@ class _TimelineRepair:
             usable = np.isfinite(block.t) & np.isfinite(block.groups[self._main_group]).all(axis=1)
             self._counts["bad"] += int((~usable).sum())
             self._counts["partial"] += int((usable & ~np.isfinite(block.stack(list(block.groups))).all(axis=1)).sum())
-            if block.gyro is not None and turns_impossibly_fast(block.gyro):
-                self._warn(f"{self._where}: as read, the gyroscope turns impossibly fast. Check --gyro-unit.")
             held = Samples.concatenate([held, block[usable]])
             if len(held) < 100:
                 continue
-            held = self._without_outlying_times(
-                held, undecided=2
-            )  # the last two lack the neighbours that would show them up
+            held = self._without_outlying_times(held, undecided=2)  # the last two lack the neighbours that tell
             undecided, (*finished, held) = held[-2:], self._takes(held[:-2])
             for take in finished:
-                yield from self._settle(take, last_of_take=True)
+                yield from self._settle(take, until=None)
             keep = self._rows_to_hold(held.t)
-            yield from self._settle(held[:-keep], last_of_take=False)
+            yield from self._settle(held[:-keep], until=held.t[-keep:].min())
             held = Samples.concatenate([held[-keep:], undecided])
         for take in self._takes(self._without_outlying_times(held, undecided=0)):
-            yield from self._settle(take, last_of_take=True)
+            yield from self._settle(take, until=None)
         self._report()
 
     def _without_outlying_times(self, samples: Samples, undecided: int) -> Samples:
@@ -99,6 +114,13 @@ class _TimelineRepair:
         self._step = typical_step(t)
         if np.isnan(self._step):
             raise BeckonError(f"{self._where}: time does not advance. Give the sample rate with --sample-rate.")
+        if (resolution := stamp_resolution(t)) > COARSEST_STAMP_S:
+            raise BeckonError(
+                f"{self._where}: the times are rounded to {resolution:.0f} s, too coarse to place the samples. "
+                "Give the sample rate with --sample-rate."
+            )
+        if clumped := _step_of_clumps(t):
+            self._step, self._same_time = clumped, clumped / 4
         if self._step < 1 / HIGHEST_RATE_HZ:
             raise BeckonError(
                 f"{self._where}: {1 / self._step:,.0f} samples a second is above the limit of {HIGHEST_RATE_HZ:,}. "
@@ -106,24 +128,29 @@ class _TimelineRepair:
             )
 
     def _takes(self, samples: Samples) -> list[Samples]:
-        starts = [0, *(np.flatnonzero(np.diff(samples.t) < -REWIND_S) + 1), len(samples)]
-        self._counts["restarts"] += len(starts) - 2
+        steps = np.diff(samples.t)
+        is_set, is_restart = steps > LONGEST_SPAN_S, steps < -REWIND_S
+        starts = [0, *(np.flatnonzero(is_set | is_restart) + 1), len(samples)]
+        self._counts.update({"set": int(is_set.sum()), "restarts": int(is_restart.sum())})
         return [samples[starts[i] : starts[i + 1]] for i in range(len(starts) - 1)]
 
     def _rows_to_hold(self, t: Array) -> int:
         settled = np.flatnonzero(np.maximum.accumulate(t) < t[-3:].min() - _HELD_BACK_S)
         keep = len(t) - len(settled)
+        while self._same_time and keep < len(t) and t[-keep] - t[-keep - 1] <= self._same_time:  # a clump stays whole
+            keep += 1
         if keep > _MAX_HELD_ROWS:
             raise BeckonError(f"{self._where}: time stops at {t[-1]:g} s. Give the sample rate with --sample-rate.")
         return keep
 
-    def _settle(self, samples: Samples, last_of_take: bool) -> Iterator[TakeBlock]:
+    def _settle(self, samples: Samples, until: float | None) -> Iterator[TakeBlock]:
+        """`until` is the time of the take's next row; None ends the take."""
         if len(samples):
             if disorder := int((np.diff(samples.t) < 0).sum()):
                 self._counts["unordered"] += disorder
                 samples = samples[np.argsort(samples.t, kind="stable")]
-            if not np.diff(samples.t).all():
-                samples = self._spread(self._without_copies(samples))
+            if (np.diff(samples.t) <= self._same_time).any():
+                samples = self._spread(self._without_copies(samples), np.inf if until is None else until)
             late = samples.t <= self._last
             self._counts["wild"] += int(late.sum())
             if not late.all():
@@ -131,7 +158,7 @@ class _TimelineRepair:
                 self._count(samples.t)
                 self._inspect(samples)
                 yield self._take, samples
-        if last_of_take:
+        if until is None:
             self._take, self._last = self._take + 1, np.nan
 
     def _inspect(self, samples: Samples) -> None:
@@ -151,19 +178,20 @@ class _TimelineRepair:
         self._tally.copies += int(copied.sum())
         return samples[~copied]
 
-    def _spread(self, samples: Samples) -> Samples:
+    def _spread(self, samples: Samples, until: float) -> Samples:
         """Rows with one time share the interval up to the next time."""
-        times, first, rows = np.unique(samples.t, return_index=True, return_counts=True)
+        first = np.flatnonzero(np.diff(samples.t, prepend=-np.inf) > self._same_time)
+        times, rows = samples.t[first], np.diff(first, append=len(samples))
         self._counts["repeated"] += len(samples) - len(times)
         step = self._step if self._step > 0 else 1 / HIGHEST_RATE_HZ
-        room = np.diff(times, append=np.inf)
+        room = np.diff(times, append=until)
         pace = np.where(room <= 1.5 * rows * step, room / rows, step)
         place = np.arange(len(samples)) - np.repeat(first, rows)
-        return replace(samples, t=samples.t + place * np.repeat(pace, rows))
+        return replace(samples, t=np.repeat(times, rows) + place * np.repeat(pace, rows))
 
     def _count(self, t: Array) -> None:
         steps = np.diff(t) if np.isnan(self._last) else np.diff(t, prepend=self._last)
-        holes, statistics = steps[steps > HOLE_S], self._tally
+        holes, statistics = steps[steps > np.fmax(HOLE_S, 1.5 * self._step)], self._tally
         statistics.samples += len(t)
         statistics.duration_s += float(steps.sum())
         statistics.holes += len(holes)

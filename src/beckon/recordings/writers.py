@@ -17,6 +17,7 @@ from beckon.imu.messages import IMU_TYPE, fill_imu, imu_topic, stamp_parts
 from beckon.imu.samples import REWIND_S
 from beckon.recognition import Span
 from beckon.recordings.bags import known_types
+from beckon.recordings.calendar_files import CALENDAR_FILE
 from beckon.recordings.inputs import is_data_file
 
 
@@ -71,6 +72,9 @@ class FolderWriter(AbstractContextManager["FolderWriter"]):
                 csv.writer(text).writerows([Span._fields, *labels])
         if wrist_position is not None:
             np.savetxt(self._path / "wrist_position.csv", wrist_position, "%.6f", ",", header="t,x,y,z", comments="")
+
+    def write_calendar(self, text: str) -> None:
+        (self._path / CALENDAR_FILE).write_text(text, encoding="utf-8")
 
     def __exit__(self, *_: object) -> None:
         for text, _groups in self._files.values():
@@ -132,6 +136,9 @@ class BagWriter(AbstractContextManager["BagWriter"]):
             topic = f"/{person}/heart_rate" if person else "/heart_rate"
             self.add(topic, MESSAGE_TYPE, bytes(self._types.serialize_cdr(message, MESSAGE_TYPE)))
         self._file.flush()
+
+    def write_calendar(self, text: str) -> None:
+        self._writer.add_metadata(CALENDAR_FILE, {"text": text})
 
     def add(self, topic: str, type_name: str, data: bytes) -> None:
         """Log a serialised message at the time of the newest sample."""

@@ -1,104 +1,145 @@
-"""A table's time column, in seconds."""
+"""The time of each of a table's rows, and its place in the calendar."""
 
-import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from datetime import tzinfo
 
 import numpy as np
 
 from beckon.errors import BeckonError
 from beckon.imu import Array
-from beckon.imu.units import TIME_UNITS
+from beckon.recordings.calendar import zone_at
 from beckon.recordings.options import ReadContext
-from beckon.recordings.tables.cells import clock_time
-from beckon.recordings.tables.headers import Column, words
+from beckon.recordings.stamps import unusable_stamps
+from beckon.recordings.tables.dates import DateColumn
+from beckon.recordings.tables.jumps import Jumps
 from beckon.recordings.tables.layout import Layout
+from beckon.recordings.tables.stamps import Stamps, readable_stamps
 from beckon.recordings.tables.text import Parser
-from beckon.recordings.timeline import typical_step
+from beckon.recordings.timeline import COARSEST_STAMP_S, stamp_resolution, typical_step
 
-_SLOWEST_HZ = 2.0  # a wearable's rate lies within a factor of 1,000 above this, which tells the time's unit
-_SHORTEST_DOT_STEP_US = 8000  # at 120 Hz; Xsens's other sensors count in other ticks
-_YEAR_2001_S = 1e9
+_RATE_TOLERANCE = 0.1  # loggers' clocks are off by a few hundredths
+_PACKET_NUMBERS = 2**16
+
+# Gives the seconds of a block's rows from its columns, by index. It serves one pass over the table.
+Timer = Callable[[Mapping[int, Array], int], Array]
 
 
 @dataclass(frozen=True)
-class TimeColumn:
-    index: int
-    parse: Parser | None  # None for plain numbers
-    per_second: float
-    wraps_at: float | None  # in the column's own unit
-    origin: float  # likewise
-
-    def seconds(self, raw: Array, previous: float) -> tuple[Array, float]:
-        """Also returns what to pass as `previous` with the next block; NaN begins."""
-        known = np.isfinite(raw)
-        if self.wraps_at and known.any():
-            raw = raw.copy()
-            start = raw[known][0] if np.isnan(previous) else previous
-            raw[known] = np.unwrap(np.append(start, raw[known]), period=self.wraps_at)[1:]
-            previous = raw[known][-1]
-        seconds = (raw - self.origin) / self.per_second
-        return (seconds.round(6) if self.origin else seconds), previous
+class Clock:
+    columns: Mapping[int, Parser | None]  # that it needs
+    start_pass: Callable[[], Timer]
 
 
-def find_time(layout: Layout, context: ReadContext) -> TimeColumn:
-    """The time column that rises most steadily: a spreadsheet may have rounded another away."""
-    table, where = layout.table, layout.table.file.where
-
-    def preference(index: int) -> tuple[bool, bool, int]:
-        name = words(table.header[index]) if table.header else ""
-        return layout.times[index].own or name == "seconds elapsed", name.startswith("chip"), -index
-
-    candidates = []
-    for index in layout.times:
-        for parse in (None, clock_time):
-            values = table.column(index, parse)
-            values = values[np.isfinite(values)]
-            if len(values) > len(table.head) / 2 and (len(values) < 3 or np.ptp(values) > 0):
-                rising = round(float(np.mean(np.diff(values) > 0)), 1) if len(values) > 1 else 1.0
-                candidates.append((rising, preference(index), index, parse, values))
-    if candidates:
-        _, _, index, parse, values = max(candidates, key=lambda candidate: candidate[:2])
-        return _time_column(layout, index, parse, values, context)
-    problem = "the times are unreadable or never advance" if layout.times else "no column holds the time"
-    raise BeckonError(f"{where}: {problem}. Give the sample rate with --sample-rate, or name the column in --columns.")
-
-
-def _time_column(layout: Layout, index: int, parse: Parser | None, values: Array, context: ReadContext) -> TimeColumn:
-    column, header = layout.times[index], layout.table.header
-    unit = "s" if parse else _unit(layout.table.file.where, column, values, context)
-    per_second, first = round(1 / TIME_UNITS[unit]), float(np.sort(values[:3])[0])
-    is_date = float(np.median(values)) / per_second > _YEAR_2001_S
-    wraps_at = None
-    if parse and not is_date:
-        wraps_at = 86_400.0 if layout.table.head[0][index].count(":") > 1 else 3_600.0
-    elif header and words(header[index]).replace(" ", "") == "sampletimefine":
-        wraps_at = 2.0**32
-        if typical_step(values) < _SHORTEST_DOT_STEP_US and not context.options.time_unit:
-            raise BeckonError(
-                f"{layout.table.file.where}: SampleTimeFine is not in a Movella DOT's microseconds. "
-                "Give --sample-rate and --gyro-unit."
-            )
-    keeps_its_dates = column.own and unit == "s"  # a recording folder's times match its labels as they stand
-    if not (parse or wraps_at or (is_date and not keeps_its_dates)):
-        return TimeColumn(index, None, per_second, None, 0.0)
-    return TimeColumn(index, parse, per_second, wraps_at, context.calendar.begin(first / per_second) * per_second)
+def find_clock(layout: Layout, context: ReadContext) -> Clock:
+    where, titles = layout.table.file.where, layout.dialect.titles
+    found = list(readable_stamps(layout, context))
+    readable = [stamps for stamps in found if isinstance(stamps, Stamps)]
+    best = _best(where, readable, context)
+    is_coarse = best is not None and stamp_resolution(best.known) > COARSEST_STAMP_S
+    rate_hz = context.options.rate_hz or (titles.rate_hz if best is None or is_coarse else None)
+    if best and not is_coarse:
+        _check_rate(where, best, context.options.rate_hz or titles.rate_hz, context)
+    if rate_hz:
+        _note_date(layout, readable, 0.0, context)
+        return _by_rate(layout, rate_hz)
+    if best is None:
+        problem = "the times are unreadable or never advance" if layout.times else "no column holds the time"
+        refusal = BeckonError(f"{where}: {problem}. Give the sample rate with --sample-rate.")
+        raise next((error for error in found if isinstance(error, BeckonError)), refusal)
+    if best.remark:
+        context.warn(f"{where}: {best.remark}.")
+    keeps_its_dates = best.column.own and not best.zone and [*best.terms.values()] == [(None, 1)]  # as its labels do
+    counts_from_first = best.zone or best.period or (best.is_date and not keeps_its_dates)
+    origin = context.calendar.count_from(best.first) if counts_from_first else 0.0
+    if not (keeps_its_dates and best.is_date):
+        _note_date(layout, [best, *readable], best.first - origin, context)
+    parsers = {index: parse for index, (parse, _) in best.terms.items()}
+    return Clock(parsers, lambda: _stamp_timer(where, best, origin, context))
 
 
-def _unit(where: str, column: Column, values: Array, context: ReadContext) -> str:
-    if context.options.time_unit:
-        return context.options.time_unit
-    if column.unit in TIME_UNITS:
-        return column.unit
-    if re.fullmatch(r"min(ute)?s?|h(ou)?r?s?|d(ays?)?", column.unit or "", re.IGNORECASE):
-        raise BeckonError(f"{where}: the times are in {column.unit}. Convert them to seconds, or give --sample-rate.")
-    step, middle = typical_step(values), float(np.median(values))
-    dates = [unit for unit, scale in TIME_UNITS.items() if _YEAR_2001_S < middle * scale < 4 * _YEAR_2001_S]
-    fitting = [unit for unit, scale in TIME_UNITS.items() if not step * scale > 1 / _SLOWEST_HZ]
-    if not fitting or (step == 1 and not dates):
-        raise BeckonError(
-            f"{where}: the times have no unit and rise by {step:g} a row. Give --time-unit, or --sample-rate."
-        )
-    unit = next((unit for unit in dates if unit in fitting and step * TIME_UNITS[unit] > 1e-4), fitting[0])
-    if unit != "s" and unit not in dates:
-        context.warn(f"{where}: the times rise by {step:g} a row, so they are read as {unit}. --time-unit sets it.")
-    return unit
+def _best(where: str, readable: list[Stamps], context: ReadContext) -> Stamps | None:
+    """A ROS header's stamps if they are sound. Or else those that rise most steadily: others may be rounded away."""
+    parts = {index for stamps in readable for index in list(stamps.terms)[1:]}
+    readable = [stamps for stamps in readable if next(iter(stamps.terms)) not in parts]
+    headers = [stamps for stamps in readable if {"header", "stamp"} <= set(stamps.column.source)]
+    others = [stamps for stamps in readable if stamps.advances and all(stamps is not header for header in headers)]
+
+    def preference(stamps: Stamps) -> tuple[float, bool, bool, bool]:
+        name = stamps.column.source
+        return stamps.rising, stamps.column.own or name == ("seconds", "elapsed"), "chip" in name, not stamps.remark
+
+    recorded = max(others, key=preference, default=None)
+    if headers and recorded and (reason := unusable_stamps(headers[0].head, recorded.head)):
+        context.warn(f"{where}: the stamps {reason}, so the times of recording are used.")
+        return recorded
+    return next((header for header in headers if header.advances), recorded)
+
+
+def _check_rate(where: str, stamps: Stamps, said_hz: float | None, context: ReadContext) -> None:
+    if not said_hz or len(stamps.known) < 50:
+        return
+    stamped_hz, shortest = 1 / typical_step(stamps.known), np.percentile(np.diff(stamps.known), 25)
+    loses_rows = abs(shortest * said_hz - 1) < _RATE_TOLERANCE and stamped_hz < said_hz
+    if abs(stamped_hz / said_hz - 1) > _RATE_TOLERANCE and not loses_rows:
+        whose, holds = ("--sample-rate", "--sample-rate") if context.options.rate_hz else ("its title", "the times")
+        context.warn(f"{where}: {whose} says {said_hz:g} Hz, but the times show {stamped_hz:.4g}; it goes by {holds}.")
+
+
+def _note_date(layout: Layout, readable: list[Stamps], first_t: float, context: ReadContext) -> None:
+    """A wall clock is best, since it shows the wearer's own time of day."""
+    titles = layout.dialect.titles
+    dates: list[tuple[float, tzinfo | None]] = [(stamps.first, stamps.zone) for stamps in readable if stamps.zone]
+    if isinstance(titles.start, str):
+        written = DateColumn([titles.start], titles.date_order)
+        dates.append((written(titles.start), zone_at(written.first.offset)))
+    dates += [(stamps.first, None) for stamps in readable if stamps.is_date]
+    if isinstance(titles.start, float):
+        dates.append((titles.start, None))
+    if dates and np.isfinite(dates[0][0]):
+        context.calendar.note_date(first_t, *dates[0])
+
+
+def _stamp_timer(where: str, stamps: Stamps, origin: float, context: ReadContext) -> Timer:
+    is_wall_clock = stamps.zone is not None and (stamps.dates is None or stamps.dates.first.offset is None)
+    jumps = Jumps(np.nan_to_num(typical_step(stamps.known)), stamps.period, stamps.possible_periods, is_wall_clock)
+
+    def timer(columns: Mapping[int, Array], _: int) -> Array:
+        seconds = jumps.removed_from(stamps.seconds(columns))
+        if jumps.wraps:
+            context.warn(f"{where}: its clock is a counter that wraps, and is read as unbroken.")
+        if jumps.clock_changes:
+            context.warn(f"{where}: its clock changes by an hour, as for summer time, and is read as unbroken.")
+        for changes in (jumps.clock_changes, stamps.dates.offset_changes if stamps.dates else []):
+            for date, ahead in changes:
+                context.calendar.note_clock_change(date - origin, ahead)
+            changes.clear()
+        return (seconds - origin).round(6) if origin else seconds
+
+    return timer
+
+
+def _by_rate(layout: Layout, rate_hz: float) -> Clock:
+    """A packet counter shows where rows were lost, so that the rest keep their times."""
+    counter = layout.counter
+    counts = np.empty(0) if counter is None else layout.table.column(counter)
+    if counter is None or np.sum(np.diff(counts) == 1) < len(counts) / 4:
+        return Clock({}, lambda: _row_timer(rate_hz))
+    first = counts[np.isfinite(counts)][0]
+
+    def start_pass() -> Timer:
+        jumps = Jumps(1, _PACKET_NUMBERS)
+        return lambda columns, _: (jumps.removed_from(columns[counter]) - first) / rate_hz
+
+    return Clock({counter: None}, start_pass)
+
+
+def _row_timer(rate_hz: float) -> Timer:
+    done = 0
+
+    def timer(_: Mapping[int, Array], rows: int) -> Array:
+        nonlocal done
+        done += rows
+        return np.arange(done - rows, done) / rate_hz
+
+    return timer

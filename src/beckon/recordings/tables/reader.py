@@ -1,62 +1,83 @@
 """A table's vectors as a stream of samples in SI units."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import compress
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from beckon.algorithms.quaternions import inverse, rotate
 from beckon.errors import BeckonError
 from beckon.imu import GRAVITY, GROUPS, PLACEMENTS, Array, Samples
-from beckon.imu.units import ACC_UNITS, MAG_UNITS, gravity_unit
 from beckon.recordings.options import ReadContext
-from beckon.recordings.scales import acceleration_scale, gyro_scale, holds_gravity
 from beckon.recordings.series import ReadStatistics, Series
-from beckon.recordings.tables.clock import find_time
-from beckon.recordings.tables.headers import quantity_named, words
-from beckon.recordings.tables.layout import Layout, VectorColumns
+from beckon.recordings.tables.clock import find_clock
+from beckon.recordings.tables.headers import words
+from beckon.recordings.tables.layout import Layout
 from beckon.recordings.tables.text import Parser, Table
+from beckon.recordings.tables.units import ColumnPlan, plan_of
 from beckon.recordings.timeline import repaired_series
-
-# Where in the file each quantity lies, and its factor to SI.
-ColumnPlan = dict[str, tuple[list[int], float]]
 
 _DEVICE_HEADER = re.compile(r"(device|sensor|imu|node) ?(name|id)|device")
 
+Blank = Literal["empty", "zeros"] | None  # what a quantity's cells hold in the rows that belong to others
+
 
 def table_streams(layout: Layout, sensor: str, context: ReadContext) -> list[Series]:
+    """`sensor` is its name, unless the table has a better one."""
     if not layout.table.head:
         raise BeckonError(f"{layout.table.file.where}: no row holds a sample. Check that the export is not empty.")
-    plan, table = _plan(layout, context), layout.table
+    plan, table = plan_of(layout, context), layout.table
     if "free" in plan and "quat" not in plan:
         context.warn(f"{table.file.where}: free acceleration is not read, since no quaternion says how it is turned.")
-    streams = []
-    for name, only in _devices(table, sensor).items():
-        for part_layout, part in _parts(layout, plan):
-            streams.append(planned_stream(part_layout, part, name, context, skip_empty=part is not plan, only=only))
-    return streams
+    if "gravity" in plan and plan.keys().isdisjoint(("acc", "lin")):
+        context.warn(f"{table.file.where}: gravity is not read, since no acceleration stands beside it.")
+    return [
+        planned_stream(part_layout, part, name, context, blank, only)
+        for name, only in ({layout.sensor: None} if layout.sensor else _devices(table, sensor)).items()
+        for part_layout, part, blank in _parts(layout, plan)
+    ]
 
 
-def _parts(layout: Layout, plan: ColumnPlan) -> list[tuple[Layout, ColumnPlan]]:
+def _parts(layout: Layout, plan: ColumnPlan) -> list[tuple[Layout, ColumnPlan, Blank]]:
     """The whole table; or each quantity apart, if they take turns in the rows or have time columns of their own."""
-    table = layout.table
-    filled = np.array([np.isfinite(table.column(indices[0])) for indices, _ in plan.values()])
-    own_times = len(layout.times) > 1 and len({table.header[index] for index in layout.times}) == 1
     if not plan:
         return []
+    table = layout.table
+    filled, blank = _filled(table, plan)
+    own_times = len(layout.times) > 1 and len(set(layout.times.values())) == 1
     take_turns = np.mean(filled.any(0) != filled.all(0)) > 0.2  # the share of rows that hold only some quantities
     if not set(plan) <= set(GROUPS) or not (own_times or take_turns):
-        return [(layout, plan)]
+        first = next(iter(plan.values()))[0][0]
+        is_sparse = table.width > 1 + sum(len(i) for i, _ in plan.values()) and table.cells(first).count("") > 20
+        return [(_in_rows(layout, map(any, filled.T)), plan, "empty") if is_sparse else (layout, plan, None)]
     parts = []
-    for quantity in compress(plan, map(np.any, filled)):
+    for quantity, rows in zip(plan, filled, strict=True):
         before = max((index for index in layout.times if index < plan[quantity][0][0]), default=None)
         times = {before: layout.times[before]} if own_times and before is not None else layout.times
-        parts.append((replace(layout, times=times), {quantity: plan[quantity]}))
+        if rows.any():
+            parts.append((_in_rows(replace(layout, times=times), rows), {quantity: plan[quantity]}, blank))
     return parts
+
+
+def _filled(table: Table, plan: ColumnPlan) -> tuple[NDArray[np.bool_], Blank]:
+    """(quantities, first rows): which hold a reading. Where they take turns, some drivers write zeros for the other."""
+    values = {quantity: np.column_stack([table.column(i) for i in indices]) for quantity, (indices, _) in plan.items()}
+    filled = {quantity: np.isfinite(own[:, 0]) for quantity, own in values.items()}
+    if "acc" in plan and "gyro" in plan:
+        has_acc, has_gyro = (np.abs(values[quantity]).sum(axis=1) > 0 for quantity in ("acc", "gyro"))
+        if np.mean(has_acc != has_gyro) > 0.95 and np.sum(has_acc[1:] != has_acc[:-1]) > len(has_acc) / 10:
+            return np.array(list((filled | {"acc": has_acc, "gyro": has_gyro}).values())), "zeros"
+    return np.array(list(filled.values())), "empty"
+
+
+def _in_rows(layout: Layout, rows: Iterable[bool]) -> Layout:
+    """So that its time is judged in the rows that it fills."""
+    head = [row for row, is_own in zip(layout.table.head, rows, strict=True) if is_own]
+    return replace(layout, dialect=replace(layout.dialect, table=replace(layout.table, head=head or layout.table.head)))
 
 
 def _devices(table: Table, sensor: str) -> dict[str, tuple[int, Parser] | None]:
@@ -74,82 +95,35 @@ def _devices(table: Table, sensor: str) -> dict[str, tuple[int, Parser] | None]:
     return {name if len(names) > 1 else sensor: (column, partial(is_named, name)) for name in names}
 
 
-def head_of(layout: Layout, vector: VectorColumns) -> Array:
-    return np.column_stack([layout.table.column(index) for index in vector.indices])
-
-
-def _plan(layout: Layout, context: ReadContext) -> ColumnPlan:
-    file, plan = layout.table.file, {}
-    is_dot = "counter" in " ".join(layout.table.header).lower() and "fine" in " ".join(layout.table.header).lower()
-    for quantity, vector in layout.vectors.items():
-        head, unit = head_of(layout, vector), vector.unit
-        if quantity in ("acc", "accel"):
-            scale = acceleration_scale(file.where, head, unit, vector.own or is_dot, context)
-            named = any(map(_names_acceleration, [file.stem, *layout.table.header]))
-            claim: Literal["format", "name"] | None = "format" if vector.own or is_dot else "name" if named else None
-            quantity = "acc" if holds_gravity(file.where, head * scale, claim, context) else "lin"
-        elif quantity in ("lin", "free", "gravity"):
-            unit = context.options.acc_unit or unit or ("m/s2" if vector.own or is_dot else None)
-            if unit not in ACC_UNITS:
-                gravity = layout.vectors.get("gravity")
-                unit = (gravity and gravity_unit(head_of(layout, gravity))) or "m/s2"
-                context.warn(f"{file.where}: acceleration has no unit, and is read as {unit}. --acc-unit sets it.")
-            scale = ACC_UNITS[unit]
-            if quantity == "lin" and context.options.gravity == "included" and len(layout.vectors) == 1:
-                quantity = "acc"
-        elif quantity == "gyro":
-            scale = gyro_scale(file.where, head, unit or ("deg/s" if is_dot else None), vector.own, context)
-        elif quantity == "mag":
-            if unit not in MAG_UNITS and not vector.own:
-                continue  # arbitrary units, as the DOT's are
-            scale = MAG_UNITS.get(unit or "t", 1.0)
-        else:
-            scale = 1.0
-        plan[quantity] = vector.indices, scale
-    return plan
-
-
-def _names_acceleration(text: str) -> bool:
-    return "acc" in text.lower() and quantity_named(text) in ("acc", "accel", "lin")
-
-
 def planned_stream(
     layout: Layout,
     plan: ColumnPlan,
     sensor: str,
     context: ReadContext,
-    skip_empty: bool = False,
+    blank: Blank = None,
     only: tuple[int, Parser] | None = None,
 ) -> Series:
-    """`skip_empty` passes over rows that belong to another quantity, and `only` over another device's."""
-    where, rate_hz = layout.table.file.where, context.options.rate_hz
-    time = None if rate_hz else find_time(layout, context)
-    columns: dict[int, Parser | None] = {index: None for indices, _ in plan.values() for index in indices}
-    if time:
-        columns[time.index] = time.parse
-    if layout.counter is not None:
-        columns[layout.counter] = None
-    if only:
-        columns[only[0]] = only[1]
-    place = {index: position for position, index in enumerate(columns)}
+    """`blank` passes over the rows of other quantities, and `only` over another device's."""
+    where, clock, counter = layout.table.file.where, find_clock(layout, context), layout.counter
+    wanted: dict[int, Parser | None] = {index: None for indices, _ in plan.values() for index in indices}
+    wanted |= {**clock.columns, **({} if counter is None else {counter: None}), **dict([only] if only else [])}
+    first_vector = next(iter(plan.values()))[0]
 
     def blocks(statistics: ReadStatistics) -> Iterator[Samples]:
-        rows_read, previous, counted = 0, np.nan, np.nan
-        for block in layout.table.blocks(columns, context.warn):
+        timer, counted = clock.start_pass(), np.nan
+        for block in layout.table.blocks(wanted, context.warn):
             if only:
-                block = block[block[:, place[only[0]]] != 0]
-            if skip_empty:
-                block = block[~np.isnan(block[:, 0])]
-            if time:
-                t, previous = time.seconds(block[:, place[time.index]], previous)
-            else:
-                t = (rows_read + np.arange(len(block))) / (rate_hz or 1)
-            rows_read += len(block)
-            if layout.counter is not None and len(block):
-                jumps = np.diff(block[:, place[layout.counter]], prepend=counted)
+                block = block[block[:, list(wanted).index(only[0])] != 0]
+            if blank:
+                own = block[:, : len(first_vector)]
+                block = block[~np.isnan(own[:, 0]) & (own.any(axis=1) | (blank != "zeros"))]
+            columns = dict(zip(wanted, block.T, strict=True))
+            if counter is not None and len(block):
+                jumps = np.diff(columns[counter], prepend=counted) % 2**16
                 statistics.lost += int((jumps[(jumps > 1) & (jumps < 2**15)] - 1).sum())
-                counted = block[-1, place[layout.counter]]
-            yield _derive_groups(t, {q: block[:, [place[i] for i in indices]] * k for q, (indices, k) in plan.items()})
+                counted = columns[counter][-1]
+            vectors = {q: np.column_stack([columns[i] for i in indices]) * k for q, (indices, k) in plan.items()}
+            yield _derive_groups(timer(columns, len(block)), vectors)
 
     empty = {quantity: np.empty((0, len(indices))) for quantity, (indices, _) in plan.items()}
     return repaired_series(where, sensor, tuple(_derive_groups(np.empty(0), empty).groups), blocks, context.warn)

@@ -16,7 +16,7 @@ from beckon.recordings.tables.titles import read_titles
 from tests.exports import FORMATS, movement, written
 from tests.recordings.other_peoples_tables import TABLES
 
-pytestmark = pytest.mark.filterwarnings("error")  # numpy's complaints would be a second message
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")  # numpy's complaints would be a second message
 
 _LAYOUTS = (
     *("rostopic-p.csv", "physics-toolbox.csv", "empatica-e4-ACC.csv", "actigraph-raw.csv", "axivity-ax6.csv"),

@@ -134,6 +134,13 @@ SAVED = {
         S.gyro,
         np.ones((len(S), 6)),
     ),
+    "ROS's names, flattened": table(
+        ["nanosec", "sec", *(f"{field}_{a}" for field in ("linear_acceleration", "angular_velocity") for a in "xyz")],
+        MILLIS % 1000 * 10**6,
+        MILLIS // 1000,
+        S.acc,
+        S.gyro,
+    ),
     "rows out of order": "".join([*LINES[:50], LINES[51], LINES[50], *LINES[52:]]),
 }
 

@@ -1,4 +1,4 @@
-"""A converted recording counts seconds from its start. Its dates are kept beside them, in calendar.yaml or in the bag."""
+"""A converted recording counts seconds from its start. Its dates are kept in calendar.yaml, or inside its bag."""
 
 from contextlib import suppress
 from datetime import datetime
@@ -55,5 +55,7 @@ def _stored_text(path: Path) -> str | None:
             reader = SeekingReader(stream, record_size_limit=2**20)
             summary = reader.get_summary()
             if summary and any(index.name == CALENDAR_FILE for index in summary.metadata_indexes):
-                return next(record.metadata["text"] for record in reader.iter_metadata() if record.name == CALENDAR_FILE)
+                return next(
+                    record.metadata["text"] for record in reader.iter_metadata() if record.name == CALENDAR_FILE
+                )
     return None

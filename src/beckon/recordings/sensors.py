@@ -8,6 +8,7 @@ from pathlib import Path
 from beckon.errors import BeckonError
 from beckon.imu import GROUPS, PLACEMENTS
 from beckon.recordings import sensor_logger
+from beckon.recordings.binaries import binary_refusal
 from beckon.recordings.inputs import InputFile
 from beckon.recordings.loggers import logger_stream
 from beckon.recordings.options import ReadContext
@@ -66,11 +67,11 @@ def file_streams(files: Sequence[InputFile], context: ReadContext) -> list[Serie
             refusals.append(error)
             continue
         if not own and is_needed:
-            raise BeckonError(f"{file.where}: {why_no_layout(file)}")
+            raise _refusal(file)
         streams += own
         without_motion += [file] * (not own)
     if not streams and (likeliest := next((file for file in without_motion if quantity_named(file.stem)), None)):
-        refusals.append(BeckonError(f"{likeliest.where}: {why_no_layout(likeliest)}"))
+        refusals.append(_refusal(likeliest))
     if refusals and not any(stream.groups[0] in ("acc", "lin") for stream in streams):
         raise refusals[0]
     for refusal in refusals:
@@ -78,6 +79,10 @@ def file_streams(files: Sequence[InputFile], context: ReadContext) -> list[Serie
     for file in without_motion:
         context.warn(f"{file.where}: holds no columns of motion, and is not read.")
     return streams
+
+
+def _refusal(file: InputFile) -> BeckonError:
+    return BeckonError(binary_refusal(file) or f"{file.where}: {why_no_layout(file)}")
 
 
 def _streams_of(file: InputFile, context: ReadContext) -> list[Series]:

@@ -67,7 +67,7 @@ class Moment(NamedTuple):
 def moment(cell: str) -> Moment | None:
     """None if the cell is neither a date nor a time of day."""
     match = _MOMENT.fullmatch(" ".join(cell.split())) if len(cell) < 100 else None
-    if not match or not ((has_date := bool(match["year"] or match["last"])) or ":" in (match["clock"] or "")):
+    if not match or not ((has_date := bool(match["year"] or match["last"])) or re.match(r"\d+:", match["clock"] or "")):
         return None
     days = _days(match) if has_date else (math.nan, math.nan)
     if math.isnan(days[0]) and (match["year"] or (has_date and not match["clock"] and math.isnan(days[1]))):

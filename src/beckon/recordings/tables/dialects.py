@@ -13,6 +13,7 @@ from beckon.errors import BeckonError
 from beckon.imu.units import gravity_unit
 from beckon.recordings.calendar import YEAR_2001_S
 from beckon.recordings.tables.dates import moment
+from beckon.recordings.tables.headers import words
 from beckon.recordings.tables.text import Table
 from beckon.recordings.tables.titles import Titles, read_titles
 from beckon.recordings.timeline import typical_step
@@ -43,17 +44,21 @@ def _xyz(quantity: str, unit: str) -> list[str]:
 
 
 def _renamed(plain: Dialect, names: Mapping[str, str]) -> Dialect:
-    """`names` maps patterns of whole headers to what they become."""
+    """`names` maps patterns of whole headers, in their letters and digits alone, to what they become."""
 
     def rename(name: str) -> str:
-        matches = ((re.fullmatch(pattern, name, re.IGNORECASE), new) for pattern, new in names.items())
+        matches = ((re.fullmatch(pattern, _letters(name)), new) for pattern, new in names.items())
         return next((match.expand(new) for match, new in matches if match), name)
 
     return replace(plain, names=[rename(name) for name in plain.names])
 
 
 def _has(plain: Dialect, pattern: str) -> bool:
-    return any(re.fullmatch(pattern, name, re.IGNORECASE) for name in plain.names)
+    return any(re.fullmatch(pattern, _letters(name)) for name in plain.names)
+
+
+def _letters(name: str) -> str:
+    return words(name).replace(" ", "")
 
 
 def _title(plain: Dialect, pattern: str) -> re.Match[str] | None:
@@ -71,7 +76,7 @@ def _actigraph(plain: Dialect) -> Dialect | None:
     if not plain.names:
         return replace(plain, names=["time"] * (":" in plain.table.head[0][0]) + _xyz("total acc", "g"))
     units = {"accelerometer": r"total acc \1 (g)", "gyroscope": r"gyro \1 (deg/s)", "magnetometer": r"mag \1 (uT)"}
-    return _renamed(plain, {f"{name} ([xyz])": new for name, new in units.items()})
+    return _renamed(plain, {f"{name}([xyz])": new for name, new in units.items()})
 
 
 def _geneactiv(plain: Dialect) -> Dialect | None:
@@ -84,7 +89,9 @@ def _geneactiv(plain: Dialect) -> Dialect | None:
 def _empatica(plain: Dialect) -> Dialect | None:
     """The E4 gives its start in the first row, and its rate in the second, once for each axis."""
     table = plain.table
-    if plain.names or table.width != 3 or len(table.head) < 2 or any(len(set(row[:3])) > 1 for row in table.head[:2]):
+    if plain.names or table.width != 3 or len(table.head) < 2:
+        return None
+    if any(len({moment(cell) or table.number(cell) for cell in row[:3]}) > 1 for row in table.head[:2]):
         return None
     start, rate_hz = table.head[0][0], table.number(table.head[1][0])
     is_since_1970 = YEAR_2001_S < table.number(start) < 4 * YEAR_2001_S
@@ -95,9 +102,9 @@ def _empatica(plain: Dialect) -> Dialect | None:
 
 
 def _axivity(plain: Dialect) -> Dialect | None:
-    """Its export names nothing. It has dates to the millisecond, g in steps of 1/4096, and perhaps a gyroscope."""
+    """Its export names nothing. It has dates, g in steps of 1/4096, and perhaps a gyroscope."""
     table = plain.table
-    if plain.names or table.width < 4 or not re.fullmatch(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d[.,]\d+", table.head[0][0]):
+    if plain.names or table.width < 4 or not ((first := moment(table.head[0][0])) and first.has_date):
         return None
     values = np.column_stack([table.column(index) for index in range(1, min(table.width, 7))])
     acc, steps = values[:, :3], values[:, :3] * 4096
@@ -112,34 +119,37 @@ def _axivity(plain: Dialect) -> Dialect | None:
 
 def _xsens(plain: Dialect) -> Dialect | None:
     """MT Manager's text, and the Movella DOT's."""
-    is_mt = any(line.startswith("//") for line in plain.table.titles) and _has(plain, "(packet)?counter|acc_x")
-    fine = next((i for i, name in enumerate(plain.names) if re.fullmatch(r"(?i)sample.?time.?fine", name)), None)
+    is_mt = any(line.startswith("//") for line in plain.table.titles) and _has(plain, "(packet)?counter|accx")
+    fine = next((i for i, name in enumerate(plain.names) if _letters(name) == "sampletimefine"), None)
     if fine is None and not is_mt:
         return None
     is_mt = is_mt or typical_step(plain.table.column(fine or 0)) < _SHORTEST_DOT_STEP_US
     names = {
-        "sample.?time.?fine": f"ticks ({'100 us' if is_mt else 'us'})",
+        "sampletimefine": f"ticks ({'100 us' if is_mt else 'us'})",
         "counter": "packet counter",
         "(utc.*|sampletimecoarse|year|month|day|second)": "",  # mostly empty, and never finer than the ticks
-        "acc.([xyz])": r"total acc \1 (m/s2)",
-        "gyr.([xyz])": rf"gyro \1 ({'rad/s' if is_mt else 'deg/s'})",
-        **{f"freeacc.[{axes}]": f"free acc {axes[0]} (m/s2)" for axes in ("xe", "yn", "zu")},
+        "acc([xyz])": r"total acc \1 (m/s2)",
+        "gyr([xyz])": rf"gyro \1 ({'rad/s' if is_mt else 'deg/s'})",
+        **{f"freeacc[{axes}]": f"free acc {axes[0]} (m/s2)" for axes in ("xe", "yn", "zu")},
     }
     return _renamed(plain, names)
 
 
 def _physics_toolbox(plain: Dialect) -> Dialect | None:
-    if not (_has(plain, r"gfx( ?\(g\))?") or (_has(plain, r"(atotal|at)( ?\(.*)?") and _has(plain, r"ax( ?\(.*)?"))):
+    if not (_has(plain, "gfxg?") or (_has(plain, "(atotal|at)(ms2)?") and _has(plain, "ax(ms2)?"))):
         return None
     units = {"gf": "total acc \\1 (g)", "a": "linear acc \\1 (m/s2)", "w": "gyro \\1 (rad/s)", "b": "mag \\1 (uT)"}
-    return _renamed(plain, {rf"{letters}([xyz])( ?\(.*)?": new for letters, new in units.items()})
+    return _renamed(plain, {f"{letters}([xyz])(g|ms2|rads|.t)?": new for letters, new in units.items()})
 
 
 def _ros2_echo(plain: Dialect) -> Dialect | None:
     """`ros2 topic echo --csv` of an Imu has no header. With --no-arr, each covariance is one cell."""
     table = plain.table
-    first, size = table.head[0], {40: 9, 16: 1}.get(table.width)
-    if plain.names or not size or len(first) < 3 or not (first[0].isdigit() and first[1].isdigit()):
+    size = {40: 9, 16: 1}.get(table.width)
+    if plain.names or not size:
+        return None
+    has_stamps = np.mean((table.column(0) % 1 == 0) & (table.column(1) % 1 == 0)) > 0.9
+    if not has_stamps or np.isfinite(table.column(2)).any():  # the frame's name
         return None
     names = ["header.stamp.sec", "header.stamp.nanosec", "header.frame_id"]
     for field in _ROS_FIELDS:
@@ -150,10 +160,11 @@ def _ros2_echo(plain: Dialect) -> Dialect | None:
 
 def _ros(plain: Dialect) -> Dialect | None:
     """`rostopic echo -p`, PlotJuggler, and the scripts that flatten a bag."""
-    if not _has(plain, r".*linear_acceleration([./]x)?"):
+    if not _has(plain, ".*linearaccelerationx?"):
         return None
     names, field = [], ""
-    for name in _renamed(plain, {r"(field\..*stamp)": r"\1 (ns)", r"(.*/header/stamp)": r"\1 (s)"}).names:
+    for name in plain.names:
+        name += " (ns)" if re.fullmatch(r"(?i)field\..*stamp", name) else " (s)" * name.lower().endswith("/stamp")
         field = name if name in _ROS_FIELDS else field if name in tuple("xyzw") else ""
         names.append(f"{field}.{name}" if field and field != name else name)  # some give a field a column of its own
     for index, name in enumerate(names):

@@ -101,7 +101,10 @@ def _axis_column(name: str, text: str, unit: str | None) -> Column | None:
     if not found:
         return None
     before, axis, after, stands_alone = found
-    rest, is_ros = " ".join([*before, *after]), bool(re.search(r"(linear_acceleration|angular_velocity)[./]", name))
+    rest, is_ros = (
+        " ".join([*before, *after]),
+        bool(re.search(r"(?i)(linear.?acceleration|angular.?velocity)[./]", name)),
+    )
     quantity = "accel" if is_ros and "linear" in rest else quantity_named(rest)  # ROS's holds gravity
     if not quantity and before and (quantity := quantity_named(before[-1])):  # a letter, as in wrist_ax
         rest = " ".join([*before[:-1], *after])

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from beckon.algorithms.quaternions import inverse, rotate
 from beckon.errors import BeckonError
 from beckon.imu import GRAVITY, GROUPS, PLACEMENTS, Array, Samples
-from beckon.recordings.options import ReadContext
+from beckon.recordings.options import ReadContext, Warn
 from beckon.recordings.series import ReadStatistics, Series
 from beckon.recordings.tables.clock import find_clock
 from beckon.recordings.tables.headers import words
@@ -38,11 +38,11 @@ def table_streams(layout: Layout, sensor: str, context: ReadContext) -> list[Ser
     return [
         planned_stream(part_layout, part, name, context, blank, only)
         for name, only in ({layout.sensor: None} if layout.sensor else _devices(table, sensor)).items()
-        for part_layout, part, blank in _parts(layout, plan)
+        for part_layout, part, blank in _parts(layout, plan, context.warn)
     ]
 
 
-def _parts(layout: Layout, plan: ColumnPlan) -> list[tuple[Layout, ColumnPlan, Blank]]:
+def _parts(layout: Layout, plan: ColumnPlan, warn: Warn) -> list[tuple[Layout, ColumnPlan, Blank]]:
     """The whole table; or each quantity apart, if they take turns in the rows or have time columns of their own."""
     if not plan:
         return []
@@ -60,6 +60,8 @@ def _parts(layout: Layout, plan: ColumnPlan) -> list[tuple[Layout, ColumnPlan, B
         times = {before: layout.times[before]} if own_times and before is not None else layout.times
         if rows.any():
             parts.append((_in_rows(replace(layout, times=times), rows), {quantity: plan[quantity]}, blank))
+        elif any(table.cells(first := plan[quantity][0][0])):
+            warn(f"{table.file.where}: column {first + 1} begins with no number, so its vector is not read.")
     return parts
 
 

@@ -58,7 +58,7 @@ class Stamps:
     def first(self) -> float:
         """The very first may be wild, or out of order."""
         low, *others = np.sort(self.known[:3]).tolist()
-        return float(others[0] if others and others[0] - low > DAY_S else low)
+        return float(others[0] if others and others[0] - low > 60 else low)
 
     @property
     def rising(self) -> float:
@@ -146,13 +146,12 @@ def _unit_by_pace(layout: Layout, index: int, known: Array) -> tuple[float, str]
 
 
 def _with_its_fraction(stamps: Stamps, layout: Layout, numbers: Mapping[int, Array]) -> Stamps:
-    """Whole seconds may be followed by the rest in a column of its own, as with ROS's sec and nanosec."""
-    (index,), whole = stamps.terms, stamps.known
-    part = layout.times.get(index + 1)
-    if not part or part.unit not in ("ms", "us", "ns") or stamps.terms[index][1] != 1 or (whole % 1).any():
-        return stamps
-    fractions, per_second = numbers[index + 1], _PER_SECOND[part.unit]
-    if not np.mean(fractions < per_second) > 0.9:
-        return stamps
-    terms = {**stamps.terms, index + 1: (None, per_second)}
-    return replace(stamps, terms=terms, first_rows={**stamps.first_rows, index + 1: fractions}, remark="")
+    """Whole seconds may have the rest in a column of its own, as with ROS's sec and nanosec."""
+    ((index, (_, per_second)),) = stamps.terms.items()
+    for other, part in layout.times.items() if per_second == 1 and not (stamps.known % 1).any() else ():
+        is_beside = other == index + 1 or part.source == stamps.column.source
+        parts = _PER_SECOND.get(part.unit or "s", 1)
+        if is_beside and parts > 1 and np.mean(numbers[other] < parts) > 0.9:
+            terms, first_rows = {**stamps.terms, other: (None, parts)}, {**stamps.first_rows, other: numbers[other]}
+            return replace(stamps, terms=terms, first_rows=first_rows, remark="")
+    return stamps

@@ -136,7 +136,8 @@ class Table:
             ):
                 at = max((at for at in range(index) if any(split(lines[at], delimiter))), default=index)
                 above = split(lines[at].lstrip("#%/ "), delimiter)
-                is_header = len(above) >= sum(map(bool, cells)) and not holds_values(above)
+                width = sum(map(bool, cells))
+                is_header = len(above) >= width and sum(map(bool, above)) > width / 2 and not holds_values(above)
                 return Table._at(file, encoding, delimiter, lines, *((at, above) if is_header else (index, [])), index)
         return None
 

@@ -46,7 +46,8 @@ def plan_of(layout: Layout, context: ReadContext) -> ColumnPlan:
         plan["gyro"] = vector.indices, scale
     if (vector := layout.vectors.get("mag")) and (vector.unit in MAG_UNITS or vector.own):  # else in arbitrary units
         plan["mag"] = vector.indices, MAG_UNITS.get(vector.unit or "t", 1.0)
-    if "quat" in layout.vectors and (len(layout.vectors) == 1 or np.any(values["quat"] != 0)):  # as ROS leaves it empty
+    vector = layout.vectors.get("quat")
+    if vector and (vector.own or not plan or np.nan_to_num(values["quat"]).any()):  # ROS's drivers leave it zero
         plan["quat"] = _scalar_first(layout, values["quat"], acc, context), 1.0
     return plan
 
@@ -91,16 +92,23 @@ def _acceleration(
         return "acc" if holds_gravity(
             where, values[quantity] * scale, _claim(layout, quantity), context
         ) else "lin", scale
+    is_alone = quantity == "lin" and layout.vectors.keys().isdisjoint(("acc", "accel", "gravity"))
+    said = context.options.gravity
+    if is_alone and not (said or vector.own) and len(values[quantity]) >= 20 and _rests_at_gravity(values[quantity]):
+        context.warn(
+            f"{where}: its linear acceleration holds gravity, as ROS's does, and is read so. --gravity sets it."
+        )
+        return "acc", acceleration_scale(where, values[quantity], vector.unit, False, context)
     unit = context.options.acc_unit or vector.unit or ("m/s2" if vector.own else None)
     if unit not in ACC_UNITS:
         unit = gravity_unit(values.get("gravity", np.empty((0, 3)))) or "m/s2"
         context.warn(f"{where}: acceleration has no unit, and is read as {unit}. --acc-unit sets it.")
-    has_gravity = (
-        quantity == "lin"
-        and context.options.gravity == "included"
-        and layout.vectors.keys().isdisjoint(("acc", "accel", "gravity"))
-    )
-    return "acc" if has_gravity else quantity, ACC_UNITS[unit]
+    return "acc" if is_alone and said == "included" else quantity, ACC_UNITS[unit]
+
+
+def _rests_at_gravity(values: Array) -> bool:
+    """In m/s² alone: movement without gravity can well have a length near 1."""
+    return gravity_unit(values) == "m/s2" and bool(np.linalg.norm(np.nanmean(values, axis=0)) > GRAVITY / 2)
 
 
 def _claim(layout: Layout, quantity: str) -> Literal["format", "name"] | None:

@@ -95,5 +95,6 @@ def best_first(vectors: Sequence[Vector], known_units: Sequence[str]) -> list[Ve
         key=lambda vector: (
             any(re.fullmatch(_LESSER, word) for word in vector.source),
             vector.unit not in known_units and not vector.own,
+            "wr" in vector.source or "wide" in vector.source,  # Shimmer's low-noise one, in whichever order they stand
         ),
     )

@@ -125,6 +125,21 @@ def test_a_file_that_is_not_needed_is_named_and_refuses_nothing(tmp_path):
     assert "uncalibrated.csv: is not read" in warnings and re.search("Magnetometer.csv: .* lack their z", warnings)
 
 
+def test_sensors_that_share_their_columns_are_told_apart_by_the_name_in_each_row(tmp_path):
+    values = np.stack([FALL.acc, FALL.gyro, FALL.acc * 0], axis=1).reshape(-1, 3)
+    names = ["Accelerometer", "Gyroscope", "Light"] * len(FALL)
+    sensors, warnings = read(tmp_path, table(["time", "sensor", *"xyz"], np.repeat(FALL.t, 3), names, values))
+    assert_same(sensors["take"], FALL)
+    assert "the rows of 'Light' are not read" in warnings
+
+
+def test_raw_counts_are_scaled_by_gravity_and_their_gyroscope_is_named(tmp_path):
+    counts = np.round(np.hstack([FALL.acc / GRAVITY * 16384, FALL.gyro * DEG * 131])).astype(int)
+    sensors, warnings = read(tmp_path, table([";Headers", "millis", *xyz("Ac{}", "Gy{}")], MILLIS, counts))
+    assert_same(sensors["take"], FALL, ["acc"])
+    assert sensors["take"].gyro is None and "16384 to 1 g" in warnings and "gyroscope is not read" in warnings
+
+
 def test_a_ros_table_falls_back_to_the_times_of_recording(tmp_path):
     sensors, warnings = read(tmp_path, rostopic(0 * MILLIS, MILLIS * 10**6 + EPOCH_S * 10**9))
     assert_same(sensors["take"], FALL)

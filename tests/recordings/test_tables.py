@@ -141,6 +141,8 @@ SAVED = {
         S.acc,
         S.gyro,
     ),
+    "a clock in another language": timed("时间", dated("2025-06-01")),
+    "the second of the minute": timed("second", (S.t + 58) % 60),
     "rows out of order": "".join([*LINES[:50], LINES[51], LINES[50], *LINES[52:]]),
 }
 

@@ -12,6 +12,7 @@ from beckon.recordings.options import ReadContext
 from beckon.recordings.physics import Disagreement, Turning
 
 _FEWEST_TO_JUDGE = 20  # samples
+_BEYOND_ANY_UNIT = 3000  # 3 g in mg, which nobody keeps up
 
 
 def acceleration_scale(where: str, values: Array, unit: str | None, si_by_format: bool, context: ReadContext) -> float:
@@ -27,6 +28,11 @@ def acceleration_scale(where: str, values: Array, unit: str | None, si_by_format
         seen = None
     if si_by_format and not unit and seen in (None, "m/s2"):
         return 1.0
+    if seen is None and len(values) and np.median(np.nan_to_num(np.abs(values)).max(axis=1)) > _BEYOND_ANY_UNIT:
+        raise BeckonError(
+            f"{where}: the acceleration is too large for any unit, so it must be in a sensor's own counts. "
+            "Divide it by the counts in 1 g, and give --acc-unit g."
+        )
     if seen is None:
         raise BeckonError(
             f"{where}: neither the header nor the values show the unit of acceleration. "

@@ -165,6 +165,7 @@ def _ros(plain: Dialect) -> Dialect | None:
     names, field = [], ""
     for name in plain.names:
         name += " (ns)" if re.fullmatch(r"(?i)field\..*stamp", name) else " (s)" * name.lower().endswith("/stamp")
+        name = f"header.stamp.{name}" if name in ("secs", "nsecs") else name
         field = name if name in _ROS_FIELDS else field if name in tuple("xyzw") else ""
         names.append(f"{field}.{name}" if field and field != name else name)  # some give a field a column of its own
     for index, name in enumerate(names):

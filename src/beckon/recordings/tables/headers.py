@@ -17,8 +17,8 @@ _QUANTITIES = {
     "lin": r"\blin(ear)?(?![a-z])|\blin(ear)?acc|user ?acc|without g|^la$",
     "gravity": r"^(motion )?grav(ity)?$",
     "acc": r"total ?acc|with g\b|including gravity|^g ?f(orce)?$",
-    "accel": r"\bacc(?!ura|um|ou|ess|ept)|^a$|^xl$|high ?g\b",
-    "gyro": r"\bgyr|rotation ?rate|angular|\bomega|^(g|w|as)$",
+    "accel": r"\bacc(?!ura|um|ou|ess|ept)|^(ac?|xl)$|high ?g\b",
+    "gyro": r"\bgyr|rotation ?rate|angular|\bomega|^(gy?|w|as)$",
     "mag": r"\bmag(?!nitude)|compass|^[mh]$",
     "quat": r"\bquat|orientation|^q$",
 }
@@ -34,13 +34,13 @@ _QUANTITY_WORD = re.compile(
     r"\b((free|user|total|lin|linear)?acc|gyr|mag|quat|grav|orientation|rotation|omega|compass)[a-z]*"
     r"|\b(lin|linear|free|user|total|angular|velocity|rate|field)\b"
 )
-_TIME_WORD = re.compile(r"^t$|time(?! ?zone)|stamp|epoc|elapsed|^date|^ts\b|^ticks$")
+_TIME_WORD = re.compile(r"^t$|time(?! ?zone)|stamp|epoc|elapsed|\bdate|^yyyy|^ts\b|^ticks$")
 _UNITS = {
     "m/s2": r"m/\(?s(ec)?\^?2\)?|m/s/s|ms\^?-2|m_?s2|mps2|ms\^2",
     "g": r"g|g'?s|g-?force",
     "mg": r"mg|milli-?g",
     "rad/s": r"rad(ian)?s?[/_]?s(ec)?(\^?-1)?|rps",
-    "deg/s": r"(deg(ree)?s?|grad|°|o|\W{1,2})[/_]s(ec)?|degs(-1)?|dps",
+    "deg/s": r"(d|deg(ree)?s?|grad|°|o|\W{1,2})[/_]s(ec)?|degs(-1)?|dps",
     "mdps": r"mdps|mdeg/s",
     "ut": r"[^a-z]{1,2}t|[uʯμ]t|microtesla",
     "nt": r"nt",

@@ -1,5 +1,6 @@
 """Which columns of a table hold what, for each sensor in it."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,6 +12,8 @@ from beckon.imu import Array
 from beckon.imu.units import ACC_UNITS, GYRO_UNITS, MAG_UNITS, gravity_unit
 from beckon.recordings.inputs import InputFile
 from beckon.recordings.options import ReadContext
+from beckon.recordings.tables.cells import number
+from beckon.recordings.tables.dates import moment
 from beckon.recordings.tables.dialects import Dialect, dialect_of
 from beckon.recordings.tables.headers import Column, quantity_named, read_header
 from beckon.recordings.tables.naming import COLUMNS_HINT, GivenColumns, columns_option, listed
@@ -45,13 +48,38 @@ def find_layouts(file: InputFile, context: ReadContext, quantity: str | None = N
     if table is None:
         return []
     dialect = dialect_of(_with_its_columns_in_line(table))
-    table = dialect.table
-    found = [*map(read_header, dialect.names), *[None] * (table.width - len(dialect.names))]
-    chosen = given.apply(table, found) if given else found
     if dialect.guess:
         context.warn(f"{file.where}: {dialect.guess}. --columns, --acc-unit and --gyro-unit set it.")
+    parts = {} if given else _by_quantity_in_rows(dialect, context)
+    parts = parts or {quantity or quantity_named(file.stem): dialect}
+    return [layout for named, part in parts.items() for layout in _layouts(part, named, given, context)]
+
+
+def _by_quantity_in_rows(dialect: Dialect, context: ReadContext) -> dict[str | None, Dialect]:
+    """Some apps write every sensor under one x, y and z, and name it in each row."""
+    table, parts = dialect.table, dict[str | None, Dialect]()
+    if any(column and column.axis and column.quantity for column in map(read_header, dialect.names)):
+        return parts
+    for index in range(table.width):
+        names = sorted(set(table.cells(index)[:-1]) - {""}, key=lambda name: (len(name), name))
+        if 1 < len(names) < 20 and any(quantity_named(name) in ACCELERATIONS for name in names):
+            for name in names:
+                if (quantity := quantity_named(name)) in (None, "other", "quat", *parts):
+                    context.warn(f"{table.file.where}: the rows of {listed([name])} are not read.")
+                else:
+                    parts[quantity] = replace(dialect, table=table.rows_with(index, name))
+            break
+    return parts
+
+
+def _layouts(dialect: Dialect, named: str | None, given: GivenColumns | None, context: ReadContext) -> list[Layout]:
+    table = dialect.table
+    found = [*map(read_header, dialect.names), *[None] * (table.width - len(dialect.names))]
+    if not any(column and column.quantity == "time" for column in found):
+        found = [Column("time") if _holds_clock_times(table, i) else column for i, column in enumerate(found)]
+    chosen = given.apply(table, found) if given else found
     columns = {index: column for index, column in enumerate(chosen) if column}
-    vectors = _understood(table, gather(columns), quantity or quantity_named(file.stem), context)
+    vectors = _understood(table, gather(columns), named, context)
     layouts = [
         _layout(dialect, name, own, columns, bool(given))
         for name, own in by_sensor([vector for vector in vectors if vector.is_whole and vector.quantity]).items()
@@ -64,11 +92,19 @@ def find_layouts(file: InputFile, context: ReadContext, quantity: str | None = N
 
 
 def _names_axes(cells: Sequence[str]) -> bool:
-    return len(cells) < 2000 and sum(bool(column and column.axis) for column in map(read_header, cells)) >= 2
+    axes = sum(bool(column and column.axis) for column in map(read_header, cells[:2000]))
+    return axes >= 2 and sum(math.isfinite(number(cell, decimal_comma=True)) for cell in cells) < axes
+
+
+def _holds_clock_times(table: Table, index: int) -> bool:
+    """Whatever language its header is in."""
+    return any(cell.count(":") > 1 and moment(cell) for cell in table.cells(index)[:3])
 
 
 def _with_its_columns_in_line(table: Table) -> Table:
     """Rows may have more cells than the header: from R's row names, from decimal commas, or from unnamed columns."""
+    if table.header and re.fullmatch(r"(?i)\W*(header|column|field)s?\W*", table.header[0]):
+        table = replace(table, header=table.header[1:])
     unnamed = table.usual_width - len(table.header)
     if not table.header or unnamed <= 0:
         return table

@@ -121,7 +121,8 @@ def _numbers(layout: Layout, index: int, values: Array, context: ReadContext) ->
     if column.source == ("ticks",):
         return replace(stamps, period=2**32 / per_second)
     counters = [2**bits / per_second for bits in _COUNTER_BITS if per_second > 1]
-    return replace(stamps, possible_periods=(*counters, _ARDUINO_MICROS_S))
+    minute = [60.0] if column.unit == "s" and not column.source else []  # "second", beside an hour and a minute
+    return replace(stamps, possible_periods=(*counters, *minute, _ARDUINO_MICROS_S))
 
 
 def _unit_by_pace(layout: Layout, index: int, known: Array) -> tuple[float, str]:

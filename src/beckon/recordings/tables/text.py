@@ -6,7 +6,7 @@ import io
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -109,6 +109,7 @@ class Table:
     head: list[list[str]]  # the first rows
     decimal_comma: bool
     grouped: frozenset[int]  # the columns of whole numbers with thousands separators
+    only: tuple[int, str] | None = None  # its rows are those that have this text in this column
 
     @staticmethod
     def find(file: InputFile, is_header: Callable[[list[str]], bool]) -> "Table | None":
@@ -132,7 +133,7 @@ class Table:
         for index, delimiter, cells in _splits(lines):
             rows = [cells, *_rows_from(lines, index + 1, delimiter, 3)]
             if all(
-                len(row) == len(cells) and sum(map(_is_value, row)) > max(sum(map(bool, row)) / 2, 1) for row in rows
+                len(row) == len(cells) and sum(map(_is_value, row)) >= max(sum(map(bool, row)) / 2, 2) for row in rows
             ):
                 at = max((at for at in range(index) if any(split(lines[at], delimiter))), default=index)
                 above = split(lines[at].lstrip("#%/ "), delimiter)
@@ -174,6 +175,9 @@ class Table:
         filled = [at for at in range(self.first_line, len(lines)) if any(split(lines[at], self.delimiter))]
         return Table._at(self.file, self.encoding, self.delimiter, lines, 0, self.header, filled[count - 1] + 1)
 
+    def rows_with(self, index: int, text: str) -> "Table":
+        return replace(self, head=[row for row in self.head if row[index : index + 1] == [text]], only=(index, text))
+
     def number(self, cell: str) -> float:
         return number(cell, self.decimal_comma)
 
@@ -201,6 +205,9 @@ class Table:
             if not data:
                 lines.append(rest.rstrip("\x1a\0"))
             lines, to_skip = lines[to_skip:], max(to_skip - len(lines), 0)
+            if self.only:
+                index, text = self.only
+                lines = [line for line in lines if split(line, self.delimiter)[index : index + 1] == [text]]
             if lines := [line for line in lines if line.strip()]:
                 yield lines
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 from typing import Literal
 
@@ -32,19 +33,32 @@ def plan_of(layout: Layout, context: ReadContext) -> ColumnPlan:
     for quantity in ("acc", "accel", "lin", "free", "gravity"):
         if quantity not in layout.vectors:
             continue
-        group, scale = _acceleration(layout, quantity, values, context)
+        remarks: list[str] = []
+        group, scale = _acceleration(layout, quantity, values, replace(context, warn=remarks.append))
         is_si &= scale == 1
         if group in plan:
             names = listed([layout.dialect.names[index] for index in layout.vectors[quantity].indices])
             context.warn(f"{layout.table.file.where}: the columns {names} repeat the acceleration, and are not read.")
             continue
+        for remark in remarks:
+            context.warn(remark)
         plan[group] = layout.vectors[quantity].indices, scale
         acc = values[quantity] * scale if group == "acc" else acc
-    if vector := layout.vectors.get("gyro"):
+    vector = layout.vectors.get("gyro")
+    if (
+        vector
+        and not (vector.unit or context.options.gyro_unit)
+        and any(_counts_per_g(layout, q, values, context) for q in values)
+    ):
+        context.warn(
+            f"{layout.table.file.where}: the gyroscope is not read, since its counts have no scale. "
+            "Divide them by the sensor's counts per deg/s, and give --gyro-unit deg/s."
+        )
+    elif vector:
         is_si &= vector.own and not layout.is_given
         scale = gyro_scale(layout.table.file.where, values["gyro"], vector.unit, is_si, context, Samples(t, acc))
         plan["gyro"] = vector.indices, scale
-    if (vector := layout.vectors.get("mag")) and (vector.unit in MAG_UNITS or vector.own):  # else in arbitrary units
+    if (vector := layout.vectors.get("mag")) and (vector.unit in MAG_UNITS or (vector.own and is_si)):  # else arbitrary
         plan["mag"] = vector.indices, MAG_UNITS.get(vector.unit or "t", 1.0)
     vector = layout.vectors.get("quat")
     if vector and (vector.own or not plan or np.nan_to_num(values["quat"]).any()):  # ROS's drivers leave it zero
@@ -87,6 +101,11 @@ def _acceleration(
     layout: Layout, quantity: str, values: Mapping[str, Array], context: ReadContext
 ) -> tuple[str, float]:
     where, vector, gain = layout.table.file.where, layout.vectors[quantity], layout.dialect.acc_gain
+    if counts := _counts_per_g(layout, quantity, values, context):
+        context.warn(
+            f"{where}: acceleration looks like raw counts, {counts} to 1 g, and is read so. --acc-unit sets it."
+        )
+        return "acc", GRAVITY / counts
     if quantity in ("acc", "accel"):
         scale = gain * acceleration_scale(where, values[quantity] * gain, vector.unit, vector.own, context)
         return "acc" if holds_gravity(
@@ -104,6 +123,18 @@ def _acceleration(
         unit = gravity_unit(values.get("gravity", np.empty((0, 3)))) or "m/s2"
         context.warn(f"{where}: acceleration has no unit, and is read as {unit}. --acc-unit sets it.")
     return "acc" if is_alone and said == "included" else quantity, ACC_UNITS[unit]
+
+
+def _counts_per_g(layout: Layout, quantity: str, values: Mapping[str, Array], context: ReadContext) -> int | None:
+    """An accelerometer's raw readings are whole numbers, in which gravity is a power of two."""
+    if quantity not in ("acc", "accel") or layout.vectors[quantity].unit in ACC_UNITS or context.options.acc_unit:
+        return None
+    rows = values[quantity][np.isfinite(values[quantity]).all(axis=1)]
+    if len(rows) < 20 or (rows % 1).any() or gravity_unit(rows):
+        return None
+    length = np.median(np.linalg.norm(rows, axis=1))
+    fitting = (2**bits for bits in range(5, 17) if abs(length / 2**bits - 1) < 0.1)
+    return next((counts for counts in fitting if gravity_unit(rows / counts) == "g"), None)
 
 
 def _rests_at_gravity(values: Array) -> bool:

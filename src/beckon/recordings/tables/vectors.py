@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from beckon.recordings.tables.headers import Column
 
 ACCELERATIONS = ("acc", "accel", "lin", "free")
+_LEADING = (("acc", "accel"), ("lin",), ("free",), ("quat",), ("gyro",))  # each sensor has one of the first there is
 
 # Words that tell two readings of one sensor apart, and those among them that mark the lesser one.
 _LESSER = r"uncal\w*|raw|counts?|adc|high|highg|g|filt\w*|smooth\w*|lpf|hpf|mean|avg|norm\w*|world|global|earth"
@@ -70,7 +71,7 @@ def _vector(quantity: str | None, by_axis: dict[str, int], columns: Mapping[int,
 
 def by_sensor(vectors: Sequence[Vector]) -> dict[tuple[str, ...], list[Vector]]:
     """By the words that tell the sensors apart, which are none if there is one. A vector of no sensor is left out."""
-    leading = next((found for kinds in (ACCELERATIONS, ("quat",), ("gyro",)) if (found := _of(vectors, kinds))), [])
+    leading = next((found for quantities in _LEADING if (found := _of(vectors, quantities))), [])
     sources = [[word for word in vector.source if not _VARIANT.fullmatch(word)] for vector in leading]
     names = list(dict.fromkeys(tuple(w for w in own if not all(w in other for other in sources)) for own in sources))
     sensors: dict[tuple[str, ...], list[Vector]] = {name: [] for name in names}

@@ -11,6 +11,8 @@ from beckon.settings import Section
 Settings = TypeVar("Settings", bound=WearableSettings)
 Wearables = Mapping[tuple[str, str], tuple[Settings, Feed]]  # by resident and placement
 
+LARGEST_READING = 1e12  # in any unit; beyond it lies a damaged number, whose square may overflow
+
 
 class Link(NamedTuple):
     """A connection, which is made again whenever it ends."""

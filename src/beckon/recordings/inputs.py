@@ -1,6 +1,5 @@
 """The files of a recording, wherever they lie: alone, in a folder, zipped, gzipped or as sheets."""
 
-import csv
 import gzip
 import io
 import lzma
@@ -16,6 +15,7 @@ from typing import IO, cast
 
 from beckon.errors import BeckonError
 from beckon.recordings.options import LARGEST_FILE_BYTES, LARGEST_SPREADSHEET_BYTES, LARGEST_UNPACKED_BYTES, Warn
+from beckon.recordings.spreadsheets import sheets_as_csv
 
 HEAD_BYTES = 2**18  # from which a file's format and units are told: some thousands of rows
 
@@ -153,7 +153,11 @@ def open_zipped(file: InputFile, entry: zipfile.ZipInfo) -> Iterator[IO[bytes]]:
 def _sheets(path: Path, size: int) -> list[InputFile]:
     if size > LARGEST_SPREADSHEET_BYTES:
         raise BeckonError(f"{path}: a spreadsheet may unpack to {LARGEST_SPREADSHEET_BYTES >> 30} GiB. Save it as CSV.")
-    sheets = {name: text for name, text in _sheets_as_csv(path) if text and not name.startswith("Metadata ")}
+    try:
+        every = sheets_as_csv(path, size)
+    except ValueError as error:
+        raise BeckonError(f"{path}: a damaged spreadsheet ({error}). Export it again, or as CSV.") from error
+    sheets = {name: text.encode() for name, text in every.items() if text and not name.startswith("Metadata ")}
     files = []
     for name, text in sheets.items():
         unnamed = len(sheets) == 1 and re.fullmatch(r"\D+\d|Sheet|Raw Data", name)  # Sheet1, Tabelle1
@@ -161,17 +165,3 @@ def _sheets(path: Path, size: int) -> list[InputFile]:
             InputFile(f"{path}, sheet {name}", stem_of(path.name) if unnamed else name, partial(io.BytesIO, text))
         )
     return files
-
-
-def _sheets_as_csv(path: Path) -> Iterator[tuple[str, bytes]]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        with path.open("rb") as stream:
-            book = CalamineWorkbook.from_filelike(stream)
-        for name in book.sheet_names:
-            text = io.StringIO()
-            csv.writer(text).writerows(book.get_sheet_by_name(name).to_python())
-            yield name, text.getvalue().encode()
-    except CalamineError as error:
-        raise BeckonError(f"{path}: a damaged spreadsheet ({error}). Export it again, or as CSV.") from error

@@ -14,11 +14,13 @@ from beckon.recognition import Span
 from beckon.recordings.bags import bag_heart_rates, bag_parts, bag_streams, is_bag
 from beckon.recordings.binaries import known_binary
 from beckon.recordings.calendar import Calendar
+from beckon.recordings.calendar_files import stored_calendar
 from beckon.recordings.heart_rates import is_heart_rate, read_heart_rates
 from beckon.recordings.inputs import READ_ERRORS, InputFile, input_files, is_data_file, stem_of
 from beckon.recordings.labels import read_labels, read_wrist_position
 from beckon.recordings.options import ReadContext, ReadOptions, Warn
-from beckon.recordings.sensors import file_streams, join_sensors, place, unpacked
+from beckon.recordings.placing import place
+from beckon.recordings.sensors import file_streams, join_sensors, unpacked
 from beckon.recordings.series import Series, interleave
 from beckon.recordings.unread import unread_motion
 
@@ -87,7 +89,7 @@ def open_recording(
 ) -> Source:
     """Open the sensors at `placements`, or all of them. A lone unnamed sensor takes the first placement."""
     path = Path(path)
-    context = ReadContext(options, _once(warn))
+    context = ReadContext(options, _once(warn), stored_calendar(path, warn))
     with _explaining_read_errors(path):
         unread = unread_motion(path)
         if bag_parts(path):

@@ -6,12 +6,12 @@ from itertools import islice
 from pathlib import Path
 
 from beckon.errors import BeckonError
-from beckon.recordings.bags import bag_files
+from beckon.recordings.bags import bag_files, missing_parts
 from beckon.recordings.binaries import known_binary
 from beckon.recordings.inputs import READ_ERRORS, InputFile, input_files, is_data_file, other_zipped_files, stem_of
 from beckon.recordings.loggers import is_logger_file
 from beckon.recordings.options import ReadContext, ReadOptions
-from beckon.recordings.tables.layout import find_layouts
+from beckon.recordings.tables.finding import find_layouts
 
 _MOST_SEARCHED = 50  # files in each sub-folder, which may be anything
 _NOT_MOTION = ("labels", "wrist_position")
@@ -19,9 +19,12 @@ _NOT_MOTION = ("labels", "wrist_position")
 
 def unread_motion(path: Path) -> list[str]:
     """A sentence for each, with the way to have it read."""
+    remarks = []
+    if missing := missing_parts(path):
+        remarks.append(f"{path}: its metadata lists {', '.join(missing)}, which the folder lacks. Copy the bag again.")
     if not path.is_dir():
-        return _in_zip(path)
-    own, remarks = bag_files(path), []
+        return remarks + _in_zip(path)
+    own = bag_files(path)
     for entry in sorted(path.iterdir()):
         if entry.name.startswith((".", "~$", "__")) or entry in own or stem_of(entry.name).lower() in _NOT_MOTION:
             continue

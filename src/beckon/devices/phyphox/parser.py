@@ -1,11 +1,13 @@
 """The JSON of phyphox's remote interface."""
 
+import json
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from beckon.devices.device import LARGEST_READING
 from beckon.errors import BeckonError
 from beckon.imu import Samples
 
@@ -13,6 +15,26 @@ _GROUPS = {"accelerometer": "acc", "linear_acceleration": "lin", "gyroscope": "g
 
 # A channel group's buffers for t, x, y and z. Their names differ by experiment and platform.
 Buffers = dict[str, list[str]]
+
+
+class Status(NamedTuple):
+    session: object  # changes when another experiment is opened
+    measuring: bool
+
+
+def parse_reply(body: bytes) -> Any:
+    try:
+        return json.loads(body)
+    except (ValueError, RecursionError) as error:
+        raise BeckonError("the answer is not phyphox's, or is damaged. Check the url.") from error
+
+
+def parse_status(reply: Any) -> Status:
+    """From /get."""
+    try:
+        return Status(reply["status"]["session"], bool(reply["status"]["measuring"]))
+    except (KeyError, TypeError) as error:
+        raise BeckonError("the answer to /get is not phyphox's. Check the url.") from error
 
 
 def find_buffers(config: Any) -> Buffers:
@@ -46,7 +68,7 @@ def query(buffers: Buffers, after: Mapping[str, float]) -> dict[str, str]:
 def _values(reply: Any, name: str) -> list[float]:
     try:
         values = reply["buffer"][name]["buffer"]
-        return [float(value) if type(value) in (int, float) and abs(value) < 1e300 else math.nan for value in values]
+        return [float(v) if type(v) in (int, float) and abs(v) < LARGEST_READING else math.nan for v in values]
     except (KeyError, TypeError):
         return []
 

@@ -11,7 +11,15 @@ import numpy as np
 from beckon.devices.feed import Feed
 from beckon.devices.joining import Joiner
 from beckon.devices.phyphox.device import Phyphox
-from beckon.devices.phyphox.parser import Buffers, find_buffers, newest_times, parse_samples, query
+from beckon.devices.phyphox.parser import (
+    Buffers,
+    find_buffers,
+    newest_times,
+    parse_reply,
+    parse_samples,
+    parse_status,
+    query,
+)
 from beckon.devices.phyphox.pauses import Pauses
 from beckon.errors import BeckonError
 from beckon.imu import Samples
@@ -54,13 +62,13 @@ class Poller:
     async def _get(self, path: str, words: dict[str, str] | None = None) -> Any:
         url = f"{str(self._wearable.url).rstrip('/')}/{path}"
         async with self._http.get(url, params=words, allow_redirects=False) as response:
-            reply = await response.json(content_type=None)
+            reply = parse_reply(await response.read())
         await asyncio.sleep(0.01)  # the phone's server has one thread
         return reply
 
     async def _newest(self, buffers: Buffers) -> tuple[object, dict[str, float]]:
         reply = await self._get("get", {names[0]: "" for names in buffers.values()})
-        return reply["status"]["session"], newest_times(reply, buffers)
+        return parse_status(reply).session, newest_times(reply, buffers)
 
     async def _find_place(self, buffers: Buffers) -> None:
         """Never from the buffers' beginning: they may hold hours."""
@@ -78,7 +86,8 @@ class Poller:
         lead = next(iter(buffers))
         while True:
             reply = await self._get("get", query(buffers, self._after))
-            if reply["status"]["session"] != self._session:
+            status = parse_status(reply)
+            if status.session != self._session:
                 self._pauses.interrupt()  # an iPhone starts a new session each time that it is unlocked
                 return
             parts = parse_samples(reply, buffers)
@@ -89,7 +98,7 @@ class Poller:
                 continue
             parts = {group: part[part.t > (self._after[group] or -1)] for group, part in parts.items()}
             self._after |= {group: float(part.t[-1]) for group, part in parts.items() if len(part)}
-            self._push(self._joiner.add(parts, lead), bool(reply["status"]["measuring"]))
+            self._push(self._joiner.add(parts, lead), status.measuring)
             await self._start_if_owed()
             if self._measuring and newest > self._wearable.clear_after_s:
                 self._pauses.interrupt()  # a clear stops the measurement, and nobody is there to press play

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from beckon.devices.device import LARGEST_READING
 from beckon.devices.joining import Joiner
 from beckon.devices.sensor_logger.device import SensorLogger
 from beckon.errors import BeckonError
@@ -55,7 +56,7 @@ def parse_push(body: bytes) -> Push:
             if name in _VALUES and isinstance(reading.get("values"), dict):
                 with suppress(KeyError, TypeError, ValueError, OverflowError):
                     row = [int(reading["time"]) / 10**9, *(float(reading["values"][key]) for key in _VALUES[name])]
-                    rows.setdefault(name, []).extend([row] if math.isfinite(sum(row)) else [])
+                    rows.setdefault(name, []).extend([row] if sum(map(abs, row)) < LARGEST_READING else [])
         series = {name: np.array(sorted(found)) for name, found in rows.items() if found}
         return Push(
             int(message.get("messageId", 0)), str(message.get("sessionId")), str(message.get("deviceId")), series

@@ -6,7 +6,7 @@ wrote, and allocate whatever a damaged length asks for. The messages are decoded
 
 from beckon.recordings.bags.decoding import known_types
 from beckon.recordings.bags.heart_rates import bag_heart_rates
-from beckon.recordings.bags.parts import bag_files, bag_parts, is_bag
+from beckon.recordings.bags.parts import bag_files, bag_parts, is_bag, missing_parts
 from beckon.recordings.bags.streams import bag_streams
 
-__all__ = ["bag_files", "bag_heart_rates", "bag_parts", "bag_streams", "is_bag", "known_types"]
+__all__ = ["bag_files", "bag_heart_rates", "bag_parts", "bag_streams", "is_bag", "known_types", "missing_parts"]

@@ -6,9 +6,15 @@ from functools import cache, partial
 from typing import Any
 
 from beckon.heart_rate import pulse
+from beckon.imu.messages import IMU_TYPE
 from beckon.recordings.bags.compression import ZSTD_MAGIC, unpacked
 from beckon.recordings.bags.parts import Bag
 from beckon.recordings.bags.storage import LARGEST_RECORD_BYTES, Topic
+
+_READ_BY_NAME = (
+    *(IMU_TYPE, "geometry_msgs/msg/Vector3", "geometry_msgs/msg/Quaternion"),
+    *("std_msgs/msg/Header", "builtin_interfaces/msg/Time"),
+)
 
 
 def known_types() -> Any:
@@ -41,7 +47,14 @@ def _carried_types(topic: Topic) -> Any:
         found = get_types_from_msg(topic.definition, topic.type)
     types.register(found)
     types.get_msgdef(topic.type)  # fails now, and not at each message, if a type within it is missing
+    standard = _standard_types(topic.encoding).fielddefs
+    if any(_field_names(found[name]) != _field_names(standard[name]) for name in _READ_BY_NAME if name in found):
+        raise ValueError("the definition of one of ROS's own types is damaged")
     return types
+
+
+def _field_names(definition: Any) -> list[str]:
+    return [name for name, _ in definition[1]]
 
 
 def decoder(topic: Topic) -> Callable[[bytes], Any] | None:

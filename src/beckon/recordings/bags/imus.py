@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from beckon.devices.device import LARGEST_READING
 from beckon.imu import Array
 from beckon.imu.messages import IMU_TYPE, imu_row, stamp_seconds
 from beckon.recordings.bags.decoding import decoded, decoder
@@ -94,4 +95,6 @@ def _followed(value: Any, route: _Route, stamp: float = 0.0) -> Iterator[tuple[f
 def _blocks(messages: Callable[[], Iterator[tuple[float, Any]]], route: _Route) -> Iterator[Array]:
     rows = ([logged, stamp, *imu_row(imu)] for logged, outer in messages() for stamp, imu in _followed(outer, route))
     while block := list(islice(rows, _BLOCK_ROWS)):
-        yield np.array(block)
+        table = np.array(block)
+        table[:, VALUES][~(np.abs(table[:, VALUES]) < LARGEST_READING)] = np.nan
+        yield table

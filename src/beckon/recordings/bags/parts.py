@@ -74,6 +74,9 @@ class Bag:
         storages = [storage for part in bag_parts(path) if (storage := self._opened(part))]
         self._parts = [(storage, storage.topics()) for storage in storages]
         found = [topic for _, topics in self._parts for topic in topics.values()]
+        if not all(topic.is_legible for topic in found):
+            warn(f"{path}: the name of a topic or of its type is damaged, and that topic is not read.")
+            found = [topic for topic in found if topic.is_legible]
         self.topics = sorted({topic for topic in found if topic.definition} | set(found))  # a union keeps the left
 
     def messages(self, topic: Topic) -> Iterator[Logged]:

@@ -19,6 +19,11 @@ class Topic:
     encoding: str  # cdr or ros1
     definition: str = field(compare=False)  # empty if the bag carries none
 
+    @property
+    def is_legible(self) -> bool:
+        text = self.name + self.type + self.encoding
+        return text.isprintable() and "\ufffd" not in text
+
 
 class Storage(Protocol):
     """One file of a bag. Damage ends its reading with a warning, not with an exception."""

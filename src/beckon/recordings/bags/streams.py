@@ -11,7 +11,7 @@ from beckon.imu.messages import GRAVITY_FREE_TOPIC, samples_from_rows
 from beckon.recordings.bags.decoding import decoder, is_standard
 from beckon.recordings.bags.imus import VALUES, ImuRows, holds_imu, imus_of
 from beckon.recordings.bags.pairing import paired
-from beckon.recordings.bags.parts import Bag, missing_parts
+from beckon.recordings.bags.parts import Bag
 from beckon.recordings.bags.storage import Topic
 from beckon.recordings.bags.timing import timed
 from beckon.recordings.options import ReadContext
@@ -28,8 +28,6 @@ _Scales = dict[str, tuple[str, float]]  # for each group of a series: the messag
 def bag_streams(path: Path, context: ReadContext) -> list[Series]:
     damage: list[str] = []  # if nothing can be read, this is the reason and not a warning
     bag = Bag(path, damage.append)
-    if missing := missing_parts(path):
-        damage.append(f"{path}: its metadata lists {', '.join(missing)}, which the folder lacks.")
     by_topic = {topic: imus_of(bag, topic) for topic in bag.topics if holds_imu(topic)}
     imus = {imu.name: imu for found in by_topic.values() for imu in found}
     if not imus:

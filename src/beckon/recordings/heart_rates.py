@@ -10,7 +10,8 @@ from beckon.recordings.inputs import InputFile
 from beckon.recordings.labels import seconds_of
 from beckon.recordings.options import ReadContext
 from beckon.recordings.tables.headers import words
-from beckon.recordings.tables.text import Table, split
+from beckon.recordings.tables.lines import split
+from beckon.recordings.tables.text import Table
 
 _TIMES = ("seconds elapsed", "t", "time")  # in the order in which the sensors' own tables are read
 

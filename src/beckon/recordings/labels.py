@@ -15,7 +15,8 @@ from beckon.recordings.inputs import InputFile
 from beckon.recordings.options import ReadContext
 from beckon.recordings.tables.dates import moment
 from beckon.recordings.tables.headers import read_header, words
-from beckon.recordings.tables.text import Table, split
+from beckon.recordings.tables.lines import split
+from beckon.recordings.tables.text import Table
 
 
 def _table(file: InputFile, names: tuple[str, ...]) -> tuple[Table, list[int]]:

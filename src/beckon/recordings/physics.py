@@ -1,13 +1,11 @@
 """Whether what was read could have been measured: gravity at rest, and a gyroscope that agrees with its turning."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from enum import Enum
-from functools import partial
 
 import numpy as np
 
-from beckon.errors import BeckonError
 from beckon.imu import GRAVITY, Array, Samples
 from beckon.imu.samples import HOLE_S
 from beckon.imu.units import turns_impossibly_fast
@@ -18,7 +16,6 @@ _BRIEF_S, _LONG_S = 0.25, 1.0  # windows; over a long one, the push of a swingin
 _RESTING_NOISE = 0.02  # of 1 g, or of the reading if that is larger: its standard deviation at rest
 _FEWEST_RESTS = 8  # windows
 _GRAVITY_TOLERANCE = 0.2  # of 1 g: accelerometers that were never calibrated stay within it
-_SLOWEST_HZ = 5.0  # below this even a step falls between the samples
 _FEWEST_TURNS = 6  # windows
 _BEYOND_BIAS = 0.4  # rad/s: no gyroscope at rest reads this much
 _CLEAR_TURN = 0.35  # rad/s of gravity's direction
@@ -130,28 +127,6 @@ def checked_against_physics(series: Series, warn: Warn) -> Series:
             warn(f"{series.where}: {askew} rows hold a quaternion that is not 1 long, and so is no orientation.")
 
     return replace(series, pieces=pieces)
-
-
-def fast_enough(sensors: Mapping[str, Series]) -> dict[str, Series]:
-    """The same sensors, which refuse to be read if all are too slow for any recogniser to see a movement."""
-    slow = set()
-
-    def pieces(name: str) -> Iterator[TakeBlock]:
-        for number, (take, samples) in enumerate(sensors[name].pieces()):
-            if (
-                not number
-                and len(samples) > 5
-                and (rate_hz := 5 / (samples.t[5:] - samples.t[:-5]).min()) < _SLOWEST_HZ
-            ):
-                slow.add(name)
-                if len(slow) == len(sensors):
-                    raise BeckonError(
-                        f"{sensors[name].where}: {rate_hz:.2g} Hz is too slow to recognise anything. "
-                        "Export the raw samples, or record faster. If the times are wrong, give --sample-rate."
-                    )
-            yield take, samples
-
-    return {name: replace(series, pieces=partial(pieces, name)) for name, series in sensors.items()}
 
 
 def _gravity_misfit(group: str | None, length_g: float | None) -> str | None:

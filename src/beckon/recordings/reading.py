@@ -11,7 +11,8 @@ from beckon.imu.samples import REWIND_S
 from beckon.recognition import Recording, Span
 from beckon.recordings.inputs import is_data_file, stem_of
 from beckon.recordings.options import ReadOptions, Warn
-from beckon.recordings.sensors import QUANTITY_IN_NAME, placement_named
+from beckon.recordings.placing import placement_named
+from beckon.recordings.sensors import QUANTITY_IN_NAME
 from beckon.recordings.source import DEFAULT_OPTIONS, open_recording, people_of, warn_on_stderr
 
 _FOLDER_MARKS = ("labels", "metadata", "metadata.yaml", "wristmotion")

@@ -24,8 +24,9 @@ from beckon.imu.units import MAG_UNITS
 from beckon.recordings.inputs import InputFile
 from beckon.recordings.options import ReadContext
 from beckon.recordings.series import Series, join
+from beckon.recordings.tables.finding import find_layouts
 from beckon.recordings.tables.headers import words
-from beckon.recordings.tables.layout import Layout, find_layouts
+from beckon.recordings.tables.layout import Layout
 from beckon.recordings.tables.reader import planned_stream
 from beckon.recordings.tables.text import Table
 from beckon.recordings.tables.units import ColumnPlan

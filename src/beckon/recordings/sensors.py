@@ -1,22 +1,23 @@
-"""Which sensors a recording holds, and where on the body each was worn."""
+"""Which sensors a recording's files hold."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from beckon.errors import BeckonError
-from beckon.imu import GROUPS, PLACEMENTS
+from beckon.imu import GROUPS
 from beckon.recordings import sensor_logger
 from beckon.recordings.binaries import binary_refusal
 from beckon.recordings.inputs import InputFile
 from beckon.recordings.loggers import logger_stream
 from beckon.recordings.options import ReadContext
-from beckon.recordings.physics import checked_against_physics, fast_enough
+from beckon.recordings.physics import checked_against_physics
+from beckon.recordings.placing import placement_named, placement_within
 from beckon.recordings.series import Series, join
-from beckon.recordings.tables.headers import quantity_named, words
-from beckon.recordings.tables.layout import find_layouts, why_no_layout
+from beckon.recordings.tables.finding import find_layouts
+from beckon.recordings.tables.headers import quantity_named
 from beckon.recordings.tables.reader import table_streams
+from beckon.recordings.tables.refusals import why_no_layout
 
 # Apps that write a file per quantity put it last in the name, before any rate and version.
 QUANTITY_IN_NAME = re.compile(
@@ -24,19 +25,6 @@ QUANTITY_IN_NAME = re.compile(
 )
 
 _SIDE_FILE = re.compile(r"highg\w*|earth\w*|euler\w*", re.I)  # x-io's, beside its inertial data
-_OTHER_NAMES = {"pelvis": "waist", "hip": "waist", "belt": "waist", "chest": "torso", "sternum": "torso"}
-
-
-def placement_named(name: str) -> str | None:
-    """The placement that a name is, however it is typed."""
-    plain = words(name).replace(" ", "_")
-    return plain if plain in PLACEMENTS else None
-
-
-def _placement_within(name: str) -> str | None:
-    known = {**{placement.replace("_", " "): placement for placement in PLACEMENTS}, **_OTHER_NAMES}
-    found = list(re.finditer(rf"\b({'|'.join(known)})\b", words(name)))
-    return known[found[-1][1]] if found else None
 
 
 def unpacked(files: Sequence[InputFile], context: ReadContext) -> list[InputFile]:
@@ -90,7 +78,7 @@ def _streams_of(file: InputFile, context: ReadContext) -> list[Series]:
         return [logged]
     stem, streams = QUANTITY_IN_NAME.sub("", file.stem).strip(" _-"), []
     for layout in find_layouts(file, context):
-        worn_on = "" if _placement_within(stem) else layout.dialect.worn_on.replace(" ", "_")
+        worn_on = "" if placement_within(stem) else layout.dialect.worn_on.replace(" ", "_")
         streams += table_streams(layout, "_".join(filter(None, (stem, worn_on))) or "sensor", context)
     return [stream for stream in streams if stream.groups]
 
@@ -109,40 +97,3 @@ def join_sensors(streams: Sequence[Series], context: ReadContext) -> dict[str, S
     return {
         name: checked_against_physics(join(by_sensor[name], context.warn), context.warn) for name in sorted(by_sensor)
     }
-
-
-def place(
-    path: Path, sensors: Mapping[str, Series], needed: Sequence[str] | None, context: ReadContext
-) -> dict[str, Series]:
-    """The sensors by placement. With nothing `needed`, one that cannot be placed keeps its own name."""
-    given = dict(context.options.placements)
-    if "" in given and len(sensors) == 1:
-        given[next(iter(sensors))] = given.pop("")
-    for name, placement in given.items():
-        if name not in sensors:
-            raise BeckonError(f"{path}: write --placement NAME={placement}, with one of: {', '.join(sensors)}.")
-        if placement not in PLACEMENTS:
-            raise BeckonError(f"--placement: there is no '{placement}'. Choose from: {', '.join(PLACEMENTS)}.")
-    certain = {name: given.get(name) or placement_named(name) for name in sensors}
-    hinted = {name: _placement_within(name) for name in sensors}
-    taken = [*certain.values(), *(hinted[name] for name in sensors if not certain[name])]
-    placements = {name: certain[name] or (hinted[name] if taken.count(hinted[name]) == 1 else None) for name in sensors}
-    if needed and len(sensors) == 1:
-        (lone,) = sensors
-        if placements[lone] not in needed and not certain[lone]:
-            placements[lone] = needed[0]
-    if len({placements[name] or name for name in sensors}) < len(sensors):
-        raise BeckonError(f"{path}: two of {', '.join(sensors)} have one placement. Change one with --placement.")
-    if needed is None:
-        return {placements[name] or name: stream for name, stream in sensors.items()}
-    placed = {placement: sensors[name] for name, placement in placements.items() if placement and placement in needed}
-    unplaced = [name for name in sensors if not placements[name]]
-    if not placed:
-        worn = (name if placements[name] in (None, name) else f"{name} as {placements[name]}" for name in sensors)
-        raise BeckonError(
-            f"{path}: this needs a sensor on the {' or '.join(needed)}, and the recording has "
-            f"{', '.join(worn)}. Say where one was worn with --placement {next(iter(sensors))}={needed[0]}."
-        )
-    if unplaced:
-        context.warn(f"{path}: {', '.join(unplaced)} not used. --placement NAME=PLACEMENT says where one was worn.")
-    return fast_enough(placed)

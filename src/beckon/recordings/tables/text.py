@@ -1,8 +1,5 @@
 """Finding the table in a text file, and streaming its rows."""
 
-import codecs
-import csv
-import io
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -12,42 +9,19 @@ from functools import cached_property
 import numpy as np
 
 from beckon.errors import BeckonError
-from beckon.files import detect_encoding
 from beckon.imu import Array
-from beckon.recordings.inputs import HEAD_BYTES, InputFile
-from beckon.recordings.options import LARGEST_UNPACKED_BYTES, Warn
+from beckon.recordings.inputs import InputFile
+from beckon.recordings.options import Warn
 from beckon.recordings.tables.cells import number
 from beckon.recordings.tables.dates import moment
 from beckon.recordings.tables.headers import unit_named
+from beckon.recordings.tables.lines import PADDING, filled_lines, first_lines, split
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _LATEST_HEADER_LINE = 200  # exports begin with up to about a hundred lines about the device
-_BLOCK_BYTES = 2**19
 _LARGEST_NUMBER = 1e20  # beyond even a date in nanoseconds
-_PADDING = " \t\u00a0\u200b\ufeff"
 
 Parser = Callable[[str], float]
-
-
-def split(line: str, delimiter: str) -> list[str]:
-    if delimiter == " " and '"' not in line:
-        return line.split()
-    if delimiter == ",":  # opened and saved by a spreadsheet that expects semicolons, so that all is in one column
-        line = line.rstrip(";")
-    try:
-        quoted = csv.reader([line], delimiter=delimiter, skipinitialspace=True) if '"' in line else None
-        cells = next(quoted, []) if quoted else line.split(delimiter)
-    except csv.Error:
-        return []
-    if (
-        len(cells) == 1
-        and delimiter == ","
-        and line.startswith('"')
-        and line.endswith('"')
-        and len(cells[0]) < len(line)
-    ):
-        return split(cells[0], delimiter)
-    return [cell.strip(_PADDING) for cell in cells]
 
 
 def _is_value(cell: str) -> bool:
@@ -64,14 +38,6 @@ def _has_thousands(cells: Sequence[str]) -> bool:
 
 def holds_values(cells: Sequence[str]) -> bool:
     return sum(map(_is_value, cells)) >= 2
-
-
-def _first_lines(file: InputFile) -> tuple[str, list[str]]:
-    """And their encoding."""
-    data = file.head()
-    encoding = detect_encoding(data)
-    lines = re.split(r"\r\n|\r|\n", data.decode(encoding, "replace"))
-    return encoding, lines[:-1] if len(data) >= HEAD_BYTES else lines
 
 
 def _splits(lines: list[str]) -> Iterator[tuple[int, str, list[str]]]:
@@ -114,7 +80,7 @@ class Table:
     @staticmethod
     def find(file: InputFile, is_header: Callable[[list[str]], bool]) -> "Table | None":
         """The table under a line that `is_header` accepts: the first with values below it, or else the first."""
-        encoding, lines = _first_lines(file)
+        encoding, lines = first_lines(file)
         empty = None
         for index, delimiter, cells in _splits(lines):
             if is_header(cells):
@@ -129,7 +95,7 @@ class Table:
     @staticmethod
     def find_values(file: InputFile) -> "Table | None":
         """The first rows that are mostly values, whatever their header says, and also if they have none."""
-        encoding, lines = _first_lines(file)
+        encoding, lines = first_lines(file)
         for index, delimiter, cells in _splits(lines):
             rows = [cells, *_rows_from(lines, index + 1, delimiter, 3)]
             if all(
@@ -171,7 +137,7 @@ class Table:
         return [row[index] if index < len(row) else "" for row in self.head]
 
     def without_first_rows(self, count: int) -> "Table":
-        _, lines = _first_lines(self.file)
+        _, lines = first_lines(self.file)
         filled = [at for at in range(self.first_line, len(lines)) if any(split(lines[at], self.delimiter))]
         return Table._at(self.file, self.encoding, self.delimiter, lines, 0, self.header, filled[count - 1] + 1)
 
@@ -196,39 +162,13 @@ class Table:
             yield _within_reason(self._parse_any(lines, columns) if block is None else block)
 
     def lines(self, warn: Warn) -> Iterator[list[str]]:
-        decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(self.encoding)("replace"), translate=True)
-        rest, to_skip = "", self.first_line
-        for data in self._bytes(warn):
-            *lines, rest = (rest + decoder.decode(data, final=not data)).split("\n")
-            if len(rest) > _BLOCK_BYTES:
-                raise BeckonError(f"{self.file.where}: a line has no end. Check that the file is a table.")
-            if not data:
-                lines.append(rest.rstrip("\x1a\0"))
-            lines, to_skip = lines[to_skip:], max(to_skip - len(lines), 0)
+        """Those of the rows, some thousands at a time."""
+        for lines in filled_lines(self.file, self.encoding, self.first_line, warn):
             if self.only:
                 index, text = self.only
                 lines = [line for line in lines if split(line, self.delimiter)[index : index + 1] == [text]]
-            if lines := [line for line in lines if line.strip()]:
+            if lines:
                 yield lines
-
-    def _bytes(self, warn: Warn) -> Iterator[bytes]:
-        """Blocks of the file, and then an empty one."""
-        total, block = 0, b""
-        with self.file.open() as stream:
-            try:
-                while data := stream.read1(2**16):  # type: ignore[attr-defined]
-                    total, block = total + len(data), block + data
-                    if total > LARGEST_UNPACKED_BYTES:
-                        limit = LARGEST_UNPACKED_BYTES >> 30
-                        raise BeckonError(f"{self.file.where}: unpacks to more than {limit} GiB. Split it.")
-                    if len(block) >= _BLOCK_BYTES:
-                        yield block
-                        block = b""
-            except EOFError:
-                warn(f"{self.file.where}: the compressed file is cut short; what came before is read.")
-        if block:
-            yield block
-        yield b""
 
     def _parse_clean(self, lines: list[str], columns: dict[int, Parser | None]) -> Array | None:
         """The fast way, for lines that all have the first row's cells and nothing but numbers where it matters."""
@@ -278,4 +218,4 @@ def _within_reason(values: Array) -> Array:
 
 
 def _trimming(parse: Parser) -> Parser:
-    return lambda cell: parse(cell.strip(_PADDING))
+    return lambda cell: parse(cell.strip(PADDING))

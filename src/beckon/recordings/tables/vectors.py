@@ -5,7 +5,13 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+from beckon.imu import Array
+from beckon.imu.units import gravity_unit
 from beckon.recordings.tables.headers import Column
+from beckon.recordings.tables.naming import listed
+from beckon.recordings.tables.text import Table
 
 ACCELERATIONS = ("acc", "accel", "lin", "free")
 _LEADING = (("acc", "accel"), ("lin",), ("free",), ("quat",), ("gyro",))  # each sensor has one of the first there is
@@ -41,6 +47,20 @@ class Vector:
     @property
     def indices(self) -> list[int]:
         return [self.columns[axis] for axis in self.axes if axis in self.columns]
+
+    def head_in(self, table: Table) -> Array:
+        return np.column_stack([table.column(index) for index in self.indices])
+
+    def names_in(self, table: Table) -> str:
+        return listed(["".join(table.header[index : index + 1]) or f"column {index + 1}" for index in self.indices])
+
+    def looks_like_acceleration_in(self, table: Table) -> bool:
+        """If its header does not say what it is."""
+        if self.quantity or self.units or not self.is_whole or len(table.head) < 20:
+            return False
+        values = self.head_in(table)
+        is_direction = np.nan_to_num(np.abs(np.linalg.norm(values, axis=1) - 1)).max() < 1e-3  # no sensor is so exact
+        return gravity_unit(values) in ("g", "m/s2") and not is_direction
 
 
 def gather(columns: Mapping[int, Column]) -> list[Vector]:

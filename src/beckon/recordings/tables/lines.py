@@ -1,0 +1,78 @@
+"""A text file's lines, in bounded memory, and a line's cells."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+from beckon.errors import BeckonError
+from beckon.files import detect_encoding
+from beckon.recordings.inputs import HEAD_BYTES, InputFile
+from beckon.recordings.options import LARGEST_UNPACKED_BYTES, Warn
+
+PADDING = " \t\u00a0\u200b\ufeff"
+_BLOCK_BYTES = 2**19
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " " and '"' not in line:
+        return line.split()
+    if delimiter == ",":  # opened and saved by a spreadsheet that expects semicolons, so that all is in one column
+        line = line.rstrip(";")
+    try:
+        quoted = csv.reader([line], delimiter=delimiter, skipinitialspace=True) if '"' in line else None
+        cells = next(quoted, []) if quoted else line.split(delimiter)
+    except csv.Error:
+        return []
+    if (
+        len(cells) == 1
+        and delimiter == ","
+        and line.startswith('"')
+        and line.endswith('"')
+        and len(cells[0]) < len(line)
+    ):
+        return split(cells[0], delimiter)
+    return [cell.strip(PADDING) for cell in cells]
+
+
+def first_lines(file: InputFile) -> tuple[str, list[str]]:
+    """And their encoding."""
+    data = file.head()
+    encoding = detect_encoding(data)
+    lines = re.split(r"\r\n|\r|\n", data.decode(encoding, "replace"))
+    return encoding, lines[:-1] if len(data) >= HEAD_BYTES else lines
+
+
+def filled_lines(file: InputFile, encoding: str, to_skip: int, warn: Warn) -> Iterator[list[str]]:
+    decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)("replace"), translate=True)
+    rest = ""
+    for data in _blocks(file, warn):
+        *lines, rest = (rest + decoder.decode(data, final=not data)).split("\n")
+        if len(rest) > _BLOCK_BYTES:
+            raise BeckonError(f"{file.where}: a line has no end. Check that the file is a table.")
+        if not data:
+            lines.append(rest.rstrip("\x1a\0"))
+        lines, to_skip = lines[to_skip:], max(to_skip - len(lines), 0)
+        yield [line for line in lines if line.strip()]
+
+
+def _blocks(file: InputFile, warn: Warn) -> Iterator[bytes]:
+    """Blocks of the file, and then an empty one."""
+    total, block = 0, b""
+    with file.open() as stream:
+        try:
+            while data := stream.read1(2**16):  # type: ignore[attr-defined]
+                total, block = total + len(data), block + data
+                if total > LARGEST_UNPACKED_BYTES:
+                    raise BeckonError(
+                        f"{file.where}: unpacks to more than {LARGEST_UNPACKED_BYTES >> 30} GiB. Split it."
+                    )
+                if len(block) >= _BLOCK_BYTES:
+                    yield block
+                    block = b""
+        except EOFError:
+            warn(f"{file.where}: the compressed file is cut short; what came before is read.")
+    if block:
+        yield block
+    yield b""

@@ -4,6 +4,7 @@ import sqlite3
 import tempfile
 from contextlib import closing
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -15,7 +16,7 @@ from beckon.recordings import read_takes
 from beckon.recordings.stamps import unusable_stamps
 from beckon.sim.body import simulate_body
 from tests.exports import folder, stamps_ns, written, zipped
-from tests.recordings.bag_files import db3, header, imus, killed_db3, logged, mcap, message, ros1_bag, unindexed
+from tests.recordings.bag_files import Entry, db3, header, imus, killed_db3, logged, mcap, message, ros1_bag, unindexed
 from tests.recordings.readback import read
 
 S = simulate_body([("walking", 8), ("fall", 7)]).sensors["waist"]
@@ -132,6 +133,15 @@ def test_a_ros_1_bag_without_an_index(tmp_path, compression):
     assert_begins(samples, len(samples))
 
 
+def test_a_ros_1_chunk_may_end_with_an_empty_message_but_not_swallow_the_next(tmp_path):
+    empty = Entry(int(NS[-1]), "/tick", "std_msgs/msg/Empty", b"")
+    path = ros1_bag(tmp_path / "a.bag", [*logged(S, ros=1), empty], "lz4")
+    assert read(path)[1] == ""
+    data = bytearray(path.read_bytes())
+    data[data.index(b"size=") + 11] = 1  # within the length of the first chunk's data
+    assert "damaged" in read(written(path, data))[1]
+
+
 @pytest.mark.parametrize(("write", "suffix"), [(db3, "db3"), (mcap, "mcap")])
 def test_compressed_bags_need_no_metadata(tmp_path, write, suffix):
     by_message = [entry._replace(data=zstandard.compress(entry.data)) for entry in ENTRIES]
@@ -165,6 +175,7 @@ def test_parts_that_are_empty_or_missing_are_named(tmp_path):
         read(tmp_path)
 
 
+@cache
 def reports(ros):
     """The Imu is two deep, and only the message around it is stamped, a minute before it is recorded."""
     found = []
@@ -220,6 +231,8 @@ def test_an_array_is_a_batch_or_several_sensors(tmp_path):
 def test_without_definitions_the_types_are_named_and_the_advice_works(tmp_path):
     with pytest.raises(BeckonError, match=r"no usable definition .* /report \(acme/msg/Report\).* as MCAP"):
         read(db3(tmp_path / "humble.db3", reports(2)))
+    with pytest.raises(BeckonError, match=r"not closed.* no usable definition"):
+        read(killed_db3(tmp_path / "killed", reports(2)[:9], reports(2)[9:20], "wal"))
     assert_begins(read(mcap(tmp_path / "converted.mcap", reports(2)))[0])
     assert_begins(read(db3(tmp_path / "jazzy.db3", reports(2), definitions=True))[0])
 

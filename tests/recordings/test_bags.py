@@ -102,8 +102,8 @@ def test_convert_goes_to_a_bag_and_back_and_overwrites_nothing(tmp_path, beckon)
 
 
 def test_a_failed_conversion_leaves_nothing(tmp_path, beckon):
-    rows = "".join(f"{i / 50 + (i > 60_000) * 1e9},0,0,9.8\n" for i in range(61_000))
-    source = written(tmp_path / "wrist.csv", "t,ax,ay,az\n" + rows)
+    rows = "".join(f"{i / 50},0,0,9.8\n" for i in range(61_000))
+    source = written(tmp_path / "wrist.csv", "t,ax,ay,az\n" + rows + "t,az,ay,ax\n1220,9.8,0,0\n")  # refused at its end
     assert beckon("convert", source, tmp_path / "out")[0] == 1
     assert list(tmp_path.iterdir()) == [source]
 

@@ -30,14 +30,14 @@ from tests.recordings.readback import read
 S = simulate_body([("walking", 17), ("fall", 7)]).sensors["waist"]
 S = Samples(np.arange(1200) / 50, np.clip(S.acc[:1200], -55, 55), gyro=S.gyro[:1200])
 
-SCALE_RECORD = gt3x_record(21, 0, bytes.fromhex("00003700 00004009"))  # 256 to the g, which actfast needs
+PARAMETERS = gt3x_record(21, 0, bytes.fromhex("00003700 00004009 01000a00 32000000"))  # scale and rate, for actfast
 FILES = {
     "packed.cwa": cwa,
     "unpacked.cwa": lambda s: cwa(s, layout="unpacked"),
     "ax6.cwa": lambda s: cwa(s, layout="ax6"),
     "old-firmware.cwa": lambda s: cwa(s, fractional=False),
     "geneactiv.bin": geneactiv,
-    "activity.gt3x": lambda s: gt3x([SCALE_RECORD, *gt3x_records(s, 0)]),
+    "activity.gt3x": lambda s: gt3x([PARAMETERS, *gt3x_records(s, 0)]),
     "activity2.gt3x": lambda s: gt3x(gt3x_records(s, 26)),
     "activity3.gt3x": lambda s: gt3x(gt3x_records(s, 27)),
     "nhanes.gt3x": nhanes_gt3x,
@@ -226,8 +226,9 @@ def test_a_refusal_names_the_cause(tmp_path, data, reason):
     ids=["avro", "log.bin", "noise", "floats", "integers", "zeros"],
 )
 def test_binary_files_are_refused_as_such(tmp_path, data, reason):
-    (file,) = input_files(written(tmp_path / "a.bin", data))
-    assert reason in binary_refusal(file)
+    with pytest.raises(BeckonError, match=reason) as refusal:
+        read(written(tmp_path / "a.bin", data))
+    assert "--columns" not in str(refusal.value)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-le", "cp1252"])

@@ -39,9 +39,9 @@ class Ros1File:
     def _records(self) -> Iterator[_Record]:
         with self.file.open("rb") as stream:
             index = _number(_bag_header(stream), b"index_pos")
-            damaged, reached = 0, stream.tell()
+            damaged, closed = 0, stream.tell() == index
             for fields, data in _framed(stream):
-                reached = stream.tell()
+                closed |= stream.tell() == index  # the records lead up to the index, and none has swallowed others
                 if fields[b"op"] != _CHUNK:
                     yield fields, data
                     continue
@@ -52,7 +52,7 @@ class Ros1File:
                     read = content.tell()
                     yield record
                 damaged += read < size
-        if not 0 < index <= reached:
+        if not closed:
             self.warn(UNCLOSED)
         elif damaged:
             self.warn(DAMAGED_CHUNKS.format(damaged))
@@ -68,11 +68,11 @@ def _framed(stream: IO[bytes]) -> Iterator[_Record]:
     at, end = stream.tell(), stream.seek(0, io.SEEK_END)
     stream.seek(at)
     while 0 < (length := int.from_bytes(stream.read(4), "little")) <= _LONGEST_HEADER:
+        left = end - stream.tell() - length - 4
         fields, length = _fields(stream.read(length)), int.from_bytes(stream.read(4), "little")
-        left = end - stream.tell()
         if fields.get(b"op") == _CHUNK:
             length = min(length or left, left)  # the recorder fills the length in when it closes the chunk
-        if b"op" not in fields or not left or length > min(left, LARGEST_RECORD_BYTES):
+        if b"op" not in fields or left < 0 or length > min(left, LARGEST_RECORD_BYTES):
             return
         yield fields, stream.read(length)
 

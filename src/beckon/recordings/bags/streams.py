@@ -31,7 +31,9 @@ def bag_streams(path: Path, context: ReadContext) -> list[Series]:
     by_topic = {topic: imus_of(bag, topic) for topic in bag.topics if holds_imu(topic)}
     imus = {imu.name: imu for found in by_topic.values() for imu in found}
     if not imus:
-        raise BeckonError(f"{damage[0]} No IMU message can be read." if damage else _why_no_imu(path, bag.topics))
+        if damage and (by_topic or not bag.topics):
+            raise BeckonError(f"{damage[0]} No IMU message can be read.")
+        raise BeckonError(" ".join([*damage[:1], _why_no_imu(path, bag.topics)]))
     bag.warn = context.warn
     for text in damage:
         context.warn(text)

@@ -1,8 +1,9 @@
-"""Memory and speed of reading a logger's simulated day and week: python -m benchmarks.loggers [DAYS...]
+"""Memory and speed of `beckon summary` on a logger's simulated day and week: python -m benchmarks.loggers [SUFFIX...]
 
-Each file is of 50 Hz, is written to a temporary folder (400 MB at most), and is read by a process of its own.
+Each file is of 50 Hz, is written to a temporary folder (600 MB at most), and is read by a process of its own.
 """
 
+import io
 import json
 import resource
 import subprocess
@@ -11,14 +12,16 @@ import tempfile
 import time
 import zipfile
 from collections.abc import Iterator
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import numpy as np
 
+from beckon import cli
 from beckon.imu import Samples
-from beckon.recordings import open_recording
 from beckon.sim.body import simulate_body
 from tests.recordings import logger_files
+from tests.recordings.other_peoples_tables import actigraph
 
 LAP_S = 600  # a whole number of every logger's pages
 SCRIPT = [("sitting", 200), ("walking", 100), ("standing", 100), ("lying", 201)]
@@ -30,6 +33,11 @@ def laps(days: int) -> Iterator[Samples]:
 
 
 def write(path: Path, days: int) -> None:
+    if path.suffix == ".csv":
+        header, _, rows = actigraph(next(laps(days)).acc).partition("Z\n")
+        with path.open("w") as text:
+            text.writelines([f"{header}Z\n", *[rows] * (days * 86_400 // LAP_S)])
+        return
     if path.suffix == ".gt3x":
         with zipfile.ZipFile(path, "w") as archive:
             archive.writestr("info.txt", logger_files.gt3x_info())
@@ -47,14 +55,16 @@ def write(path: Path, days: int) -> None:
 
 def read(path: Path) -> dict[str, float]:
     start = time.process_time()
-    count = sum(len(samples) for chunk in open_recording(path).chunks() for samples in chunk.values())
+    with redirect_stdout(io.StringIO()) as printed:
+        assert cli.main(["summary", str(path)]) == 0
+    dates = sum(line.startswith("20") for line in printed.getvalue().splitlines())
     peak_kib = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return {"samples": count, "cpu_s": round(time.process_time() - start, 1), "peak_mib": round(peak_kib / 1024)}
+    return {"days_listed": dates, "cpu_s": round(time.process_time() - start, 1), "peak_mib": round(peak_kib / 1024)}
 
 
-def main(*days_of_each: int) -> None:
-    for suffix in (".cwa", ".bin", ".gt3x"):
-        for days in days_of_each or (1, 7):
+def main(*suffixes: str) -> None:
+    for suffix in suffixes or (".cwa", ".bin", ".gt3x", ".csv"):
+        for days in (1, 7):
             with tempfile.TemporaryDirectory() as folder:
                 path = Path(folder) / f"waist{suffix}"
                 # A child inherits its parent's peak, so this process does not do the writing either.
@@ -72,5 +82,5 @@ if __name__ == "__main__":
             write(Path(path), int(days))
         case ["read", path]:
             print(json.dumps(read(Path(path))))
-        case days:
-            main(*map(int, days))
+        case suffixes:
+            main(*suffixes)

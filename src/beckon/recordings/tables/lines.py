@@ -5,11 +5,12 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from itertools import chain
 
 from beckon.errors import BeckonError
 from beckon.files import detect_encoding
 from beckon.recordings.inputs import HEAD_BYTES, InputFile
-from beckon.recordings.options import LARGEST_UNPACKED_BYTES, Warn
+from beckon.recordings.options import Warn
 
 PADDING = " \t\u00a0\u200b\ufeff"
 _BLOCK_BYTES = 2**19
@@ -47,7 +48,7 @@ def first_lines(file: InputFile) -> tuple[str, list[str]]:
 def filled_lines(file: InputFile, encoding: str, to_skip: int, warn: Warn) -> Iterator[list[str]]:
     decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)("replace"), translate=True)
     rest = ""
-    for data in _blocks(file, warn):
+    for data in chain(file.pieces(_BLOCK_BYTES, warn), [b""]):
         *lines, rest = (rest + decoder.decode(data, final=not data)).split("\n")
         if len(rest) > _BLOCK_BYTES:
             raise BeckonError(f"{file.where}: a line has no end. Check that the file is a table.")
@@ -55,24 +56,3 @@ def filled_lines(file: InputFile, encoding: str, to_skip: int, warn: Warn) -> It
             lines.append(rest.rstrip("\x1a\0"))
         lines, to_skip = lines[to_skip:], max(to_skip - len(lines), 0)
         yield [line for line in lines if line.strip()]
-
-
-def _blocks(file: InputFile, warn: Warn) -> Iterator[bytes]:
-    """Blocks of the file, and then an empty one."""
-    total, block = 0, b""
-    with file.open() as stream:
-        try:
-            while data := stream.read1(2**16):  # type: ignore[attr-defined]
-                total, block = total + len(data), block + data
-                if total > LARGEST_UNPACKED_BYTES:
-                    raise BeckonError(
-                        f"{file.where}: unpacks to more than {LARGEST_UNPACKED_BYTES >> 30} GiB. Split it."
-                    )
-                if len(block) >= _BLOCK_BYTES:
-                    yield block
-                    block = b""
-        except EOFError:
-            warn(f"{file.where}: the compressed file is cut short; what came before is read.")
-    if block:
-        yield block
-    yield b""

@@ -339,3 +339,27 @@ def test_a_bag_in_a_zip_is_named_and_can_be_read_as_advised(tmp_path):
         read(zipped(tmp_path / "run.zip", files))
     shutil.unpack_archive(tmp_path / "run.zip", tmp_path)
     assert_begins(read(tmp_path / "run")[0])
+
+
+def test_stamps_from_a_microcontroller_wrap_and_take_their_date_from_the_recording(tmp_path, beckon):
+    stamps = zip(*np.divmod((NS - NS[0] - 8_100_000_000) % (2**32 * 1000), 10**9), strict=True)
+    mcap(path := tmp_path / "a.mcap", logged(S, imus(S, list(stamps))))
+    samples, warnings = read(path)
+    assert_begins(samples)
+    assert "wraps" in warnings and falls(beckon, path) == 1 and "(2025-06-1" in beckon("summary", path)[1]
+
+
+def test_two_sensors_on_one_topic_are_told_apart_by_their_frames(tmp_path):
+    entries = [entry for frame in ("waist", "wrist") for entry in logged(S, imus(S, frame=frame))]
+    mcap(tmp_path / "a.mcap", sorted(entries, key=lambda entry: entry.logged_ns))
+    (take,) = read_takes(tmp_path / "a.mcap")
+    assert set(take.sensors) == {"waist", "wrist"}
+    assert_begins(take.sensors["wrist"])
+
+
+def test_messages_that_begin_to_take_turns_midway_are_joined(tmp_path):
+    apart = [*logged(replace(S[700:], gyro=None)), *logged(replace(S[700:], acc=None).shifted(1e-6))]
+    mcap(tmp_path / "a.mcap", sorted([*logged(S[:700]), *apart], key=lambda entry: entry.logged_ns))
+    samples, warnings = read(tmp_path / "a.mcap")
+    assert samples.stack(["acc", "gyro"]) == pytest.approx(S.stack(["acc", "gyro"]), abs=1e-3)
+    assert "by turns" in warnings

@@ -48,6 +48,7 @@ def xyz(*patterns):
     ("header", "names"),
     [
         (xyz("wrist_a{}", "wrist_g{}", "waist_a{}", "waist_g{}"), ["wrist", "waist"]),
+        (xyz("L_a{}", "L_g{}", "R_a{}", "R_g{}"), ["l", "r"]),
         (xyz("LeftAcc{}", "LeftGyro{}", "RightAcc{}", "RightGyro{}"), ["left", "right"]),
         (xyz("imu1_acc_{}", "imu1_gyr_{}", "imu2_acc_{}", "imu2_gyr_{}"), ["imu1", "imu2"]),
         (xyz("a{}1", "g{}1", "a{}2", "g{}2"), ["1", "2"]),
@@ -177,6 +178,7 @@ def test_counts_for_each_epoch_are_refused_as_such(tmp_path):
     [
         (table([], FALL.t, FALL.acc, FALL.gyro).lstrip(), {}),
         (table(["time", "side", "ahead", "up", "roll", "nod", "turn"], FALL.t, FALL.acc, FALL.gyro), {}),
+        (table([], FALL.t, FALL.acc).lstrip().replace(",", " -> ", 1).replace(".020000,", ".020000 -> "), {}),
         (table(SIX, FALL.acc, FALL.gyro), {"--sample-rate": 50}),
         (table(["time", *SIX], np.arange(len(FALL)), FALL.acc, FALL.gyro), {"--time-unit": None, "--sample-rate": 50}),
         (table(["time (s)", *SIX], FALL.t / 1000, FALL.acc, FALL.gyro), {"--time-unit": None, "--sample-rate": 50}),
@@ -188,7 +190,7 @@ def test_counts_for_each_epoch_are_refused_as_such(tmp_path):
         ),
         (table(["t", *"xyz"], FALL.t, FALL.acc * 30), {"--acc-unit": "mg", "--gravity": "included"}),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_the_advice_of_a_refusal_works(text, values, tmp_path, beckon):
     """The user takes each option as it is printed, and supplies only the values that the refusal leaves open."""
@@ -203,3 +205,38 @@ def test_the_advice_of_a_refusal_works(text, values, tmp_path, beckon):
             status, out, error = beckon("inspect", path, "--json", *options)
     (sensor,) = json.loads(out)["sensors"]
     assert (sensor["samples"], sensor["rate_hz"]) == (750, 50)
+
+
+@pytest.mark.parametrize("name", ["placement", "Sensor location", "mac", "id"])
+def test_rows_that_take_turns_are_of_two_sensors(name, tmp_path):
+    acc = np.stack([FALL.acc, OTHER.acc], axis=1).reshape(-1, 3)
+    sensors, _ = read(tmp_path, table(["t", name, *SIX[:3]], np.repeat(FALL.t, 2), ["waist", "wrist"] * len(FALL), acc))
+    assert_same(sensors["waist"], FALL, ["acc"])
+    assert_same(sensors["wrist"], OTHER, ["acc"])
+
+
+def test_a_column_that_seldom_changes_names_no_sensor(tmp_path):
+    sensors, _ = read(
+        tmp_path, table(["t", "position", *SIX], FALL.t, np.where(FALL.t < 8, "up", "down"), FALL.acc, FALL.gyro)
+    )
+    assert_same(sensors["take"], FALL)
+
+
+def test_a_gyroscope_that_starts_minutes_late_is_read(tmp_path):
+    gyro = np.where(WALK.t[:, None] < 100, np.nan, WALK.gyro)
+    sensors, warnings = read(tmp_path, table(["t", *SIX], WALK.t, WALK.acc, gyro))
+    assert sensors["take"].gyro[5000:] == pytest.approx(gyro[5000:], abs=1e-5)
+    assert np.isnan(sensors["take"].gyro[:4990]).all()
+    assert "its gyro 20 s" in warnings
+
+
+def test_a_ros_table_whose_stamps_go_bad_late_runs_on(tmp_path):
+    arrivals = np.round(WALK.t * 1e9).astype(np.int64) + EPOCH_S * 10**9
+    sensors, warnings = read(tmp_path, rostopic(arrivals * (WALK.t < 90), arrivals, acc=WALK.acc, gyro=WALK.gyro))
+    assert_same(sensors["take"], WALK)
+    assert "the stamps are zero" in warnings
+
+
+def test_a_time_that_only_goes_round_is_refused(tmp_path):
+    with pytest.raises(BeckonError, match=r"never advance.*--sample-rate"):
+        read(tmp_path, table(["sec", "nanosec", *SIX], 0 * MILLIS + 7, MILLIS % 1000 * 10**6, FALL.acc, FALL.gyro))

@@ -47,12 +47,16 @@ def test_a_hole_of_days_and_the_dates_are_kept(form, tmp_path):
     assert shown == ["2025-07-14 14:30:00", "2025-07-17 02:30:14"]
 
 
-@pytest.mark.parametrize("form", ["%d/%m/%Y %H:%M:%S.%f", "%m/%d/%Y %H:%M:%S.%f"])
-def test_a_date_that_can_be_read_two_ways_is_not_guessed_and_its_days_still_count(form, tmp_path):
-    seconds = FALL.t + (FALL.t >= 5) * 86400
-    t, shown, _ = clock_of(written(tmp_path / "take.csv", written_as(form, datetime(2025, 3, 4, 14, 30), seconds)))
+@pytest.mark.parametrize("form", ["%d/%m/%Y %H:%M:%S.%f", "%m/%d/%Y %H:%M:%S.%f", "%y-%m-%d %H:%M:%S.%f"])
+def test_a_date_that_can_be_read_two_ways_is_not_guessed_unless_the_next_day_settles_it(form, tmp_path):
+    start = datetime(2025, 3, 4, 14, 30)
+    _, shown, _ = clock_of(written(tmp_path / "take.csv", written_as(form, start, FALL.t)))
+    assert shown == ["1970-01-01 14:30:00", "1970-01-01 14:30:14"]
+    seconds = WALK.t + (WALK.t >= 100) * 86400
+    text = in_g([f"{start + timedelta(seconds=t):{form}}" for t in seconds.tolist()], WALK.acc)
+    t, shown, _ = clock_of(written(tmp_path / "take.csv", text))
     assert t == pytest.approx(seconds, abs=1e-5)
-    assert shown == ["1970-01-01 14:30:00", "1970-01-02 14:30:14"]
+    assert shown == ["2025-03-04 14:30:00", "2025-03-05 14:31:59"]
 
 
 _LATER = FALL.t >= 5
@@ -74,11 +78,20 @@ def test_summer_time_begins_without_a_hole(times, tmp_path):
     assert shown == ["2025-03-30 01:59:55", "2025-03-30 03:00:09"]
 
 
-def test_an_hour_missing_by_day_is_a_hole(tmp_path):
-    t, _, warnings = clock_of(
-        written(tmp_path / "take.csv", in_g(dates("2025-03-30T13:59:55", FALL.t + 3600 * _LATER)))
-    )
-    assert t[-1] == pytest.approx(3614.98) and "hole" in warnings
+@pytest.mark.parametrize(
+    ("start", "hours", "cut"),
+    [("2025-03-30T13:59:55", 1, 0), ("2025-07-14T01:59:55", 1, 0), ("2025-07-14T07:00", 13, 11)],
+)
+def test_other_missing_hours_are_a_hole(start, hours, cut, tmp_path):
+    times = [text[cut:] for text in dates(start, FALL.t + hours * 3600 * _LATER)]
+    t, _, warnings = clock_of(written(tmp_path / "take.csv", in_g(times)))
+    assert t[-1] == pytest.approx(hours * 3600 + 14.98) and "hole" in warnings
+
+
+@pytest.mark.parametrize("unset", ["1970-01-01T00:00:20", "2000-01-01T00:00:00", "2016-01-01T00:00:00"])
+def test_the_time_before_a_clock_was_set_is_counted_back_from_it(unset, tmp_path, beckon):
+    text = in_g(np.where(_LATER, dates("2025-07-14T14:30:00"), dates(unset)))
+    assert "From 14:30:00 to 14:30:15 (2025-07-14)" in beckon("summary", written(tmp_path / "waist.csv", text))[1]
 
 
 @pytest.mark.parametrize(
@@ -86,10 +99,12 @@ def test_an_hour_missing_by_day_is_a_hole(tmp_path):
     [
         in_g([f"{45852 + (14.5 * 3600 + t + 1e-4) / 86400:.11f}" for t in FALL.t]),
         "Start date: 2025-07-14\nStart time: 14:30:00\n" + in_g(FALL.t + 100),
+        in_g(638_881_002_000_001_000 + np.round(FALL.t * 1e7).astype(np.int64)),
+        "Date,2025-07-14\n" + in_g([text[11:] for text in dates("2025-07-14T14:30")]),
         "# started at 14.07.2025 14:30:00\n# fs = 50\n" + table(IN_G[1:], FALL.acc / 9.8),
         table(["Date", *IN_G], ["14/07/2025"] * len(FALL), [d[11:] for d in dates("2025-07-14T14:30")], FALL.acc / 9.8),
     ],
-    ids=["Excel", "titles", "comments", "a column of dates"],
+    ids=["Excel", "titles", ".NET", "the day in a title", "comments", "a column of dates"],
 )
 def test_the_start_is_found_wherever_it_stands(text, tmp_path):
     assert clock_of(written(tmp_path / "take.csv", text))[1] == ["2025-07-14 14:30:00", "2025-07-14 14:30:14"]

@@ -57,3 +57,11 @@ def test_a_gyroscope_in_a_file_of_its_own_is_checked_too(tmp_path):
     written(tmp_path / "Gyroscope.csv", table(["time (s)", *WITH_UNITS[4:]], T, GYRO * DEG))
     read_takes(tmp_path, warn=(warnings := []).append)
     assert "as if it were in degrees" in warnings[0]
+
+
+def test_one_corrupt_cell_does_not_change_the_gyroscopes_unit(tmp_path):
+    gyro = GYRO.copy()
+    gyro[900, 0] = 32767
+    samples, warnings = read(tmp_path, table(OWN, T, ACC, gyro))
+    assert samples.gyro == pytest.approx(gyro, abs=1e-5)
+    assert warnings.endswith("1 rows turn faster than any gyroscope measures.") and "deg" not in warnings

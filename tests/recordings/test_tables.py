@@ -141,6 +141,20 @@ SAVED = {
         S.acc,
         S.gyro,
     ),
+    "whole seconds and their milliseconds": table(
+        ["Date Time", "Millisecond", *HEADER[1:]],
+        [text[:19] for text in dated("2025-06-01")],
+        MILLIS % 1000,
+        S.acc,
+        S.gyro,
+    ),
+    "a latency beside whole seconds": table(
+        ["unix time", "latency_ms", *HEADER[1:]], 1_750_000_000 + MILLIS // 1000, MILLIS * 7919 % 31, S.acc, S.gyro
+    ),
+    "packed dates": timed("time", [re.sub(r"\D", "", text) for text in dated("2025-06-01T14:30:58")]),
+    "feet": table(["t", *(f"acc {a} (ft/s²)" for a in "xyz"), *HEADER[4:]], S.t, S.acc / 0.3048, S.gyro),
+    "another sensor's rate in a title": "Heart rate sampling rate: 1 Hz\nAccelerometer: 50 Hz\n"
+    + table(HEADER[1:], S.acc, S.gyro),
     "a clock in another language": timed("时间", dated("2025-06-01")),
     "the second of the minute": timed("second", (S.t + 58) % 60),
     "rows out of order": "".join([*LINES[:50], LINES[51], LINES[50], *LINES[52:]]),

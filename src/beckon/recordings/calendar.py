@@ -6,6 +6,7 @@ from datetime import datetime, timedelta, timezone, tzinfo
 
 DAY_S = 86_400
 YEAR_2001_S = 1e9  # later stamps are dates, in seconds since 1970
+YEAR_1_TO_1970_S = 62_135_596_800  # .NET counts its ticks of 100 ns from the year 1
 
 # A date that names no zone is counted as if it were in UTC, so that it is shown as it was written.
 AS_WRITTEN = timezone.utc
@@ -55,6 +56,8 @@ class Calendar:
             return None
         try:
             ahead = timedelta(seconds=self.ahead_at(t))
-            return datetime.fromtimestamp((self.zero or 0) + t, self.zone).replace(tzinfo=None) + ahead
+            zero = self.zero or 0
+            date = t if min(t, zero) > YEAR_2001_S else zero + t  # a clock that was set midway tells dates itself
+            return datetime.fromtimestamp(date, self.zone).replace(tzinfo=None) + ahead
         except (OverflowError, OSError, ValueError):  # a damaged stamp, beyond any calendar
             return None

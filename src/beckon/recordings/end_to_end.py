@@ -8,6 +8,7 @@ from math import inf
 from typing import NamedTuple
 
 from beckon.imu import Chunk
+from beckon.recordings.options import LONGEST_SPAN_S
 from beckon.recordings.source import Source
 
 _NO_DATE = datetime(1970, 1, 1)
@@ -58,11 +59,17 @@ class EndToEnd:
     def _recorded_clock(self, t: float) -> datetime:
         """A take from before the clock was set is counted back from the one after it."""
         own = max(bisect_right(self._takes, t, key=lambda take: take.begins) - 1, 0)
-        for take in (*self._takes[own : own + 2], self._takes[0]):
-            at = t if take is self._takes[own] else take.begins
-            if shown := self._source.calendar.wall_clock(at - take.shift):
-                return shown + timedelta(seconds=t - at)
-        return _NO_DATE + timedelta(seconds=t - self.start)
+        shown, *others = (self._by_the_clock_of(take, t, own) for take in (own, own + 1, 0))
+        if shown and not (others[0] and (others[0] - shown).total_seconds() > LONGEST_SPAN_S):
+            return shown
+        return next(filter(None, others), _NO_DATE + timedelta(seconds=t - self.start))
+
+    def _by_the_clock_of(self, number: int, t: float, own: int) -> datetime | None:
+        if number >= len(self._takes):
+            return None
+        at = t if number == own else self._takes[number].begins
+        shown = self._source.calendar.wall_clock(at - self._takes[number].shift)
+        return shown and shown + timedelta(seconds=t - at)
 
     def midnights(self) -> list[float]:
         """The seconds at which a new day begins. It goes by the hour, since not every day has 24."""

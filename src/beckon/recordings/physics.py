@@ -18,6 +18,7 @@ _FEWEST_RESTS = 8  # windows
 _GRAVITY_TOLERANCE = 0.2  # of 1 g: accelerometers that were never calibrated stay within it
 _FEWEST_TURNS = 6  # windows
 _BEYOND_BIAS = 0.4  # rad/s: no gyroscope at rest reads this much
+_WIDEST_RANGE = 75.0  # rad/s on one axis, which is over 4,000 °/s
 _CLEAR_TURN = 0.35  # rad/s of gravity's direction
 _UNIT_APART = 6.0  # degrees and radians differ by 57, and sound sensors agree within a factor of 2 or 3
 
@@ -41,8 +42,10 @@ class Turning:
     """Sets the turning of gravity's direction beside what the gyroscope predicts for it."""
 
     def __init__(self) -> None:
-        # Sums of `_turns`: over the windows in which the gyroscope clearly turns, gravity does, and both do.
-        self._by_gyro, self._by_gravity, self._by_both = np.zeros((2, 4)), np.zeros(4), np.zeros(4)
+        # For each length of window: in how many the gyroscope clearly turns, and in how many of those far too much.
+        self._by_gyro = np.zeros((2, 2))
+        # Sums of `_turns`, over the windows in which gravity clearly turns, and those in which both do.
+        self._by_gravity, self._by_both = np.zeros(4), np.zeros(4)
 
     def feed(self, samples: Samples) -> None:
         if samples.acc is None or samples.gyro is None:
@@ -56,16 +59,17 @@ class Turning:
             pushes = (np.linalg.norm(up, axis=1) - 1) ** 2 + 1000 * is_broken
             rows = np.column_stack([up, predicted, pushes])
             brief, long = _turns(t, rows, _BRIEF_S), _turns(t, rows, _LONG_S)
-            self._by_gyro += [turns[turns[:, 2] > _BEYOND_BIAS**2].sum(axis=0) for turns in (brief, long)]
+            for tally, (_, seen, predicted, _) in zip(self._by_gyro, (brief.T, long.T), strict=True):
+                is_turn = (predicted > _BEYOND_BIAS**2) & (seen > 1e-12)  # a frozen accelerometer sees nothing
+                tally += is_turn.sum(), (is_turn & (predicted > _UNIT_APART**2 * seen)).sum()
             self._by_gravity += long[long[:, 1] > _CLEAR_TURN**2].sum(axis=0)
             self._by_both += long[long[:, 1:3].min(axis=1) > _CLEAR_TURN**2].sum(axis=0)
 
     @property
     def disagreement(self) -> Disagreement | None:
         """None also where the sensor turned too little to tell."""
-        for count, seen, predicted, _ in self._by_gyro:
-            if count >= _FEWEST_TURNS and predicted > _UNIT_APART**2 * seen > 0:  # a frozen accelerometer sees nothing
-                return Disagreement.TOO_FAST
+        if any(too_fast >= max(_FEWEST_TURNS, turns / 2) for turns, too_fast in self._by_gyro):
+            return Disagreement.TOO_FAST
         # Gravity also seems to turn when the sensor is pushed, so here the two must go together.
         count, seen, predicted, both = self._by_gravity
         if count >= _FEWEST_TURNS and seen > _UNIT_APART**2 * predicted and both > 0.5 * np.sqrt(seen * predicted):
@@ -110,19 +114,24 @@ def checked_against_physics(series: Series, warn: Warn) -> Series:
     group = next((name for name in ("acc", "lin") if name in series.groups), None)
 
     def pieces() -> Iterator[TakeBlock]:
-        rest, turning, too_fast, askew = _Rest(), Turning(), False, 0
+        rest, turning, too_fast, askew, spikes = _Rest(), Turning(), False, 0, 0
         for take, samples in series.pieces():
             with np.errstate(all="ignore"):  # a damaged bag can hold any number
                 if group in samples.groups:
                     rest.feed(samples, samples.groups[group])
-                turning.feed(samples)
-                too_fast |= samples.gyro is not None and turns_impossibly_fast(samples.gyro)
+                if samples.gyro is not None:
+                    too_fast |= turns_impossibly_fast(samples.gyro)
+                    is_spike = np.abs(samples.gyro).max(axis=1) > _WIDEST_RANGE
+                    spikes += int(is_spike.sum())
+                    turning.feed(samples[~is_spike])
                 if samples.quat is not None:
                     askew += int((np.abs(np.linalg.norm(samples.quat, axis=1) - 1) > 0.1).sum())
             yield take, samples
         for misfit in (_gravity_misfit(group, rest.length_g), _gyro_misfit(too_fast, turning)):
             if misfit:
                 warn(f"{series.where}: as read, {misfit}.")
+        if spikes and not too_fast:
+            warn(f"{series.where}: {spikes} rows turn faster than any gyroscope measures.")
         if askew:
             warn(f"{series.where}: {askew} rows hold a quaternion that is not 1 long, and so is no orientation.")
 

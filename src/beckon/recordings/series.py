@@ -87,10 +87,13 @@ def join(streams: Sequence[Series], warn: Warn) -> Series:
                 cursor.read_more(cursor.take + 1)
             spans = first.statistics.duration_s, other.statistics.duration_s
             if max(spans) > 1.2 * min(spans) + 1:
-                warn(
-                    f"{first.where} lasts {spans[0]:.0f} s and {other.where} {spans[1]:.0f} s: "
-                    "they may be from different runs."
+                in_one_file = first.where == other.where
+                name, why = (
+                    (f"its {other.groups[0]}", "")
+                    if in_one_file
+                    else (other.where, ": they may be from different runs")
                 )
+                warn(f"{first.where} lasts {spans[0]:.0f} s and {name} {spans[1]:.0f} s{why}.")
 
     return replace(first, groups=tuple(group for s in streams for group in s.groups), pieces=pieces)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from beckon.imu import Array
 from beckon.imu.samples import HOLE_S
-from beckon.recordings.options import HIGHEST_RATE_HZ
+from beckon.recordings.options import HIGHEST_RATE_HZ, Warn
 
 _WINDOW_S, _FEWEST_IN_WINDOW = 5.0, 50
 
@@ -42,6 +42,27 @@ def first_stamp_fault(stamps: Array, recorded: Array) -> StampFault | None:
             since = max(start - size // 2, 0)  # the fault may have begun too late in the last window to show there
             return StampFault(int(known[since]) if since else 0, reason)
     return None
+
+
+class Fallback:
+    """One pass over a stream: its stamps for as long as they are sound, and then the times of recording."""
+
+    def __init__(self, warn: Warn) -> None:
+        self._warn, self._start, self._offset, self._has_fallen_back = warn, np.nan, 0.0, False
+
+    def times(self, stamps: Array, recorded: Array, count: int) -> Array:
+        """Of the first `count` messages. Any that follow are judged with them, since a fault may only then show."""
+        self._start = recorded[0] if np.isnan(self._start) and count else self._start
+        sound = 0 if self._has_fallen_back else count
+        if sound and (fault := first_stamp_fault(stamps, recorded)) and fault.since <= count:
+            sound, self._has_fallen_back = fault.since, True
+            elapsed = recorded[sound] - self._start
+            since = f" from about {elapsed:.0f} s into it" if elapsed > 0 else ""
+            self._warn(f"the stamps {fault.reason}, so the times of recording are used{since}.")
+        offsets = (stamps - recorded)[:sound]
+        if np.isfinite(offsets).any():  # so that time runs on without a step, whichever clock made the stamps
+            self._offset = offsets[np.isfinite(offsets)][-1]
+        return np.append(stamps[:sound], recorded[sound:count] + self._offset)
 
 
 def _reason(stamps: Array, recorded: Array) -> str | None:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from beckon.devices.device import LARGEST_READING
-from beckon.imu import Array
+from beckon.imu import PLACEMENTS, Array
 from beckon.imu.messages import IMU_TYPE, imu_row, stamp_seconds
 from beckon.recordings.bags.decoding import decoded, decoder
 from beckon.recordings.bags.parts import Bag
@@ -48,14 +48,23 @@ def imus_of(bag: Bag, topic: Topic) -> list[ImuRows]:
     if not (decode := decoder(topic)):
         return []
     messages = partial(decoded, bag, topic, decode)
-    first = (message for _, message in islice(messages(), _MESSAGES_SEARCHED))
+    first = [message for _, message in islice(messages(), _MESSAGES_SEARCHED)]
     routes = [()] if topic.type == IMU_TYPE else max((list(_routes(m)) for m in first), key=_reach, default=[])
     found = []
     for route in routes:
-        blocks = partial(_blocks, messages, route)
         name = "/".join([topic.name, *(str(step) for step in route if step is not None and len(routes) > 1)])
-        found += [ImuRows(name, blocks, head) for head in islice(blocks(), 1)]
+        frames = _frames_by_turns([imu.header.frame_id for outer in first for _, imu in _followed(outer, route)])
+        for frame in frames:
+            blocks = partial(_blocks, messages, route, frame)
+            found += [ImuRows(f"{name}/{frame}" if frame else name, blocks, head) for head in islice(blocks(), 1)]
     return found
+
+
+def _frames_by_turns(frames: list[str]) -> list[str | None]:
+    """Several sensors may share a topic, each under its own frame. Just None if they do not."""
+    distinct = sorted(set(frames))
+    turns = sum(a != b for a, b in pairwise(frames))
+    return [*distinct] if turns > max(4, len(distinct)) and len(distinct) <= len(PLACEMENTS) else [None]
 
 
 def _reach(routes: list[_Route]) -> tuple[bool, int]:
@@ -92,8 +101,13 @@ def _followed(value: Any, route: _Route, stamp: float = 0.0) -> Iterator[tuple[f
         yield from _followed(inner, route[1:], stamp)
 
 
-def _blocks(messages: Callable[[], Iterator[tuple[float, Any]]], route: _Route) -> Iterator[Array]:
-    rows = ([logged, stamp, *imu_row(imu)] for logged, outer in messages() for stamp, imu in _followed(outer, route))
+def _blocks(messages: Callable[[], Iterator[tuple[float, Any]]], route: _Route, frame: str | None) -> Iterator[Array]:
+    rows = (
+        [logged, stamp, *imu_row(imu)]
+        for logged, outer in messages()
+        for stamp, imu in _followed(outer, route)
+        if frame in (None, imu.header.frame_id)
+    )
     while block := list(islice(rows, _BLOCK_ROWS)):
         table = np.array(block)
         table[:, VALUES][~(np.abs(table[:, VALUES]) < LARGEST_READING)] = np.nan

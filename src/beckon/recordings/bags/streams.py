@@ -9,11 +9,12 @@ from beckon.imu import Samples
 from beckon.imu.interpolation import values_at
 from beckon.imu.messages import GRAVITY_FREE_TOPIC, samples_from_rows
 from beckon.recordings.bags.decoding import decoder, is_standard
-from beckon.recordings.bags.imus import VALUES, ImuRows, holds_imu, imus_of
-from beckon.recordings.bags.pairing import paired
+from beckon.recordings.bags.imus import RECORDED, VALUES, ImuRows, holds_imu, imus_of
+from beckon.recordings.bags.pairing import late_turns_joined, paired
 from beckon.recordings.bags.parts import Bag
 from beckon.recordings.bags.storage import Topic
 from beckon.recordings.bags.timing import timed
+from beckon.recordings.calendar import YEAR_2001_S
 from beckon.recordings.options import ReadContext
 from beckon.recordings.scales import acceleration_scale, gyro_scale, holds_gravity
 from beckon.recordings.series import ReadStatistics, Series
@@ -83,6 +84,8 @@ def _sensor(path: Path, imu: ImuRows, gyro: ImuRows | None, context: ReadContext
     """One series, or two that `join_sensors` will join."""
     where, rate_hz = f"{path}, topic {imu.name}", context.options.rate_hz
     head = _head(imu, rate_hz)
+    if head.t[0] < YEAR_2001_S < imu.head[0, RECORDED]:  # stamped since the device started, or by --sample-rate
+        context.calendar.note_date(float(head.t[0]), float(imu.head[0, RECORDED]), None)
     scales = _acceleration(where, imu.name, head, context)
     beside = Samples(head.t, head.stack(["acc"]) * scales["acc"][1]) if "acc" in scales else None
     if gyro is None:
@@ -133,6 +136,9 @@ def _series(
 
     def blocks(_: ReadStatistics) -> Iterator[Samples]:
         for t, rows in timed(imu.blocks(), rate_hz, lambda text: context.warn(f"{where}: {text}")):
+            if whole and (joined := late_turns_joined(t, rows)):
+                context.warn(f"{where}: acceleration and angular velocity come by turns, and are joined.")
+                t, rows = joined
             raw = samples_from_rows(t, rows[:, VALUES])
             if whole and (late := set(raw.groups) - {source for source, _ in scales.values()}):
                 context.warn(f"{where}: {' and '.join(sorted(late))} begins too late in the bag, and is not used.")

@@ -7,8 +7,9 @@ import numpy as np
 
 from beckon.imu import Array
 from beckon.recordings.bags.imus import RECORDED, STAMP
+from beckon.recordings.jumps import MICROS_WRAP_S, WRAPS, Jumps
 from beckon.recordings.options import Warn
-from beckon.recordings.stamps import first_stamp_fault
+from beckon.recordings.stamps import Fallback
 
 
 def timed(blocks: Iterator[Array], rate_hz: float | None, warn: Warn) -> Iterator[tuple[Array, Array]]:
@@ -17,23 +18,21 @@ def timed(blocks: Iterator[Array], rate_hz: float | None, warn: Warn) -> Iterato
 
 
 def _stamped(blocks: Iterator[Array], warn: Warn) -> Iterator[tuple[Array, Array]]:
-    """A block is judged along with the next, in which a fault may only then show."""
-    offset, start, stamped = 0.0, None, True
-    for block, following in pairwise(chain(blocks, [None])):
+    fallback = Fallback(warn)
+    for block, following in pairwise(chain(_unwrapped(blocks, warn), [None])):
         assert block is not None
-        start = block[0, RECORDED] if start is None else start
-        sound = len(block) if stamped else 0
-        if stamped:
-            both = block if following is None else np.concatenate([block, following])
-            fault = first_stamp_fault(both[:, STAMP], both[:, RECORDED])
-            if fault and fault.since <= len(block):
-                sound, stamped = fault.since, False
-                elapsed = both[sound, RECORDED] - start
-                since = f" from about {elapsed:.0f} s into it" if elapsed else ""
-                warn(f"the stamps {fault.reason}, so the times of recording are used{since}.")
-        if sound:  # so that time runs on without a step, whichever clock made the stamps
-            offset = block[sound - 1, STAMP] - block[sound - 1, RECORDED]
-        yield np.append(block[:sound, STAMP], block[sound:, RECORDED] + offset), block
+        both = block if following is None else np.concatenate([block, following])
+        yield fallback.times(both[:, STAMP], both[:, RECORDED], len(block)), block
+
+
+def _unwrapped(blocks: Iterator[Array], warn: Warn) -> Iterator[Array]:
+    """Some drivers stamp with their microcontroller's own count of microseconds."""
+    jumps = Jumps(0.0, possible_periods=[MICROS_WRAP_S])
+    for block in map(np.copy, blocks):
+        block[:, STAMP] = jumps.removed_from(block[:, STAMP])
+        if jumps.wraps:
+            warn(WRAPS)
+        yield block
 
 
 def _counted(blocks: Iterator[Array], rate_hz: float) -> Iterator[tuple[Array, Array]]:

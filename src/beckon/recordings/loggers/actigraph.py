@@ -18,6 +18,7 @@ import numpy as np
 
 from beckon.errors import BeckonError
 from beckon.imu import GRAVITY, Array, Samples
+from beckon.recordings.calendar import YEAR_1_TO_1970_S
 from beckon.recordings.inputs import ZIP_MAGIC, InputFile, is_gt3x, open_zipped, zip_entries
 from beckon.recordings.loggers.dated import dated_series, twelve_bit_values, zone_of
 from beckon.recordings.options import HIGHEST_RATE_HZ, LONGEST_SPAN_S, ReadContext, Warn
@@ -27,7 +28,6 @@ _SEPARATOR = 0x1E
 _HEADER = struct.Struct("<xBIH")  # type, date, size of the payload; a checksum follows the payload
 _ACTIVITY, _EVENT, _SENSOR_DATA, _ACTIVITY2, _ACTIVITY3 = 0, 3, 25, 26, 27
 _FALLS_ASLEEP = b"\x08"
-_YEAR_1_TO_1970_S = 62_135_596_800  # .NET counts its ticks of 100 ns from the year 1
 _PIECE_BYTES = 9 * 2**14  # nine bytes are two packed samples
 
 
@@ -66,7 +66,7 @@ def log_stream(file: InputFile, context: ReadContext) -> Series:
     if "log.bin" in inside:
         counts = partial(_logged, inside["log.bin"], rate_hz)
     else:
-        start = number("Start Date", 6.3e17, 6.7e17) / 1e7 - _YEAR_1_TO_1970_S
+        start = number("Start Date", 6.3e17, 6.7e17) / 1e7 - YEAR_1_TO_1970_S
         counts = partial(_unbroken, inside["activity.bin"], rate_hz, start)
 
     def read(warn: Warn) -> Iterator[Samples]:

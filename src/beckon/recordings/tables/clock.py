@@ -8,14 +8,14 @@ import numpy as np
 
 from beckon.errors import BeckonError
 from beckon.imu import Array
-from beckon.recordings.calendar import zone_at
+from beckon.recordings.calendar import DAY_S, zone_at
+from beckon.recordings.jumps import WRAPS, Jumps
 from beckon.recordings.options import ReadContext
-from beckon.recordings.stamps import unusable_stamps
+from beckon.recordings.stamps import Fallback, unusable_stamps
 from beckon.recordings.tables.dates import DateColumn
-from beckon.recordings.tables.jumps import Jumps
 from beckon.recordings.tables.layout import Layout
-from beckon.recordings.tables.stamps import Stamps, readable_stamps
 from beckon.recordings.tables.text import Parser
+from beckon.recordings.tables.time_columns import Stamps, readable_stamps
 from beckon.recordings.timeline import COARSEST_STAMP_S, stamp_resolution, typical_step
 
 _RATE_TOLERANCE = 0.1  # loggers' clocks are off by a few hundredths
@@ -35,7 +35,7 @@ def find_clock(layout: Layout, context: ReadContext) -> Clock:
     where, titles = layout.table.file.where, layout.dialect.titles
     found = list(readable_stamps(layout, context))
     readable = [stamps for stamps in found if isinstance(stamps, Stamps)]
-    best = _best(where, readable, context)
+    best, spare = _best(where, readable, context)
     is_coarse = best is not None and stamp_resolution(best.known) > COARSEST_STAMP_S
     rate_hz = context.options.rate_hz or (titles.rate_hz if best is None or is_coarse else None)
     if best and not is_coarse:
@@ -45,7 +45,8 @@ def find_clock(layout: Layout, context: ReadContext) -> Clock:
         return _by_rate(layout, rate_hz)
     if best is None:
         problem = "the times are unreadable or never advance" if layout.times else "no column holds the time"
-        refusal = BeckonError(f"{where}: {problem}. Give the sample rate with --sample-rate.")
+        hint = "" if layout.times else ", or name the time's column as t in --columns"
+        refusal = BeckonError(f"{where}: {problem}. Give the sample rate with --sample-rate{hint}.")
         raise next((error for error in found if isinstance(error, BeckonError)), refusal)
     if best.remark:
         context.warn(f"{where}: {best.remark}.")
@@ -54,26 +55,30 @@ def find_clock(layout: Layout, context: ReadContext) -> Clock:
     origin = context.calendar.count_from(best.first) if counts_from_first else 0.0
     if not (keeps_its_dates and best.is_date):
         _note_date(layout, [best, *readable], best.first - origin, context)
-    parsers = {index: parse for index, (parse, _) in best.terms.items()}
-    return Clock(parsers, lambda: _stamp_timer(where, best, origin, context))
+    parsers = {index: parse for index, (parse, _) in {**best.terms, **(spare.terms if spare else {})}.items()}
+    return Clock(parsers, lambda: _stamp_timer(where, best, spare, origin, context))
 
 
-def _best(where: str, readable: list[Stamps], context: ReadContext) -> Stamps | None:
-    """A ROS header's stamps if they are sound. Or else those that rise most steadily: others may be rounded away."""
+def _best(where: str, readable: list[Stamps], context: ReadContext) -> tuple[Stamps | None, Stamps | None]:
+    """A ROS header's stamps if they are sound, with the times of recording to spare.
+
+    Or else those that rise most steadily: a spreadsheet may have rounded others away.
+    """
     parts = {index for stamps in readable for index in list(stamps.terms)[1:]}
     readable = [stamps for stamps in readable if next(iter(stamps.terms)) not in parts]
     headers = [stamps for stamps in readable if {"header", "stamp"} <= set(stamps.column.source)]
     others = [stamps for stamps in readable if stamps.advances and all(stamps is not header for header in headers)]
 
-    def preference(stamps: Stamps) -> tuple[float, bool, bool, bool]:
+    def preference(stamps: Stamps) -> tuple[float, ...]:
         name = stamps.column.source
-        return stamps.rising, stamps.column.own or name == ("seconds", "elapsed"), "chip" in name, not stamps.remark
+        is_usual = stamps.column.own or name == ("seconds", "elapsed")
+        return not stamps.goes_round, stamps.rising, is_usual, "chip" in name, not stamps.remark
 
     recorded = max(others, key=preference, default=None)
     if headers and recorded and (reason := unusable_stamps(headers[0].head, recorded.head)):
         context.warn(f"{where}: the stamps {reason}, so the times of recording are used.")
-        return recorded
-    return next((header for header in headers if header.advances), recorded)
+        return recorded, None
+    return next(((header, recorded) for header in headers if header.advances), (recorded, None))
 
 
 def _check_rate(where: str, stamps: Stamps, said_hz: float | None, context: ReadContext) -> None:
@@ -88,26 +93,31 @@ def _check_rate(where: str, stamps: Stamps, said_hz: float | None, context: Read
 
 def _note_date(layout: Layout, readable: list[Stamps], first_t: float, context: ReadContext) -> None:
     """A wall clock is best, since it shows the wearer's own time of day."""
-    titles = layout.dialect.titles
-    dates: list[tuple[float, tzinfo | None]] = [(stamps.first, stamps.zone) for stamps in readable if stamps.zone]
-    if isinstance(titles.start, str):
-        written = DateColumn([titles.start], titles.date_order)
-        dates.append((written(titles.start), zone_at(written.first.offset)))
+    start = layout.dialect.titles.start
+    dates: list[tuple[float, tzinfo | None]] = [(stamps.first_date, stamps.zone) for stamps in readable if stamps.zone]
+    if isinstance(start, str):
+        written = DateColumn([start], layout.dialect.titles.date_order)
+        date = written(start) if written.is_dated else written(start) % DAY_S
+        if dates and dates[0][0] < DAY_S:  # the rows have the time of day, and the title has the day
+            dates[0] = dates[0][0] + date // DAY_S * DAY_S, dates[0][1]
+        dates += [(date, zone_at(written.first.offset))] * (":" in start)
     dates += [(stamps.first, None) for stamps in readable if stamps.is_date]
-    if isinstance(titles.start, float):
-        dates.append((titles.start, None))
+    dates += [(start, None)] if isinstance(start, float) else []
     if dates and np.isfinite(dates[0][0]):
         context.calendar.note_date(first_t, *dates[0])
 
 
-def _stamp_timer(where: str, stamps: Stamps, origin: float, context: ReadContext) -> Timer:
+def _stamp_timer(where: str, stamps: Stamps, spare: Stamps | None, origin: float, context: ReadContext) -> Timer:
     is_wall_clock = stamps.zone is not None and (stamps.dates is None or stamps.dates.first.offset is None)
     jumps = Jumps(np.nan_to_num(typical_step(stamps.known)), stamps.period, stamps.possible_periods, is_wall_clock)
+    fallback = Fallback(lambda text: context.warn(f"{where}: {text}"))
 
     def timer(columns: Mapping[int, Array], _: int) -> Array:
         seconds = jumps.removed_from(stamps.seconds(columns))
+        if spare:
+            seconds = fallback.times(seconds, spare.seconds(columns), len(seconds))
         if jumps.wraps:
-            context.warn(f"{where}: its clock is a counter that wraps, and is read as unbroken.")
+            context.warn(f"{where}: {WRAPS}")
         if jumps.clock_changes:
             context.warn(f"{where}: its clock changes by an hour, as for summer time, and is read as unbroken.")
         for changes in (jumps.clock_changes, stamps.dates.offset_changes if stamps.dates else []):

@@ -53,11 +53,13 @@ _ZONE_HOURS = {
 }
 _UNIX_DAY = date(1970, 1, 1).toordinal()
 
-DAY_FIRST, MONTH_FIRST = 0, 1
+DAY_FIRST, MONTH_FIRST, YEAR_FIRST = _ORDERS = range(3)
+_NO_DAYS = (math.nan,) * len(_ORDERS)
+_PACKED = re.compile(r"(20\d{6})[T_]?(\d\d)(\d\d)(\d\d)\.?(\d{3})?")
 
 
 class Moment(NamedTuple):
-    days: tuple[float, float]  # since 1970, if the day comes first and if the month does; NaN where that is no date
+    days: tuple[float, ...]  # since 1970, for each order of day, month and year; NaN where that is no date
     seconds: float  # since midnight, as the clock showed them
     offset: float | None  # s ahead of UTC
     has_date: bool
@@ -66,11 +68,13 @@ class Moment(NamedTuple):
 @lru_cache(maxsize=4096)
 def moment(cell: str) -> Moment | None:
     """None if the cell is neither a date nor a time of day."""
+    if packed := _PACKED.fullmatch(cell):
+        cell = "{}T{}:{}:{}.{}".format(*packed.groups("0"))
     match = _MOMENT.fullmatch(" ".join(cell.split())) if len(cell) < 100 else None
     if not match or not ((has_date := bool(match["year"] or match["last"])) or re.match(r"\d+:", match["clock"] or "")):
         return None
-    days = _days(match) if has_date else (math.nan, math.nan)
-    if math.isnan(days[0]) and (match["year"] or (has_date and not match["clock"] and math.isnan(days[1]))):
+    days = _days(match) if has_date else _NO_DAYS
+    if all(map(math.isnan, days)) and (match["year"] or (has_date and not match["clock"])):
         return None
     clock, fraction = match["clock"] or "0:0", match["fraction"] or ""
     if not has_date and "." in clock:  # minutes, seconds and tenths
@@ -83,15 +87,17 @@ def moment(cell: str) -> Moment | None:
     return Moment(days, seconds + float(f"0.{fraction}0") + int(match["millis"] or 0) / 1000, _offset(match), has_date)
 
 
-def _days(match: re.Match[str]) -> tuple[float, float]:
+def _days(match: re.Match[str]) -> tuple[float, ...]:
     if match["year"]:
         packed = match["packed"] or ""
-        both = _day(match["year"], match["month"] or packed[:2], match["day"] or packed[2:])
-        return both, both
-    year = f"20{match['last']}"[-4:]
-    is_dotted = f"{match['first']}.{match['second']}" in match.string  # nobody who writes dots puts the month first
-    month_first = math.nan if is_dotted else _day(year, match["first"], match["second"])
-    return _day(year, match["second"], match["first"]), month_first
+        return (_day(match["year"], match["month"] or packed[:2], match["day"] or packed[2:]),) * len(_ORDERS)
+    first, second, last = match["first"], match["second"], match["last"]
+    day_first = _day(f"20{last}"[-4:], second, first)
+    if f"{first}.{second}" in match.string:  # those who write dots put the day first
+        return day_first, math.nan, math.nan
+    may_begin_with_year = len(first) == len(last) == 2 and second.isdigit()
+    year_first = _day(f"20{first}", second, last) if may_begin_with_year else math.nan
+    return day_first, _day(f"20{last}"[-4:], first, second), year_first
 
 
 def _day(year: str, month: str, day: str) -> float:
@@ -111,20 +117,22 @@ def _offset(match: re.Match[str]) -> float | None:
 
 
 class DateColumn:
-    """Reads a column's cells as seconds: since 1970 if its dates can be told, and else since its first midnight.
+    """Reads a column's cells as seconds since 1970, or since midnight if they have no dates.
 
-    Whether 03/04 is in March or in April is never guessed. The days that pass can be counted without knowing it.
+    If 03/04 may be in March or in April, it is not `is_dated`. The days that pass can be counted all the same.
     """
 
     def __init__(self, cells: Iterable[str], order: int | None = None) -> None:
         """`cells` are the first ones. `order` is `DAY_FIRST` or `MONTH_FIRST`, if the file says it."""
         moments = [found for cell in cells if (found := moment(_whole_seconds(cell)[0]))]
-        self.first = moments[0] if moments else Moment((math.nan, math.nan), 0.0, None, False)
-        valid = [sum(math.isfinite(found.days[each]) for found in moments) for each in (DAY_FIRST, MONTH_FIRST)]
+        self.first = moments[0] if moments else Moment(_NO_DAYS, 0.0, None, False)
+        valid = [sum(math.isfinite(found.days[each]) for found in moments) for each in _ORDERS]
         self._orders = [each for each, count in enumerate(valid) if count and count == max(valid)]
         if order in self._orders:
             self._orders = [order]
         self.first = next((m for m in moments if all(math.isfinite(m.days[o]) for o in self._orders)), self.first)
+        leaps = {each: abs(moments[-1].days[each] - self.first.days[each]) for each in self._orders}
+        self._orders = [each for each, leap in leaps.items() if not leap > min(leaps.values())]  # a day, not a month
         self.is_dated = len({self.first.days[each] for each in self._orders}) == 1
         self.counts_days = bool(self._orders)
         self.offset_changes: list[tuple[float, float]] = []  # when, and by how much from the first
@@ -146,7 +154,8 @@ class DateColumn:
             if not possible:
                 return math.nan
             _, self._order = min(possible, key=lambda leap: (leap[0], leap[1] != self._order))  # the nearer date
-            seconds += DAY_S * (found.days[self._order] - (0 if self.is_dated else self.first.days[self._order]))
+            passed = found.days[self._order] - self.first.days[self._order]
+            seconds += DAY_S * (self.first.days[self._orders[0]] + passed)
         if found.offset != self._last.offset and found.offset is not None and self.first.offset is not None:
             self.offset_changes.append((seconds, found.offset - self.first.offset))
         self._last = found

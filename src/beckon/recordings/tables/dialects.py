@@ -76,7 +76,8 @@ def _actigraph(plain: Dialect) -> Dialect | None:
     if not plain.names:
         return replace(plain, names=["time"] * (":" in plain.table.head[0][0]) + _xyz("total acc", "g"))
     units = {"accelerometer": r"total acc \1 (g)", "gyroscope": r"gyro \1 (deg/s)", "magnetometer": r"mag \1 (uT)"}
-    return _renamed(plain, {f"{name}([xyz])": new for name, new in units.items()})
+    numbered = {f"axis{number}": f"total acc {axis} (g)" for number, axis in enumerate("yxz", 1)}
+    return _renamed(plain, numbered | {f"{name}([xyz])": new for name, new in units.items()})
 
 
 def _geneactiv(plain: Dialect) -> Dialect | None:

@@ -34,9 +34,14 @@ _QUANTITY_WORD = re.compile(
     r"\b((free|user|total|lin|linear)?acc|gyr|mag|quat|grav|orientation|rotation|omega|compass)[a-z]*"
     r"|\b(lin|linear|free|user|total|angular|velocity|rate|field)\b"
 )
-_TIME_WORD = re.compile(r"^t$|time(?! ?zone)|stamp|epoc|elapsed|\bdate|^yyyy|^ts\b|^ticks$")
+_TIME_WORD = re.compile(
+    r"^t$|time(?! ?zone)|stamp|epoc|elapsed|\bdate|^yyyy|^ts\b|^ticks$"
+    r"|^(uhr)?zeit|^(datum|tiempo|fecha|temps|tempo|tijd|tid|czas|время)$|时间|時間|時刻"
+)
 _UNITS = {
     "m/s2": r"m/\(?s(ec)?\^?2\)?|m/s/s|ms\^?-2|m_?s2|mps2|ms\^2",
+    "cm/s2": r"cm/s(ec)?\^?2|gal",
+    "ft/s2": r"ft/s(ec)?\^?2",
     "g": r"g|g'?s|g-?force",
     "mg": r"mg|milli-?g",
     "rad/s": r"rad(ian)?s?[/_]?s(ec)?(\^?-1)?|rps",
@@ -52,8 +57,9 @@ _UNITS = {
     "us": r"[uμ]s(ecs?)?|micros(ecs?|econds?)?",
     "ns": r"ns(ecs?)?|nanos(ecs?|econds?)?",
 }
+RARE_ACC_UNITS = {"cm/s2": 0.01, "ft/s2": 0.3048}  # in SI; read where a header says so, and never guessed
 _QUANTITY_OF_UNIT = {
-    **dict.fromkeys(ACC_UNITS, "accel"),
+    **dict.fromkeys((*ACC_UNITS, *RARE_ACC_UNITS), "accel"),
     **dict.fromkeys(GYRO_UNITS, "gyro"),
     **dict.fromkeys(MAG_UNITS, "mag"),
     **dict.fromkeys(TIME_UNITS, "time"),
@@ -86,7 +92,7 @@ def read_header(cell: str) -> Column | None:
         return None
     name, unit = _split_unit(unicodedata.normalize("NFKC", cell).replace("−", "-"))
     text = words(name)
-    if own := _OWN.get(text.replace(" ", "")):
+    if (own := _OWN.get(text.replace(" ", ""))) and not text.startswith("l "):  # L_ax is on the left
         return Column("accel" if own == "gyro" and unit in ACC_UNITS else own, text[-1], unit, own=True)  # gx in g
     if re.search(r"^packet ?counter$", text):
         return Column("counter")

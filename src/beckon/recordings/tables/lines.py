@@ -17,6 +17,7 @@ _BLOCK_BYTES = 2**19
 
 
 def split(line: str, delimiter: str) -> list[str]:
+    line = line.replace(" -> ", delimiter, 1)  # the time, as Arduino's serial monitor puts it before a line
     if delimiter == " " and '"' not in line:
         return line.split()
     if delimiter == ",":  # opened and saved by a spreadsheet that expects semicolons, so that all is in one column

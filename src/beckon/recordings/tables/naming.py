@@ -11,8 +11,6 @@ from beckon.recordings.inputs import InputFile
 from beckon.recordings.tables.headers import Column, read_header, words
 from beckon.recordings.tables.text import Table
 
-COLUMNS_HINT = "Name them with --columns, such as t,ax,ay,az,gx,gy,gz."
-
 
 class GivenColumns:
     """By position, as in t,ax,ay,az,-,gx; or by header or number, as in t=Clock,ax=5."""
@@ -70,6 +68,17 @@ def _unit_for(new: Column, old: Column | None) -> str | None:
     if old is None or (new.quantity == "time") != (old.quantity == "time"):
         return None
     return None if new.quantity == "gyro" and old.unit in ACC_UNITS else old.unit
+
+
+def columns_hint(width: int) -> str:
+    example = (
+        "t,ax,ay,az,gx,gy,gz"
+        if width > 6
+        else "t,ax,ay,az"
+        if width in (4, 5)
+        else "ax,ay,az" + ",gx,gy,gz" * (width == 6)
+    )
+    return f"Name them with --columns, such as {example}."
 
 
 def listed(names: Sequence[str]) -> str:

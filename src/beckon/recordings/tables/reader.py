@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -21,7 +22,11 @@ from beckon.recordings.tables.text import Parser, Table
 from beckon.recordings.tables.units import ColumnPlan, plan_of
 from beckon.recordings.timeline import repaired_series
 
-_DEVICE_HEADER = re.compile(r"(device|sensor|imu|node) ?(name|id)|device")
+_DEVICE_HEADER = re.compile(r"(device|sensor|imu|node) ?(name|id)|device|sensor|placement")
+# These may mean something else, so they name devices only if the rows take turns.
+_DEVICE_WORD = re.compile(
+    r"\b(device|sensor|placement|imu|node|mac|address|id|name|tag|source|position|location|side|frame)\b"
+)
 
 Blank = Literal["empty", "zeros"] | None  # what a quantity's cells hold in the rows that belong to others
 
@@ -58,7 +63,7 @@ def _parts(layout: Layout, plan: ColumnPlan, warn: Warn) -> list[tuple[Layout, C
     for quantity, rows in zip(plan, filled, strict=True):
         before = max((index for index in layout.times if index < plan[quantity][0][0]), default=None)
         times = {before: layout.times[before]} if own_times and before is not None else layout.times
-        if rows.any():
+        if rows.any() or _fills_later(table, plan[quantity][0][0]):
             parts.append((_in_rows(replace(layout, times=times), rows), {quantity: plan[quantity]}, blank))
         elif any(table.cells(first := plan[quantity][0][0])):
             warn(f"{table.file.where}: column {first + 1} begins with no number, so its vector is not read.")
@@ -76,6 +81,11 @@ def _filled(table: Table, plan: ColumnPlan) -> tuple[NDArray[np.bool_], Blank]:
     return np.array(list(filled.values())), "empty"
 
 
+def _fills_later(table: Table, index: int) -> bool:
+    """A phone's gyroscope may start long after its accelerometer."""
+    return any(np.isfinite(block).any() for block in table.blocks({index: None}, lambda _: None))
+
+
 def _in_rows(layout: Layout, rows: Iterable[bool]) -> Layout:
     """So that its time is judged in the rows that it fills."""
     head = [row for row, is_own in zip(layout.table.head, rows, strict=True) if is_own]
@@ -84,9 +94,12 @@ def _in_rows(layout: Layout, rows: Iterable[bool]) -> Layout:
 
 def _devices(table: Table, sensor: str) -> dict[str, tuple[int, Parser] | None]:
     """By sensor: where a table holds the rows of several, the column that names them and a test for this one's."""
-    column = next((i for i, name in enumerate(table.header) if _DEVICE_HEADER.fullmatch(words(name))), None)
-    names = sorted({row[column] for row in table.head[:-1] if column < len(row)}) if column is not None else []
-    if column is None or not 0 < len(names) <= len(PLACEMENTS):
+    for column, header in enumerate(map(words, table.header)):
+        cells = [cell for cell in table.cells(column)[:-1] if cell] if _DEVICE_WORD.search(header) else []
+        take_turns = sum(a != b for a, b in pairwise(cells)) > max(len(cells) / 50, 2 * len(PLACEMENTS))
+        if 0 < len(names := sorted(set(cells))) <= len(PLACEMENTS) and (take_turns or _DEVICE_HEADER.fullmatch(header)):
+            break
+    else:
         return {sensor: None}
 
     def is_named(name: str, cell: str) -> float:

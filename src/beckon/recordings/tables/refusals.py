@@ -6,7 +6,7 @@ from beckon.errors import BeckonError
 from beckon.recordings.inputs import InputFile
 from beckon.recordings.tables.headers import quantity_named
 from beckon.recordings.tables.layout import Layout
-from beckon.recordings.tables.naming import COLUMNS_HINT, columns_option, listed
+from beckon.recordings.tables.naming import columns_hint, columns_option, listed
 from beckon.recordings.tables.text import Table
 from beckon.recordings.tables.vectors import ACCELERATIONS, Vector
 
@@ -38,8 +38,8 @@ def why_no_layout(file: InputFile) -> str:
             return "holds ROS messages as YAML. Give the bag, or save them with `ros2 topic echo --csv`."
         return "holds no table of numbers." if text.strip("\r\n \t\xef\xbb\xbf\xff\xfe") else "is empty."
     if not table.header:
-        return f"has {table.width} columns, and no header says what they hold. {COLUMNS_HINT}"
+        return f"has {table.width} columns, and no header says what they hold. {columns_hint(table.width)}"
     motion = [name for name in table.header if quantity_named(name) in (*ACCELERATIONS, "gyro")]
     if 0 < len(motion) < 3:
         return f"has only one axis ({listed(motion)}), and Beckon needs x, y and z. Record all three."
-    return f"no header names the axes of a motion sensor; it has {listed(table.header)}. {COLUMNS_HINT}"
+    return f"no header names the axes of a motion sensor; it has {listed(table.header)}. {columns_hint(table.width)}"

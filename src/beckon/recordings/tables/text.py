@@ -173,6 +173,8 @@ class Table:
     def _parse_clean(self, lines: list[str], columns: dict[int, Parser | None]) -> Array | None:
         """The fast way, for lines that all have the first row's cells and nothing but numbers where it matters."""
         usual = len(self.head[0]) - 1 if self.head else 0
+        if " -> " in lines[0]:
+            return None
         if self.delimiter != " " and sum(line.count(self.delimiter) for line in lines) != usual * len(lines):
             return None
         parsers = {index: parse for index, parse in columns.items() if parse}

@@ -11,7 +11,7 @@ from beckon.imu import GRAVITY, Array, Samples
 from beckon.imu.units import ACC_UNITS, MAG_UNITS, gravity_unit
 from beckon.recordings.options import ReadContext
 from beckon.recordings.scales import acceleration_scale, gyro_scale, holds_gravity
-from beckon.recordings.tables.headers import quantity_named
+from beckon.recordings.tables.headers import RARE_ACC_UNITS, quantity_named
 from beckon.recordings.tables.layout import Layout
 from beckon.recordings.tables.naming import columns_option
 from beckon.recordings.tables.survey import survey
@@ -59,6 +59,10 @@ def _acceleration(
     layout: Layout, quantity: str, values: Mapping[str, Array], context: ReadContext
 ) -> tuple[str, float]:
     where, vector, gain = layout.table.file.where, layout.vectors[quantity], layout.dialect.acc_gain
+    if vector.unit and vector.unit in RARE_ACC_UNITS and not context.options.acc_unit:
+        scale, may_hold = RARE_ACC_UNITS[vector.unit], quantity in ("acc", "accel")
+        has_gravity = may_hold and holds_gravity(where, values[quantity] * scale, _claim(layout, quantity), context)
+        return "acc" if has_gravity else "lin" if may_hold else quantity, scale
     if counts := _counts_per_g(layout, quantity, values, context):
         context.warn(f"{where}: acceleration is read as raw counts, {counts} to 1 g. --acc-unit sets it.")
         return "acc", GRAVITY / counts

@@ -1,14 +1,19 @@
 """Jumps of a clock in which no time passed: a counter that wraps, midnight, and summer time."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from beckon.imu import Array
-from beckon.recordings.calendar import DAY_S
+from beckon.recordings.calendar import DAY_S, YEAR_2001_S
+
+MICROS_WRAP_S = 2**32 / 1e6  # of a microcontroller's microseconds, in whichever unit they are written
+WRAPS = "its clock is a counter that wraps, and is read as unbroken."
 
 _HOUR_S = 3600
+_SPRING_MONTHS = (3, 4, 9, 10)  # in the north and in the south
 _LATEST_CHANGE_S = 4 * _HOUR_S  # after midnight: clocks go forward on the hour, at night
 
 
@@ -45,7 +50,7 @@ class Jumps:
 
     def _wraps(self, before: Array, after: Array) -> Array:
         if self.period:
-            return -self.period * np.round((after - before) / self.period)
+            return -self.period * np.floor((after - before) / self.period + 0.25)  # a hole is likelier than a restart
         wraps = np.zeros(len(after))
         for period in self.possible_periods:
             near = max(10 * self.step, period / 500)
@@ -63,4 +68,6 @@ class Jumps:
         near = max(1.0, 3 * self.step)
         is_an_hour = np.abs(np.abs(steps) - _HOUR_S) <= near
         is_on_time = (after % _HOUR_S <= near) & (after % DAY_S <= _LATEST_CHANGE_S + near)
+        for row in np.flatnonzero(is_an_hour & (after > YEAR_2001_S) & (after < 4 * YEAR_2001_S)):
+            is_on_time[row] &= time.gmtime(after[row]).tm_mon in _SPRING_MONTHS
         return np.where(is_an_hour & ((steps < 0) | is_on_time), np.sign(steps) * _HOUR_S, 0.0)

@@ -1,15 +1,18 @@
 """Settling units and gravity from the options, the file's own words and its first values. No guess is silent."""
 
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
 from beckon.errors import BeckonError
-from beckon.imu import GRAVITY, Array
+from beckon.imu import GRAVITY, Array, Samples
 from beckon.imu.units import ACC_UNITS, GYRO_UNITS, gravity_unit, turns_impossibly_fast
 from beckon.recordings.options import ReadContext
+from beckon.recordings.physics import Disagreement, Turning
 
 _FEWEST_TO_JUDGE = 20  # samples
+_BEYOND_ANY_UNIT = 3000  # 3 g in mg, which nobody keeps up
 
 
 def acceleration_scale(where: str, values: Array, unit: str | None, si_by_format: bool, context: ReadContext) -> float:
@@ -25,6 +28,11 @@ def acceleration_scale(where: str, values: Array, unit: str | None, si_by_format
         seen = None
     if si_by_format and not unit and seen in (None, "m/s2"):
         return 1.0
+    if seen is None and len(values) and np.median(np.nan_to_num(np.abs(values)).max(axis=1)) > _BEYOND_ANY_UNIT:
+        raise BeckonError(
+            f"{where}: the acceleration is too large for any unit, so it must be in a sensor's own counts. "
+            "Divide it by the counts in 1 g, and give --acc-unit g."
+        )
     if seen is None:
         raise BeckonError(
             f"{where}: neither the header nor the values show the unit of acceleration. "
@@ -56,8 +64,10 @@ def holds_gravity(where: str, values: Array, claim: Literal["format", "name"] | 
     return included
 
 
-def gyro_scale(where: str, values: Array, unit: str | None, si_by_format: bool, context: ReadContext) -> float:
-    """The factor to rad/s."""
+def gyro_scale(
+    where: str, values: Array, unit: str | None, si_by_format: bool, context: ReadContext, beside: Samples | None = None
+) -> float:
+    """The factor to rad/s. `beside` has the same rows' times and acceleration in SI, if they are known."""
     if context.options.gyro_unit:
         return GYRO_UNITS[context.options.gyro_unit]
     if unit in GYRO_UNITS:
@@ -67,6 +77,12 @@ def gyro_scale(where: str, values: Array, unit: str | None, si_by_format: bool, 
     if turns_impossibly_fast(values):
         context.warn(f"{where}: the gyroscope is too fast for rad/s, and is read as deg/s. --gyro-unit sets it.")
         return GYRO_UNITS["deg/s"]
+    if beside is not None:
+        turning = Turning()
+        turning.feed(replace(beside, gyro=values))
+        if turning.disagreement == Disagreement.TOO_FAST:
+            context.warn(f"{where}: beside the turning of gravity, the gyroscope is in deg/s. --gyro-unit sets it.")
+            return GYRO_UNITS["deg/s"]
     if not si_by_format:
         context.warn(f"{where}: the gyroscope has no unit, and is read as rad/s. --gyro-unit sets it.")
     return 1.0

@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-GRAPH = ("scale", "offline", "week", "station")
+GRAPH = ("scale", "offline", "week", "loggers", "station")
 RECOGNIZERS = ("commands speed", "activity_speed", "signs_speed", "strings", "sync", "live_cost")
 
 for name in (*GRAPH, *RECOGNIZERS):

@@ -6,6 +6,8 @@ import pytest
 
 from beckon.commands.channels import RATE_HZ, without_gravity
 from beckon.commands.kind import KIND
+from beckon.commands.parts import unpack
+from beckon.commands.templates import TEMPLATES
 from beckon.commands.training.repetitions import find_repetitions, stroke_frames
 from beckon.errors import BeckonError
 from beckon.imu import Samples
@@ -140,3 +142,11 @@ def test_the_verb_refuses_in_one_message_and_writes_nothing(beckon, tmp_path, wo
     status, _, errors = beckon("enroll", *words, "--out", tmp_path / "m")
     assert (status, errors.count("\n"), list(tmp_path.iterdir())) == (1, 1, [])
     assert message in errors
+
+
+def test_other_movement_leaves_a_model_as_wary_of_look_alikes_as_it_was():
+    other = replace(scene(["go_away"] * 4, seed=5), labels=[])
+    model = enroll(replace(takes(NAMES), background=[[other]])).model
+    (part,) = unpack(model).values()
+    assert part.meta["wary"] and part.inner(TEMPLATES)
+    assert heard(scene(["come", "go_away", "sit"], seed=9), model) == list(NAMES)

@@ -4,6 +4,7 @@ import time
 
 import pytest
 from beckon_ros import msg
+from std_msgs.msg import String
 
 from beckon.nodes import topics
 from beckon.nodes.core.messages import to_detection
@@ -58,3 +59,17 @@ def test_word_counts_outlast_the_node(tmp_path, domain, signed):
         probe.play({"a": signed("hello hungry").sensors}, seconds=0.5)
         wait_until(lambda: "hungry" in WordCounts(path).counts, "the counts")
     assert WordCounts(path).counts == pytest.approx({"hello": 6, "hungry": 1}, abs=0.05)
+
+
+def test_words_that_are_signed_in_a_lesson_are_not_counted(tmp_path, domain, signed):
+    residents = {name: {"wearables": worn("wrist", prefix=name), "recognizers": {"signs": {}}} for name in "ab"}
+    with graph(write_site(tmp_path, state_dir=".", residents=residents), "signs") as probe:
+        finished = probe.listen(topics.SENTENCES)
+        notices = probe.create_publisher(String, topics.TEACHING.name, topics.TEACHING.qos)
+        probe.create_timer(0.05, lambda: notices.publish(String(data="a")))
+        wait_until(notices.get_subscription_count, "the node to listen")
+        time.sleep(0.5)
+        probe.play({"a": signed("hungry").sensors, "b": signed("hello hungry").sensors}, seconds=0.5)
+        wait_until(lambda: "hungry" in WordCounts(tmp_path / "models/b.word-counts.json").counts, "the counts")
+    assert "a" in [sentence.resident for sentence in finished]
+    assert not WordCounts(tmp_path / "models/a.word-counts.json").counts

@@ -92,9 +92,9 @@ def _fit_part(
     fitted: Fitted = implementation(method).fit(method, examples, rng, *((base, kept) if base else ()))
     held, scores = _held_out(fitted)
     calibration = calibrate(scores, held.target, held.weight)
-    # Bare takes show no look-alike, so the fit is too trusting. With gravity and a gyroscope, real gestures clear
-    # the bar by enough that it can be raised; an accelerometer alone leaves no such room.
-    takes_only = all(run.take_of for run in runs) and (not base or base.meta["wary"])
+    # Bare takes show no look-alike, and a background only a few, so the fit is too trusting. With gravity and a
+    # gyroscope, real gestures clear the bar by enough that it can be raised; an accelerometer alone leaves no room.
+    takes_only = all(run.take_of or run.background for run in runs) and (not base or base.meta["wary"])
     penalised = method == DEFAULT and channels.gravity and channels.gyro and takes_only
     calibration = calibration._replace(offset=calibration.offset - _TAKES_ONLY_PENALTY * penalised)
     own = held.target < len(labels)

@@ -20,10 +20,10 @@ from beckon.behavior.situation import LATCHED_STOP_TOPIC, OPERATOR, STOP_TOPIC, 
 from beckon.behavior.stop_file import read_stops, write_stops
 from beckon.care.alerts import fall_id
 from beckon.care.outbox import CALL_CARER, Report
-from beckon.devices.settings import ImuTopic
 from beckon.imu.messages import stamp_seconds
 from beckon.nodes import topics
 from beckon.nodes.core.base import BeckonNode, Deployment
+from beckon.nodes.core.lessons import LESSON_LASTS_S, pupils_in
 from beckon.nodes.core.messages import from_detection, to_stamp
 from beckon.nodes.core.reporting import Reporter
 from beckon.nodes.core.utterances import listen_to_residents
@@ -34,7 +34,6 @@ from beckon.recognition import Event
 from beckon.recognition.meanings import Utterance
 from beckon.site import Site
 
-_TEACHING_LASTS_S = 4.0  # after its last notice, which outlasts a command still on its way
 _STALL_S = 2.0  # after so long a pause of this node, a waiting request is of unknown age
 _ERRANDS = ("come", "fetch", "go_away", "stay", "resume")
 
@@ -197,10 +196,8 @@ class BehaviorNode(BeckonNode):
                 self._companion.on_class_status(member.detection.resident, member.detection.label)
 
     def _on_teaching(self, message: Any) -> None:
-        for name, resident in self.site.residents.items():
-            foreign = [self.resolve_topic_name(w.topic) for w in resident.wearables.values() if isinstance(w, ImuTopic)]
-            if message.data in (name, *foreign) or f"beckon/residents/{name}/" in message.data:
-                self._situation.people[name].teaching_until = time.monotonic() + _TEACHING_LASTS_S
+        for name in pupils_in(self, message.data):
+            self._situation.people[name].teaching_until = time.monotonic() + LESSON_LASTS_S
 
     def _set_stops(self, holders: set[str]) -> None:
         if holders != self._situation.stops:

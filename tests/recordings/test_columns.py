@@ -215,10 +215,17 @@ def test_rows_that_take_turns_are_of_two_sensors(name, tmp_path):
     assert_same(sensors["wrist"], OTHER, ["acc"])
 
 
-def test_a_column_that_seldom_changes_names_no_sensor(tmp_path):
-    sensors, _ = read(
-        tmp_path, table(["t", "position", *SIX], FALL.t, np.where(FALL.t < 8, "up", "down"), FALL.acc, FALL.gyro)
-    )
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("position", np.where(FALL.t < 8, "up", "down")),
+        ("position", [0.51, 0.52] * 375),
+        ("sensor accuracy", [2, 3] * 375),
+        ("imu_temp", [25, 26] * 375),
+    ],
+)
+def test_a_label_or_a_reading_that_flickers_names_no_sensor(name, values, tmp_path):
+    sensors, _ = read(tmp_path, table(["t", name, *SIX], FALL.t, values, FALL.acc, FALL.gyro))
     assert_same(sensors["take"], FALL)
 
 

@@ -126,6 +126,12 @@ def test_labels_may_be_dated_too(row, tmp_path):
     assert read_takes(tmp_path)[0].labels == [Span(7, 9, "fall")]
 
 
+def test_labels_in_minutes_and_seconds_count_from_the_start_even_just_after_midnight(tmp_path):
+    written(tmp_path / "waist.csv", in_g(dates("2025-07-14T00:00:05")))
+    written(tmp_path / "labels.csv", "start,end,label\n0:07,0:09,fall\n")
+    assert read_takes(tmp_path)[0].labels == [Span(7, 9, "fall")]
+
+
 @pytest.fixture
 def two_days(tmp_path):
     """A minute's walk across midnight, and a fall at 9:00:07."""

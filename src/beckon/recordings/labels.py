@@ -72,7 +72,7 @@ def _written_seconds(cell: str, calendar: Calendar) -> float:
         return math.nan
     began = calendar.wall_clock(0.0)
     dates = [days * DAY_S + found.seconds for days in found.days if math.isfinite(days)]
-    if began is None:
+    if began is None or (cell.count(":") < 2 and not found.has_date):
         return dates[0] - (found.offset or 0) if len(set(dates)) == 1 else found.seconds
     wall_zero = began.replace(tzinfo=AS_WRITTEN).timestamp()
     if dates and wall_zero > YEAR_2001_S:

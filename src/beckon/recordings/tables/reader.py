@@ -24,8 +24,8 @@ from beckon.recordings.timeline import repaired_series
 
 _DEVICE_HEADER = re.compile(r"(device|sensor|imu|node) ?(name|id)|device|sensor|placement")
 # These may mean something else, so they name devices only if the rows take turns.
-_DEVICE_WORD = re.compile(
-    r"\b(device|sensor|placement|imu|node|mac|address|id|name|tag|source|position|location|side|frame)\b"
+_MAYBE_DEVICE_HEADER = re.compile(
+    r"((device|sensor|placement|imu|node|mac|address|id|name|tag|source|position|location|side) ?)+|.*frame id"
 )
 
 Blank = Literal["empty", "zeros"] | None  # what a quantity's cells hold in the rows that belong to others
@@ -95,8 +95,9 @@ def _in_rows(layout: Layout, rows: Iterable[bool]) -> Layout:
 def _devices(table: Table, sensor: str) -> dict[str, tuple[int, Parser] | None]:
     """By sensor: where a table holds the rows of several, the column that names them and a test for this one's."""
     for column, header in enumerate(map(words, table.header)):
-        cells = [cell for cell in table.cells(column)[:-1] if cell] if _DEVICE_WORD.search(header) else []
+        cells = [cell for cell in table.cells(column)[:-1] if cell] if _MAYBE_DEVICE_HEADER.fullmatch(header) else []
         take_turns = sum(a != b for a, b in pairwise(cells)) > max(len(cells) / 50, 2 * len(PLACEMENTS))
+        take_turns &= not any(table.number(cell) % 1 > 0 for cell in set(cells))  # a measurement that flickers
         if 0 < len(names := sorted(set(cells))) <= len(PLACEMENTS) and (take_turns or _DEVICE_HEADER.fullmatch(header)):
             break
     else:

@@ -152,6 +152,15 @@ def test_a_doubtful_command_waits_for_a_clear_yes(answer, confidence, delay, mov
     assert room.stands_still() != moves
 
 
+def test_a_yes_that_is_made_in_a_lesson_confirms_nothing():
+    room = Room()
+    room.say("fetch", confidence=0.6)
+    assert room.stands_still(2)
+    room.situation.people["a"].teaching_until = room.time + 5
+    room.say("stand")
+    assert room.stands_still()
+
+
 def test_it_serves_the_first_who_asked_and_queues_nothing():
     room = Room()
     room.say("come")

@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from beckon.commands.templates import TEMPLATES
 from beckon.commands.training.repetitions import find_repetitions, stroke_frames
 from beckon.errors import BeckonError
 from beckon.imu import Samples
-from beckon.models import load_model
+from beckon.models import load_model, save_model
 from beckon.recognition import Recording, Span, TrainingSet
 from beckon.recordings.writers import FolderWriter
 from beckon.sim.gestures import COMMANDS
@@ -150,3 +151,11 @@ def test_other_movement_leaves_a_model_as_wary_of_look_alikes_as_it_was():
     (part,) = unpack(model).values()
     assert part.meta["wary"] and part.inner(TEMPLATES)
     assert heard(scene(["come", "go_away", "sit"], seed=9), model) == list(NAMES)
+
+
+def test_replacing_a_model_names_what_it_forgets(tmp_path, beckon):
+    with FolderWriter(tmp_path / "take") as writer:
+        writer.write(scene(["come"] * 3).sensors)
+    save_model(KIND.load(), tmp_path / "own.model")
+    _, _, warnings = beckon("enroll", "commands", f"come={tmp_path / 'take'}", "--out", tmp_path / "own.model")
+    assert set(re.search(r"also knew (.*?)\.", warnings)[1].split(", ")) == set(COMMANDS) - {"come"}

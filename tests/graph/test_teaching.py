@@ -10,8 +10,12 @@ import pytest
 from tests.ros import graph, wait_until, worn, write_site
 
 # isort: split
+from std_msgs.msg import String
+
 from beckon.models import load_model
 from beckon.nodes import topics
+from beckon.nodes.core.messages import to_detection
+from beckon.recognition import Event
 from beckon.site import load_site
 from tests.graph.pupil import Pupil, enrolling
 
@@ -66,7 +70,7 @@ def test_a_trial_and_other_movement_end_the_teaching_and_the_robot_stands_still(
 
 
 def test_a_sitting_keeps_its_pace_is_broken_off_and_resumed_and_ends_with_a_trial(tmp_path):
-    (tmp_path / "words.txt").write_text("tea\n\ngood night # at bedtime\n../cold\ntea\n")
+    (tmp_path / "words.txt").write_text("tea\n\n# at bedtime\ngood night\n../cold\ntea\n")
     options = ("--words", tmp_path / "words.txt", "--keep", tmp_path / "takes", "--out", tmp_path / "own.model")
     with home(tmp_path) as (_, pupil, _):
         with enrolling("signs", *options, "--json", stdout=subprocess.PIPE) as terminal:
@@ -118,3 +122,41 @@ def test_with_a_pipe_there_is_no_trial_to_wait_for(streams, tmp_path):
             terminal.answer("Try again", "n")  # it is much like the starter's own word
         assert terminal.child.wait(180) == 0 and "try it out" not in terminal.text
     assert "hi" in load_model(tmp_path / "own.model").labels
+
+
+def test_after_ctrl_c_the_rest_of_a_take_does_not_move_the_robot(tmp_path):
+    with home(tmp_path, "sim_robot", "behavior", "commands", "spotter", "imu_adapter") as (probe, pupil, _):
+        decisions = probe.listen(topics.DECISIONS)
+        with enrolling("commands", "--label", "come", "--out", tmp_path / "own.model") as terminal:
+            terminal.answer("Press Enter when ready")
+            terminal.expect("Begin now")
+            time.sleep(1)
+            terminal.press_ctrl_c()
+            time.sleep(2)
+            pupil.gesture("come")
+            wait_until(lambda: any(decision.action != "idle" for decision in decisions), "the gesture")
+            terminal.child.wait(60)
+        assert "being taught" in decisions[-1].reason
+
+
+def test_a_yes_that_is_made_as_an_example_does_not_cancel_a_falls_alert(tmp_path):
+    residents = {name: {"wearables": worn("wrist", prefix=name)} for name in "ab"}
+    with graph(write_site(tmp_path, residents=residents, care={"answer_within_s": 60}), "care") as probe:
+        alerts, notices = probe.listen(topics.ALERTS), probe.sender(topics.TEACHING)
+        senders = {kind: probe.sender(topics.RESULTS[kind]) for kind in ("falls", "commands")}
+        probe.create_timer(0.05, lambda: notices.publish(String(data="a")))
+
+        def states():
+            return {alert.resident: alert.state for alert in alerts[-1].alerts} if alerts else {}
+
+        def report(kind, label):
+            for name in "ab":
+                event = Event(kind, label, (now := time.time()), now, now, 0.99)
+                senders[kind].publish(topics.RESULTS[kind].type(detection=to_detection(name, event)))
+
+        report("falls", "fall")
+        wait_until(lambda: states() == {"a": "waiting", "b": "waiting"}, "both falls")
+        time.sleep(0.5)
+        report("commands", "stand")
+        wait_until(lambda: states()["b"] == "cancelled", "the yes that is no example")
+        assert states()["a"] == "waiting"

@@ -53,6 +53,8 @@ class Orders:
             return False  # saying it again, clearly, is an order like any other
         if not question or not said.answer or said.start < question.asked_at:
             return False
+        if said.answer == "yes" and situation.steady() < person.teaching_until:
+            return False  # an example confirms nothing, though a no is still heard
         if said.answer == "yes" and (said.confidence < self.sure or question.answer == "no"):
             return True
         question.answer = said.answer

@@ -1,6 +1,7 @@
 import json
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -16,7 +17,7 @@ from beckon.cli.reading import Background, training_set, with_read_options
 from beckon.cli.sitting import sit
 from beckon.errors import BeckonError
 from beckon.kinds import KINDS, load_kind
-from beckon.models import load_model, save_model
+from beckon.models import Model, load_model, save_model
 from beckon.recognition import Enrollment, Recording, TrainingSet
 from beckon.recordings import ReadOptions
 from beckon.recordings.writers import FolderWriter, refuse_to_overwrite
@@ -97,6 +98,7 @@ def main(
         if not data.has_labels:
             raise BeckonError("There is nothing to learn from. Give a usable take of each label, or a labels.csv.")
         result = teach(with_other_movement(data, other))
+        _warn_of_lost_labels(out, result.model)
         save_model(result.model, out)
         _tell(result, out, as_json)
 
@@ -118,8 +120,14 @@ def main(
             sit(sitting, sensors, seconds)
             data = _with_takes(data, sitting.takes())
         for label in dict.fromkeys(label.strip() for label in labels or ()):
-            if take := _guide(label, sensors, seconds or _TAKE_S, teach, keep):
-                data = _with_takes(data, {label: [take]})
+            try:
+                take = _guide(label, sensors, seconds or _TAKE_S, teach, keep)
+            except BeckonError as error:
+                if not data.takes:
+                    raise
+                warn(f"{error} Only what came before '{label}' is learned.")
+                break
+            data = _with_takes(data, {label: [take]} if take else {})
         learn(sitting.other_movement() if sitting else None)
         if has_teacher() and not as_json:
             offer_trials(
@@ -127,6 +135,13 @@ def main(
                 lambda: kind.build(load_model(out), chosen, parsed),
                 learn_other if can_learn_other_movement(base) else None,
             )
+
+
+def _warn_of_lost_labels(out: Path, new: Model) -> None:
+    """One of them may be the sign that calls a carer."""
+    with suppress(BeckonError):  # no model is there yet
+        if lost := [label for label in load_model(out).labels if label not in new.labels]:
+            warn(f"{out}: the model that this replaces also knew {', '.join(lost)}. To keep such, give it as --model.")
 
 
 def _with_takes(data: TrainingSet, takes: Mapping[str, Sequence[Recording]]) -> TrainingSet:
@@ -140,9 +155,15 @@ def _guide(label: str, sensors: LiveSensors, seconds: float, teach: Teach, keep:
     for attempt in range(1, _ATTEMPTS + 1):
         say(f"\n'{label}': make it three to five times in {seconds:g} s, with a short rest after each.")
         _ask("Press Enter when ready.")
-        sensors.wait()
-        say("Begin now.")
-        take = Recording(f"Take {attempt}", sensors.record(seconds))
+        try:
+            sensors.wait()
+            say("Begin now.")
+            take = Recording(f"Take {attempt}", sensors.record(seconds))
+        except BeckonError as error:
+            if best is None:
+                raise
+            warn(str(error))
+            break
         say("That will do.")
         if keep:
             _keep(take, keep, f"{label}-{attempt}")

@@ -18,6 +18,7 @@ class Classroom:
     def __init__(self, learners: Learners) -> None:
         self.learners = learners
         self._latest: Lesson | None = None
+        self._settling: list[Lesson] = []  # earlier ones, whose last examples may still be recognised
 
     @property
     def lesson(self) -> Lesson | None:
@@ -25,10 +26,10 @@ class Classroom:
         return None if latest is None or latest.is_over else latest
 
     @property
-    def held_back(self) -> str | None:
-        """The resident whose commands the robot must not take."""
-        latest = self._latest
-        return latest.resident if latest and (not latest.is_over or latest.sensors.settling_s) else None
+    def held_back(self) -> set[str]:
+        """The residents whose commands the robot must not take."""
+        lessons = filter(None, (*self._settling, self._latest))
+        return {lesson.resident for lesson in lessons if not lesson.is_over or lesson.sensors.settling_s}
 
     def follow(self, learners: Learners) -> None:
         self.learners, latest = learners, self._latest
@@ -40,6 +41,7 @@ class Classroom:
             raise BeckonError("That resident cannot be taught that from here.")
         if self.lesson:
             raise BeckonError("A lesson is under way. End it first.")
+        self._settling = [old for old in (*self._settling, self._latest) if old and old.sensors.settling_s]
         self._latest = LESSONS[kind](resident, self.learners[resident, kind])
 
     def require_lesson(self) -> Lesson:

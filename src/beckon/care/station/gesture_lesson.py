@@ -5,10 +5,12 @@ import asyncio
 from beckon.care.station.history import Json
 from beckon.care.station.learner import Learner
 from beckon.care.station.lesson import Lesson
+from beckon.care.teaching.other_movement import moving_seconds
 from beckon.errors import BeckonError
 from beckon.recognition import Recording
 
 _LONGEST_TAKE_S = 60.0  # ample for five slow repetitions
+_FAINTEST = 0.3  # share of everyday movement
 _MAX_TAKES = 40  # bounds a lesson's memory
 
 
@@ -21,6 +23,8 @@ class GestureLesson(Lesson):
     async def record(self, label: str) -> None:
         async def step() -> None:
             take = await asyncio.to_thread(self.sensors.record, _LONGEST_TAKE_S, self._should_stop)
+            if not any(moving_seconds(samples, _FAINTEST) for samples in take.values()):
+                raise BeckonError("The arm did not move, so that take is not kept. Record it again.")
             self._recorded[name] = Recording(name, take)
 
         name = label.strip()

@@ -24,7 +24,7 @@ def can_learn_other_movement(base: Model | None) -> bool:
 def record_other_movement(sensors: LiveSensors, until: Until) -> Recording:
     """A still arm is refused, since there is nothing to learn from it."""
     take = sensors.record(OTHER_MOVEMENT_S, until)
-    if (moving_s := max(map(_moving_seconds, take.values()))) < _LEAST_MOVING_S:
+    if (moving_s := max(map(moving_seconds, take.values()))) < _LEAST_MOVING_S:
         raise BeckonError(
             f"The arm moved for {moving_s} s, and Beckon needs {_LEAST_MOVING_S} s or more. The model is as it was."
         )
@@ -35,10 +35,11 @@ def with_other_movement(data: TrainingSet, other: Recording | None) -> TrainingS
     return replace(data, background=[*data.background, [other]]) if other else data
 
 
-def _moving_seconds(samples: Samples) -> int:
+def moving_seconds(samples: Samples, share: float = 1.0) -> int:
+    """`share` lowers the bar, for movement that may be faint."""
     starts = np.flatnonzero(np.diff(np.floor(samples.t), prepend=-np.inf))
     moving = np.zeros(len(starts), bool)
     for group, least in _MOVING.items():
         values = samples.stack([group])
-        moving |= (np.fmax.reduceat(values, starts) - np.fmin.reduceat(values, starts) > least).any(axis=1)
+        moving |= (np.fmax.reduceat(values, starts) - np.fmin.reduceat(values, starts) > share * least).any(axis=1)
     return int(moving.sum())

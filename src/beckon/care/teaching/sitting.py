@@ -17,8 +17,8 @@ _WORD_LIST, _OTHER_MOVEMENT = "sitting.txt", "other-movement"
 
 
 def parse_words(text: str, where: object) -> list[str]:
-    """A word on each line. `#` starts a comment."""
-    lines = (" ".join(line.partition("#")[0].split()) for line in text.splitlines())
+    """A word on each line. A line that begins with `#` is a comment."""
+    lines = (" ".join(line.split()) for line in text.splitlines() if not line.lstrip().startswith("#"))
     words = list(dict.fromkeys(filter(None, lines)))
     if not words or UNKNOWN in words:
         raise BeckonError(f"{where}: write the words to teach, one on each line. None may be '{UNKNOWN}'.")
@@ -56,6 +56,8 @@ class Sitting:
         from beckon.signs.training.examples import candidates  # slow to load, and every page imports this file
         from beckon.signs.training.repetitions import find_repetitions
 
+        if self.words and not (self._folder / _WORD_LIST).exists():
+            raise BeckonError(f"{self._folder}: the sitting has been erased, so nothing more is kept.")
         count = len(find_repetitions([candidates(take, self._settings)])[0])
         if count >= REPETITIONS:
             _keep(take, self._path(word))

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -27,6 +28,7 @@ from beckon.nodes.care.days import DayRecorder
 from beckon.nodes.care.messages import to_alert, to_open_fall, to_station_alert
 from beckon.nodes.care.protection import ProtectionMonitor
 from beckon.nodes.core.base import ERROR, OK, BeckonNode, Deployment, Status
+from beckon.nodes.core.lessons import Lessons
 from beckon.nodes.core.messages import detections, plain_fields
 from beckon.nodes.core.reporting import from_report, result_as_report
 from beckon.site import Site
@@ -54,7 +56,7 @@ class CareNode(BeckonNode):
 
         self._alerts, self._open_falls = self.publisher(topics.ALERTS), self.publisher(topics.OPEN_FALLS)
         self._station, self._receipts = self.publisher(topics.STATION), self.publisher(topics.RECEIPTS)
-        self._published = -1
+        self._published, self._lessons = -1, Lessons(self)
         for kind in PERSONAL_KINDS:
             self.subscribe(topics.RESULTS[kind.name], partial(self._on_result, kind.name))
         self.subscribe(topics.DECISIONS, self._on_decision)
@@ -123,7 +125,8 @@ class CareNode(BeckonNode):
             )
         elif kind in INTENT_KINDS and resident in self.site.residents:
             for said in self.site.actions.interpret(resident, kind, report.events):
-                self._policy.hear(said)
+                is_example = said.answer == "yes" and resident in self._lessons  # and must not cancel an alert
+                self._policy.hear(replace(said, answer=None) if is_example else said)
         label, confidence = " ".join(e.label for e in report.events), min(e.confidence for e in report.events)
         event = StoredEvent(resident, kind, self._to_wall_time(first.start), label, confidence)
         self._cache.record(event)

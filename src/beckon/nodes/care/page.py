@@ -162,8 +162,9 @@ class PageNode(BeckonNode):
 
     def _follow_lesson(self) -> None:
         """Samples are listened to only during a lesson."""
-        if resident := self._classroom.held_back:
-            self._teaching.publish(String(data=resident))
+        if residents := self._classroom.held_back:
+            for resident in residents:
+                self._teaching.publish(String(data=resident))
             self._samples = self._samples or self.subscribe(topics.SAMPLES.on(self.host), self._on_samples)
         elif self._samples:
             self.destroy_subscription(self._samples)

@@ -8,7 +8,7 @@ from typing import Any
 from beckon_ros import msg
 
 from beckon.nodes import topics
-from beckon.nodes.core.lessons import LESSON_LASTS_S, pupils_in
+from beckon.nodes.core.lessons import Lessons
 from beckon.nodes.core.messages import to_detection
 from beckon.nodes.core.utterances import utterances
 from beckon.nodes.recognizers.recognizer import RecognizerNode
@@ -23,11 +23,7 @@ class SignsNode(RecognizerNode[Word]):
         self._partial_sentences = self.publisher(topics.PARTIAL_SENTENCES)
         self._shown: dict[str, Sequence[Word]] = {}
         self._counts = UsageKeeper(self, WordCounts)
-        self._in_lesson_until: dict[str, float] = {}
-        self.subscribe(topics.TEACHING, self._on_teaching)
-
-    def _on_teaching(self, message: Any) -> None:
-        self._in_lesson_until |= dict.fromkeys(pupils_in(self, message.data), time.monotonic() + LESSON_LASTS_S)
+        self._lessons = Lessons(self)
 
     def _build_warm(self, subject: Subject, model: Any, method: str, settings: Any) -> Any:
         recognizer = super()._build_warm(subject, model, method, settings)
@@ -42,7 +38,7 @@ class SignsNode(RecognizerNode[Word]):
         for number, group in groupby(results, key=lambda word: word.sentence):
             words = list(group)
             self.send(sentence := _sentence(subject, number, words, finished=True))
-            if (counts := self._counts.of.get(subject)) and time.monotonic() > self._in_lesson_until.get(subject, 0):
+            if (counts := self._counts.of.get(subject)) and subject not in self._lessons:
                 said = utterances(self, "signs", sentence)
                 objects = any(part.answer == "no" or part.action in ("stop", "stay") for part in said)
                 sure = [word.label for word in words if word.confidence >= self.site.actions.sure]

@@ -63,9 +63,11 @@ def capturing(topics: Mapping[str, str]) -> Iterator[LiveSensors]:
         return node
 
     with running(Deployment(_site_of(topics)), [make_node]):
-        yield sensors
-        with suppress(KeyboardInterrupt):  # the teaching itself is done
-            time.sleep(sensors.settling_s)
+        try:
+            yield sensors
+        finally:  # after Ctrl-C too, when the pupil is still in the middle of a take
+            with suppress(KeyboardInterrupt):
+                time.sleep(sensors.settling_s)
         return
     raise KeyboardInterrupt  # which is how the block above is left early
 

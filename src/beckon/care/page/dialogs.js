@@ -18,10 +18,12 @@ function ask(id, title, onSubmit) {
   form.onreset = () => dialog.close();
   dialog.onclose = holdAll; // for what it covered
   dialog.onkeydown = (event) => event.key === "Escape" && dialog.close();
-  form.onsubmit = async (event) => {
+  const submit = async (event) => {
     event.preventDefault();
-    if (await onSubmit(Object.fromEntries(new FormData(form)))) dialog.close();
+    const isDone = await onSubmit(Object.fromEntries(new FormData(form)));
+    if (isDone && form.onsubmit === submit) dialog.close(); // a late answer must not close the next question
   };
+  form.onsubmit = submit;
   steadily(() => {
     dialog.show();
     $("alerts").scrollTop = 0; // the list has less room now, and its most urgent is first

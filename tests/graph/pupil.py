@@ -7,7 +7,6 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 from collections import deque
 from contextlib import contextmanager, suppress
 
@@ -16,24 +15,22 @@ import numpy as np
 from tests.ros import wait_until
 
 # isort: split
-from sensor_msgs.msg import Imu
 
 from beckon.imu import Samples
-from beckon.imu.messages import fill_imu
-from beckon.nodes.topics import Topic
 from beckon.sim.signing import sign
 from tests.exports import movement
+from tests.graph.live_sensor import LiveSensor
 
 TOPIC, GROUPS = "/imu/wrist", ("acc", "gyro")
 
 
-class Pupil:
+class Pupil(LiveSensor):
     """Publishes in real time. Between movements the arm stays where it is."""
 
     def __init__(self, probe):
         self._rows, self._random = deque(movement([]).stack(GROUPS)), np.random.default_rng(0)
-        self._publisher, self._ended = probe.publisher(Topic(TOPIC, Imu, depth=1000)), threading.Event()
-        self._thread = threading.Thread(target=self._run)
+        self._posture = self._rows[0]
+        super().__init__(probe, TOPIC)
 
     def move(self, samples):
         self._rows = deque(samples.stack(GROUPS))
@@ -48,24 +45,13 @@ class Pupil:
     def finish(self):
         wait_until(lambda: not self._rows, "the movement's end")
 
-    def _run(self):
-        t, posture = time.time(), self._rows[0]
-        while not self._ended.wait(max((t := t + 0.02) - time.time(), 0)):
-            if rows := self._rows:
-                row = rows.popleft()
-                posture = row * [1, 1, 1, 0, 0, 0]
-            else:
-                row = self._random.normal(posture, 0.01)
-            fill_imu(message := Imu(), Samples.unstack(np.array([t]), row[None], GROUPS), 0)
-            self._publisher.publish(message)
-
-    def __enter__(self):
-        self._thread.start()
-        return self
-
-    def __exit__(self, *_):
-        self._ended.set()
-        self._thread.join()
+    def _sample(self, t):
+        if rows := self._rows:
+            row = rows.popleft()
+            self._posture = row * [1, 1, 1, 0, 0, 0]
+        else:
+            row = self._random.normal(self._posture, 0.01)
+        return Samples.unstack(np.array([t]), row[None], GROUPS)
 
 
 class Terminal:

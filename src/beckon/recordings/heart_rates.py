@@ -9,7 +9,7 @@ from beckon.heart_rate import Pulse
 from beckon.recordings.inputs import InputFile
 from beckon.recordings.labels import seconds_of
 from beckon.recordings.options import ReadContext
-from beckon.recordings.tables.headers import words
+from beckon.recordings.tables.headers import letters, words
 from beckon.recordings.tables.lines import split
 from beckon.recordings.tables.text import Table
 
@@ -17,7 +17,7 @@ _TIMES = ("seconds elapsed", "t", "time")  # in the order in which the sensors' 
 
 
 def is_heart_rate(file: InputFile) -> bool:
-    return words(file.stem).replace(" ", "") in ("heartrate", "watchheartrate")
+    return letters(file.stem) in ("heartrate", "watchheartrate")
 
 
 def read_heart_rates(file: InputFile, context: ReadContext) -> Iterator[Pulse]:

@@ -25,7 +25,7 @@ from beckon.recordings.inputs import InputFile
 from beckon.recordings.options import ReadContext
 from beckon.recordings.series import Series, join
 from beckon.recordings.tables.finding import find_layouts
-from beckon.recordings.tables.headers import words
+from beckon.recordings.tables.headers import letters, words
 from beckon.recordings.tables.layout import Layout
 from beckon.recordings.tables.reader import planned_stream
 from beckon.recordings.tables.text import Table
@@ -47,7 +47,7 @@ def is_export(files: Sequence[InputFile]) -> bool:
 
 
 def _name(file: InputFile) -> str:
-    return words(file.stem).replace(" ", "").rstrip("0123456789")
+    return letters(file.stem).rstrip("0123456789")
 
 
 def _has_the_apps_header(file: InputFile) -> bool:
@@ -149,7 +149,7 @@ def unpack_json(file: InputFile, context: ReadContext) -> list[InputFile]:
         with file.open() as stream:
             as_utf8 = codecs.EncodedFile(stream, "utf-8", detect_encoding(file.head()), "replace")
             for row in ijson.items(SimpleNamespace(read=as_utf8.read), "item"):  # its `readinto` would not recode
-                name = words(str(row.pop("sensor", ""))).replace(" ", "") if isinstance(row, dict) else ""
+                name = letters(str(row.pop("sensor", ""))) if isinstance(row, dict) else ""
                 nameless += name in ("", "none")
                 if name in (*_PHONE_FILES, "wristmotion", "heartrate", "metadata"):
                     if name not in tables:

@@ -13,7 +13,7 @@ from beckon.errors import BeckonError
 from beckon.imu.units import gravity_unit
 from beckon.recordings.calendar import YEAR_2001_S
 from beckon.recordings.tables.dates import moment
-from beckon.recordings.tables.headers import words
+from beckon.recordings.tables.headers import letters
 from beckon.recordings.tables.text import Table
 from beckon.recordings.tables.titles import Titles, read_titles
 from beckon.recordings.timeline import typical_step
@@ -47,18 +47,14 @@ def _renamed(plain: Dialect, names: Mapping[str, str]) -> Dialect:
     """`names` maps patterns of whole headers, in their letters and digits alone, to what they become."""
 
     def rename(name: str) -> str:
-        matches = ((re.fullmatch(pattern, _letters(name)), new) for pattern, new in names.items())
+        matches = ((re.fullmatch(pattern, letters(name)), new) for pattern, new in names.items())
         return next((match.expand(new) for match, new in matches if match), name)
 
     return replace(plain, names=[rename(name) for name in plain.names])
 
 
 def _has(plain: Dialect, pattern: str) -> bool:
-    return any(re.fullmatch(pattern, _letters(name)) for name in plain.names)
-
-
-def _letters(name: str) -> str:
-    return words(name).replace(" ", "")
+    return any(re.fullmatch(pattern, letters(name)) for name in plain.names)
 
 
 def _title(plain: Dialect, pattern: str) -> re.Match[str] | None:
@@ -121,7 +117,7 @@ def _axivity(plain: Dialect) -> Dialect | None:
 def _xsens(plain: Dialect) -> Dialect | None:
     """MT Manager's text, and the Movella DOT's."""
     is_mt = any(line.startswith("//") for line in plain.table.titles) and _has(plain, "(packet)?counter|accx")
-    fine = next((i for i, name in enumerate(plain.names) if _letters(name) == "sampletimefine"), None)
+    fine = next((i for i, name in enumerate(plain.names) if letters(name) == "sampletimefine"), None)
     if fine is None and not is_mt:
         return None
     is_mt = is_mt or typical_step(plain.table.column(fine or 0)) < _SHORTEST_DOT_STEP_US
@@ -140,7 +136,7 @@ def _physics_toolbox(plain: Dialect) -> Dialect | None:
     if not (_has(plain, "gfxg?") or (_has(plain, "(atotal|at)(ms2)?") and _has(plain, "ax(ms2)?"))):
         return None
     units = {"gf": "total acc \\1 (g)", "a": "linear acc \\1 (m/s2)", "w": "gyro \\1 (rad/s)", "b": "mag \\1 (uT)"}
-    return _renamed(plain, {f"{letters}([xyz])(g|ms2|rads|.t)?": new for letters, new in units.items()})
+    return _renamed(plain, {f"{prefix}([xyz])(g|ms2|rads|.t)?": new for prefix, new in units.items()})
 
 
 def _ros2_echo(plain: Dialect) -> Dialect | None:

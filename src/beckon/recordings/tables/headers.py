@@ -82,6 +82,11 @@ def words(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", spaced.lower()))
 
 
+def letters(text: str) -> str:
+    """Its letters and digits alone, so that it matches however it is spaced."""
+    return words(text).replace(" ", "")
+
+
 def quantity_named(text: str) -> str | None:
     return next((quantity for quantity, pattern in _QUANTITIES.items() if re.search(pattern, words(text))), None)
 

@@ -71,13 +71,8 @@ def _unit_for(new: Column, old: Column | None) -> str | None:
 
 
 def columns_hint(width: int) -> str:
-    example = (
-        "t,ax,ay,az,gx,gy,gz"
-        if width > 6
-        else "t,ax,ay,az"
-        if width in (4, 5)
-        else "ax,ay,az" + ",gx,gy,gz" * (width == 6)
-    )
+    time = "t," if width > 3 and width != 6 else ""
+    example = f"{time}ax,ay,az" + (",gx,gy,gz" if width >= 6 else "")
     return f"Name them with --columns, such as {example}."
 
 
